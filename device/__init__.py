@@ -1,0 +1,1 @@
+"""Sources, sinks, the wire protocol, recordings and the run loop."""

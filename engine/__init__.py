@@ -1,0 +1,24 @@
+"""Scanner rows in, events out. No threads, ports or files, but for loading a model."""
+
+from .catalogue import load_model
+from .errors import InputError, LipiscanError, OutputError, ScannerError, UsageError
+from .events import Event, Line, Notice, PageEnd, Word, reading_order
+from .model import Model
+from .reader import Reader
+
+__all__ = [
+    "Event",
+    "InputError",
+    "Line",
+    "LipiscanError",
+    "Model",
+    "Notice",
+    "OutputError",
+    "PageEnd",
+    "Reader",
+    "ScannerError",
+    "UsageError",
+    "Word",
+    "load_model",
+    "reading_order",
+]

@@ -1,0 +1,143 @@
+"""Cuts a line out of the scan as a straight strip of standard height, and maps its words back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import cv2
+import numpy as np
+
+from .arrays import Array, Grey, Ink
+from .events import Word
+from .ink import shrink
+from .lines import Track
+from .model import Span
+from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
+
+_SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
+_MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
+_TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
+_INKED = 0.4
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    ink: Ink
+    track: Track
+    """Runs along the strip's centre row; its body is the one by which the strip was scaled."""
+    body: float
+    """The line's own body height, as measured."""
+    rows: tuple[int, int]
+    """The strip rows between which lies this line's ink and not its neighbours'."""
+    flipped: bool = False
+
+    def words(self, spans: Sequence[Span]) -> list[Word]:
+        """The spans with the source boxes of their ink."""
+        if not spans:
+            return []
+        zoom = len(self.ink) // HEIGHT
+        top, bottom = self.rows
+        inked = self.ink[top:bottom] > _INKED
+        columns = np.flatnonzero(inked[max(round((CENTRE - BODY * 0.7) * zoom) - top, 0) :].any(axis=0))
+        edges = np.array([(span.start, span.end - 1) for span in spans]).clip(0, inked.shape[1] - 1)
+        rows = np.logical_or.reduceat(inked, edges.ravel(), axis=1)[:, ::2]
+        firsts, lasts = (top + rows.argmax(axis=0)).tolist(), (bottom - rows[::-1].argmax(axis=0)).tolist()
+        within = columns.searchsorted(edges + (0, 1)).tolist()
+        scale = self.track.body / (BODY * zoom)
+        sign = -1 if self.flipped else 1
+        origin = _origin(self.track, self.flipped)
+        words = []
+        for span, (a, b), first, last in zip(spans, within, firsts, lasts, strict=True):
+            start, end = (int(columns[a]), int(columns[b - 1]) + 1) if b > a else (span.start, span.end)
+            x0, x1 = sorted((origin + sign * start * scale, origin + sign * end * scale))
+            bend = float(np.interp((x0 + x1) / 2, *self.track.bend)) if self.track.bend else 0.0
+            ys = [self.track.y(x) + bend + sign * (row - CENTRE * zoom) * scale for x in (x0, x1) for row in (first, last)]
+            box = (max(int(x0), 0), max(int(min(ys)), 0), int(x1) + 1, int(max(ys)) + 1)
+            words.append(Word(span.text, box, round(span.confidence, 4)))
+        return words
+
+
+def _origin(track: Track, flipped: bool) -> float:
+    """The source x of the strip's first column."""
+    return track.right + _MARGIN * track.body if flipped else track.left - _MARGIN * track.body
+
+
+def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped: bool = False) -> Strip:
+    """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
+    sign = -1 if flipped else 1
+    for attempt in range(3):
+        tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
+        middle, own, rows = _locate(tall)
+        scale = track.body / BODY
+        own *= scale
+        body = _trusted(own, usual, (track.right - track.left) / own)
+        shift = round(middle - CENTRE - _SPARE)
+        settled = abs(body / track.body - 1) < _TOLERANCE and abs(shift) <= _SPARE
+        track = replace(track, offset=track.offset + sign * shift * scale)
+        if settled or attempt == 2:
+            break
+        track = replace(track, body=min(max(body, 0.6 * track.body, 4.0), 1.6 * track.body))
+    limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
+    if settled and zoom == 1:
+        return Strip(tall[_SPARE + shift : _SPARE + shift + HEIGHT], track, own, limits, flipped)
+    return replace(cut_as_is(grey, top, track, zoom, flipped), body=own)
+
+
+def cut_as_is(grey: Grey, top: int, track: Track, zoom: int = 1, flipped: bool = False) -> Strip:
+    """The strip of a track whose place and size are not to be measured again."""
+    ink = to_ink(_sample(grey, top, track, zoom, 0, flipped), zoom)
+    return Strip(ink, track, track.body, (0, HEIGHT * zoom), flipped)
+
+
+def _trusted(own: float, usual: float, length: float) -> float:
+    """The body to scale by. A few letters measure badly, so a short line keeps to the page's size."""
+    if not usual:
+        return own
+    doubt = 0.05 + 0.45 / max(length / 2, 1) ** 0.75
+    off = abs(float(np.log(own / usual)))
+    return usual if off < doubt else own
+
+
+def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
+    """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
+    strong = cv2.threshold(tall, 0.3, 0, cv2.THRESH_TOZERO)[1]
+    profile: Array = cv2.reduce(strong, 1, cv2.REDUCE_SUM)[:, 0]
+    centre = round(CENTRE) + _SPARE
+    smooth = profile[:-2] + profile[1:-1] + profile[2:]
+    # Ties go to the row farthest from the line, so that a detached mark stays with it.
+    above = 1 + int(smooth[1 : centre - 9].argmin()) + 1
+    below = len(profile) - 2 - int(smooth[: centre + 9 : -1].argmin())
+    middle, body = measure(profile[above:below])
+    return above + middle, body, (above, below)
+
+
+def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
+    scale = track.body / (BODY * zoom)  # source pixels for each strip pixel
+    margin = _MARGIN * track.body
+    width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE
+    height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
+    reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
+    ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
+    y0, x0 = max(int(min(ends) - reach), 0), max(int(track.left - 1.5 * margin), 0)
+    crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(track.right + 1.5 * margin)]
+    factor = 1 << max(int(np.log2(scale * 1.04)), 0)  # bilinear sampling alone would skip pixels
+    if min(crop.shape) < factor:
+        return np.full((height, width), 255, np.uint8)
+    crop = shrink(crop, factor)
+    if track.light:
+        crop = 255 - crop
+    few = np.sort(crop[::5, ::13], axis=None)
+    paper = int(few[len(few) * 2 // 3])
+    step = (-scale if flipped else scale) / factor
+    origin = _origin(track, flipped)
+    u, v = 0.5, 0.5 - centre  # the first strip pixel's middle, from the origin
+    x = (origin - x0) / factor - 0.5 + step * (u - track.slope * v)
+    y = (track.y(origin) - top - y0) / factor - 0.5 + step * (track.slope * u + v)
+    if track.bend is None:
+        matrix = np.array([[step, -step * track.slope, x], [step * track.slope, step, y]])
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(crop, matrix, (width, height), flags=flags, borderValue=(paper,))
+    along, down = np.arange(width, dtype=np.float32) * step, np.arange(height, dtype=np.float32)[:, None] * step
+    bend = (np.interp(origin + along * factor, *track.bend) / factor).astype(np.float32)
+    map_x = (along + np.float32(x)) - np.float32(track.slope) * down
+    map_y = (np.float32(track.slope) * along + bend + np.float32(y)) + down
+    return cv2.remap(crop, map_x, map_y, cv2.INTER_LINEAR, borderValue=(paper,))

@@ -1,0 +1,81 @@
+"""What every model offers the stream, and how its files are opened."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .arrays import Ink
+from .errors import InputError
+
+CARD = "card.json"
+CARD_FORMAT = 1
+
+
+class Span(NamedTuple):
+    """A word, and the strip columns within which its ink lies."""
+
+    text: str
+    start: int
+    end: int
+    confidence: float
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    spans: tuple[Span, ...]
+    units: tuple[int, ...] = ()
+    quality: float = 0.0
+    """From 0 for a picture or another script, to 1 for clear text."""
+
+
+class Model(ABC):
+    """Immutable once loaded, so one model can serve many readers and threads."""
+
+    name: str
+    lang: str
+    zoom = 1
+    """How many times larger than a text model's its strips are."""
+    turns = True
+    """Whether its answers can tell which way up a page is."""
+
+    @abstractmethod
+    def read(self, strips: Sequence[Ink]) -> list[Reading]: ...
+
+    def choices(self, first: str = "") -> Iterator["Model"]:
+        """The models that may read a page, starting with that of language `first`."""
+        yield self
+
+    def familiarity(self, reading: Reading) -> float:
+        """From 0 to 1: how much `reading` looks like this model's language, beyond its shapes."""
+        return 1.0
+
+
+def read_card(folder: Path) -> dict[str, Any]:
+    try:
+        card = json.loads((folder / CARD).read_text("utf-8"))
+        version = card["format"]
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder}: not a model; cannot read its {CARD} ({error})") from error
+    if version != CARD_FORMAT:
+        raise InputError(f"{folder}: model format {version} is unknown to this release; upgrade lipiscan")
+    return dict(card)
+
+
+def open_network(source: Path | bytes) -> Any:
+    """An onnxruntime session that uses only the calling thread."""
+    import onnxruntime
+
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    # Strips differ in width, so an arena and memory patterns would only grow.
+    options.enable_cpu_mem_arena = options.enable_mem_pattern = False
+    options.log_severity_level = 4
+    try:
+        data = source if isinstance(source, bytes) else source.read_bytes()
+        return onnxruntime.InferenceSession(data, options, providers=["CPUExecutionProvider"])
+    except Exception as error:  # onnxruntime's errors share no base
+        name = source if isinstance(source, Path) else "the model"
+        raise InputError(f"{name}: not a usable ONNX file ({error})") from error

@@ -1,0 +1,144 @@
+"""One page on its way through the stages: ink, lines, strips, words, blocks."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from .arrays import Grey
+from .blocks import Blocks, Placed, Row
+from .cut import Strip, cut
+from .events import Word
+from .ink import InkMap, mend_streaks
+from .judge import Choice, Judge
+from .lines import ALIGN, LineFinder, Track
+from .model import Model, Reading
+
+Observer = Callable[[Strip, Reading, bool], None]
+"""Told of each strip, what was read in it, and whether that was taken as text."""
+
+SMALLEST_BODY = 8.0
+"""Source pixels. Below this, strokes merge and most words are misread."""
+_STEP = 4.0  # bodies of rows taken at a time: less costs time, more costs lag
+_ABOVE = 2.0  # bodies of rows kept above the first unread ink
+_MOST_UNDECIDED = 60  # strips kept until the script and the way up are known
+_MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
+
+
+class Page:
+    def __init__(self, model: Model, width: int, last_lang: str, observer: Observer | None) -> None:
+        self.width, self.rows_read = width, 0
+        self.judge = Judge(model, last_lang)
+        self.too_small = 0  # lines
+        self.inked = False
+        self._observer = observer
+        self._ink, self._finder, self._blocks = InkMap(), LineFinder(width), Blocks(width)
+        self._band: Grey = np.zeros((0, width), np.uint8)
+        self._top = 0  # the source row of the band's first
+        self._undecided: list[tuple[float, Callable[[bool], Strip], Reading]] = []
+        self._reversed: list[Row] = []
+
+    @property
+    def step(self) -> int:
+        """How many rows the next call of `advance` takes."""
+        return min(max(round(_STEP * self._finder.size / ALIGN), 2), 16) * ALIGN
+
+    def advance(self, rows: Grey, last: bool = False) -> list[Placed]:
+        """Take `step` rows, or any fewer if they are the `last`."""
+        finder = self._finder
+        self.rows_read += len(rows)
+        self._band = np.vstack((self._band, rows))
+        new = self._band[len(self._band) - len(rows) :]
+        mend_streaks(new)
+        usable = len(new) >= finder.factor
+        ink = self._ink.add(new, finder.factor) if usable else np.zeros((1, self.width // finder.factor), np.uint8)
+        self.inked = self.inked or bool(ink.any())
+        for track in sorted(finder.add(ink, last), key=lambda t: t.y(self.width / 2)):
+            self._read(track)
+        if last and not self.judge.choice:
+            self._decide(self.judge.leader)
+        finder.rescale()
+        top = max(finder.top - round(_ABOVE * finder.size), self._top)
+        self._band, self._top = self._band[top - self._top :], top
+        if self._reversed and (last or len(self._reversed) > _MOST_REVERSED):
+            while self._reversed:
+                self._blocks.add(self._reversed.pop())
+            return self._blocks.release(np.inf)
+        return self._blocks.release(finder.horizon)
+
+    def _read(self, track: Track) -> None:
+        if track.body < 0.75 * SMALLEST_BODY and not self._finder.body:
+            self.too_small += track.right - track.left > 30 * track.body
+        if track.body < 4 or track.right - track.left < 0.15 * track.body:
+            return
+        model, flipped = self.judge.choice or self.judge.first
+        cutter = partial(cut, self._band, self._top, track, self._finder.body, model.zoom)
+        if self.judge.choice:
+            strip = cutter(flipped)
+            reading = model.read([strip.ink])[0]
+            self._learn(strip, reading.quality, len(reading.units))
+            self._keep(strip, reading)
+            return
+        strips = cache(cutter)
+        reading = model.read([strips(False).ink])[0]
+        quality = self.judge.hear(strips, reading)
+        self._learn(strips(False), quality, len(reading.units))
+        if not self.judge.choice and reading.units:  # the rows will be gone by the time of the decision
+            strips = {False: strips(False), True: strips(True)}.__getitem__  # type: ignore[assignment]
+        if reading.units:
+            self._undecided.append((quality * len(reading.units), strips, reading))
+        if len(self._undecided) > _MOST_UNDECIDED:
+            del self._undecided[min(range(_MOST_UNDECIDED), key=lambda i: self._undecided[i][0])]
+        if self.judge.choice:
+            self._decide(self.judge.choice)
+
+    def stop_doubting(self) -> None:
+        """Read on with the best choice so far."""
+        self.judge.choice = self.judge.leader
+        self._decide(self.judge.choice)
+
+    def _decide(self, choice: Choice) -> None:
+        self.judge.verdict = choice
+        model, flipped = choice
+        for _, strips, reading in self._undecided:
+            strip = strips(flipped)
+            self._keep(strip, reading if choice == self.judge.first else model.read([strip.ink])[0])
+        self._undecided.clear()
+
+    def _learn(self, strip: Strip, quality: float, units: int) -> None:
+        if quality > 0.55 and units >= 6:
+            self._finder.learn(strip.track, strip.body)
+            self.too_small += strip.body < SMALLEST_BODY
+
+    def _keep(self, strip: Strip, reading: Reading) -> None:
+        text = _is_text(strip, reading, self._finder.body)
+        if self._observer:
+            self._observer(strip, reading, text)
+        if not text:
+            return
+        track, skew = strip.track, self._finder.skew
+        middle = (track.left + track.right) / 2
+        y = self._finder.level(middle, track.y(middle))
+        words = [self._levelled(word, skew * y, strip.flipped) for word in strip.words(reading.spans)]
+        if strip.flipped:
+            self._reversed.append(Row(-y, track.body, words))
+        else:
+            self._blocks.add(Row(y, track.body, words))
+
+    def _levelled(self, word: Word, shift: float, flipped: bool) -> tuple[float, float, Word]:
+        x0, y0, x1, y1 = word.box
+        if x1 > self.width or y1 > self.rows_read:
+            word = replace(word, box=(min(x0, self.width - 1), min(y0, self.rows_read - 1), min(x1, self.width), min(y1, self.rows_read)))
+        return (self.width - x1 - shift, self.width - x0 - shift, word) if flipped else (x0 + shift, x1 + shift, word)
+
+
+def _is_text(strip: Strip, reading: Reading, usual: float) -> bool:
+    """Whether a strip holds text. The less it looks like the page's other lines, the surer the model must be."""
+    text = "".join(span.text for span in reading.spans)
+    letters = sum(c.isalnum() or c == "\ufffd" for c in text)
+    odd_size = bool(usual) and not 0.62 < strip.track.body / usual < 1.5
+    if not letters:
+        return bool(text) and bool(usual) and not (odd_size or strip.track.pictured) and reading.quality > 0.75 and text not in ".,'-\""
+    needed = 0.2 + 0.35 / letters**0.7 + 0.2 * odd_size + 0.2 * strip.track.pictured
+    return reading.quality > min(needed, 0.93)

@@ -1,0 +1,8 @@
+"""One file of facts for each script."""
+
+from . import devanagari, kannada, telugu
+from .base import ZWJ, ZWNJ, Script
+
+SCRIPTS: dict[str, Script] = {m.SCRIPT.lang: m.SCRIPT for m in (kannada, telugu, devanagari)}
+
+__all__ = ["SCRIPTS", "ZWJ", "ZWNJ", "Script"]

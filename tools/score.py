@@ -1,0 +1,49 @@
+"""Character and word error rates, and the commonest confusions."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+
+from rapidfuzz.distance import Levenshtein
+
+_FOLD = str.maketrans("‘’“”–—|", "''\"\"--।", "\u200c\u200d\ufeff")
+
+
+def normalise(text: str) -> str:
+    """Remove the differences that are not reading errors: joiners, quote styles, rules and spacing."""
+    text = unicodedata.normalize("NFC", text.translate(_FOLD)).replace("।।", "॥")
+    text = " ".join(re.sub(r"[-_.]{4,}", " ", text).split())
+    return re.sub(r" (?=[.,;:?!।॥)])", "", text)
+
+
+@dataclass
+class Score:
+    char_errors: int = 0
+    chars: int = 0
+    word_errors: int = 0
+    words: int = 0
+    confusions: Counter[tuple[str, str]] = field(default_factory=Counter)
+
+    @property
+    def cer(self) -> float:
+        return 100 * self.char_errors / max(self.chars, 1)
+
+    @property
+    def wer(self) -> float:
+        return 100 * self.word_errors / max(self.words, 1)
+
+    def __add__(self, other: "Score") -> "Score":
+        return Score(*(getattr(self, name) + getattr(other, name) for name in self.__dataclass_fields__))
+
+
+def score(truth: str, text: str) -> Score:
+    truth, text = normalise(truth), normalise(text)
+    confusions: Counter[tuple[str, str]] = Counter()
+    i = j = 0
+    for block in Levenshtein.editops(truth, text).as_matching_blocks():  # what lies between matches is confused
+        if (i, j) != (block.a, block.b):
+            confusions[truth[i : block.a], text[j : block.b]] += 1
+        i, j = block.a + block.size, block.b + block.size
+    words = truth.split()
+    return Score(Levenshtein.distance(truth, text), len(truth), Levenshtein.distance(words, text.split()), len(words), confusions)

@@ -1,0 +1,1 @@
+"""Builds models. Reading never imports this package."""

@@ -1,0 +1,70 @@
+"""The feature extractor and the RBF network, in PyTorch."""
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+DIMENSIONS = 64
+CENTRES = 2
+"""For each class, so that a class may have two unlike shapes."""
+_WIDTH = 144
+# With these, a vector sees about three letters to each side: enough for ि and the ra-vottu.
+_DILATIONS = (1, 2, 4, 1)
+
+
+class Convolution(nn.Module):
+    """Convolution, batch norm and ReLU. The weight is kept as a matrix, which Muon needs."""
+
+    def __init__(
+        self,
+        inputs: int,
+        outputs: int,
+        kernel: tuple[int, int],
+        stride: tuple[int, int] = (1, 1),
+        padding: tuple[int, int] = (0, 0),
+        dilation: int = 1,
+    ) -> None:
+        super().__init__()
+        self.kernel, self.stride, self.padding, self.dilation = kernel, stride, padding, (1, dilation)
+        fan_in = inputs * kernel[0] * kernel[1]
+        self.weight = nn.Parameter(torch.randn(outputs, fan_in) / fan_in**0.5)
+        self.norm = nn.BatchNorm2d(outputs, momentum=0.02)
+
+    def filters(self) -> Tensor:
+        return self.weight.view(len(self.weight), *self.kernel, -1).permute(0, 3, 1, 2)
+
+    def forward(self, x: Tensor) -> Tensor:
+        x = functional.conv2d(x, self.filters(), None, self.stride, self.padding, self.dilation)
+        return functional.relu(self.norm(x), inplace=True)
+
+
+class Network(nn.Module):
+    def __init__(self, classes: int) -> None:
+        super().__init__()
+        self.stem = nn.ModuleList(
+            [
+                Convolution(1, 16, (4, 4), (2, 2), (1, 1)),
+                Convolution(16, 48, (3, 3), (2, 2), (1, 1)),
+                Convolution(48, 64, (3, 3), (2, 1), (1, 1)),
+                Convolution(64, _WIDTH, (5, 1)),
+            ]
+        )
+        self.blocks = nn.ModuleList(Convolution(_WIDTH, _WIDTH, (1, 3), padding=(0, d), dilation=d) for d in _DILATIONS)
+        self.project = nn.Linear(_WIDTH, DIMENSIONS)
+        self.centres = nn.Parameter(torch.randn(CENTRES, classes, DIMENSIONS) * 0.1)
+        self.bias = nn.Parameter(torch.zeros(CENTRES, classes))
+
+    def features(self, ink: Tensor) -> Tensor:
+        """(lines, 1, 40, columns) to (lines, columns / 4, 64)."""
+        x = ink
+        for layer in self.stem:
+            x = layer(x)
+        for block in self.blocks:
+            x = x + block(x)
+        return self.project.forward(x[:, :, 0].transpose(1, 2))
+
+    def scores(self, vectors: Tensor) -> Tensor:
+        """The log of each class's strongest Gaussian unit, but for -|x|²/2, which all classes share."""
+        offset = self.bias - self.centres.square().sum(-1) / 2
+        units = functional.linear(vectors, self.centres.flatten(0, 1), offset.flatten())
+        return torch.maximum(*units.chunk(CENTRES, dim=-1))
