@@ -17,6 +17,7 @@ _SPARE = 7  # strip rows cut above and below, so that a line can be centred with
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _INKED = 0.4
+_REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,11 +103,16 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     strong = cv2.threshold(tall, 0.3, 0, cv2.THRESH_TOZERO)[1]
     profile: Array = cv2.reduce(strong, 1, cv2.REDUCE_SUM)[:, 0]
     centre = round(CENTRE) + _SPARE
+    # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
+    thin = 0.4 * float(np.sort(profile[centre - 5 : centre + 5])[5])
+    own = profile.copy()
+    for side in (own[centre - 4 :: -1], own[centre + 4 :]):
+        np.minimum(side, _REGROWTH * np.minimum.accumulate(np.where(side < thin, side, np.inf)) + 0.15 * thin, out=side)
     smooth = profile[:-2] + profile[1:-1] + profile[2:]
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
     above = 1 + int(smooth[1 : centre - 9].argmin()) + 1
     below = len(profile) - 2 - int(smooth[: centre + 9 : -1].argmin())
-    middle, body = measure(profile[above:below])
+    middle, body = measure(own[above:below])
     return above + middle, body, (above, below)
 
 

@@ -26,6 +26,7 @@ _BELOW = 1.7  # a line is whole when this much lies below its middle
 _WIDE_GAP = 2.0  # may be a gutter, so the two sides are fitted apart
 _MAP_BODY = (7.5, 19.0)  # the map's scale is changed to keep the body within these pixels
 _MOST_BLOTS = 40  # for each square of ten bodies; more is noise or halftone
+_FRAME, _DRAWING = 1, 2  # what was taken out: thin lines such as a page's edge, or anything else too tall
 _JOIN = np.ones((1, 3), np.uint8)  # mends broken strokes without joining lines
 
 
@@ -152,16 +153,20 @@ class LineFinder:
         body = self.size / self.factor
         blots = _Blots(self._ink)
         unfinished = (blots.bottom == len(self._ink)) & (not last)
-        picture = blots.height > _PICTURE * body
+        picture = blots.height > _PICTURE * max(body, 9)
+        thin = blots.area < 0.3 * body * blots.width + (0.3 * body + 2) * blots.height
         if seam:  # what hangs from a picture is part of it
             picture[blots.labels[seam][self._picture[seam - 1] > 0]] = True
         picture[0] = False
-        if picture.any():
-            before = self._ink.copy()
-            blots.erase(self._ink, picture)
-            self._picture |= before ^ self._ink
-        free = ~picture
-        free[0] = False
+        for chosen, value in ((picture & thin, _FRAME), (picture & ~thin, _DRAWING)):
+            if chosen.any():
+                before = self._ink.copy()
+                blots.erase(self._ink, chosen)
+                self._picture[before > self._ink] = value
+        rule = (blots.width > 6 * body) & (blots.area < 0.3 * min(body, 14) * (blots.width + blots.height))
+        rule |= blots.width > np.maximum(16 * blots.height, _RULE * body)
+        free = ~picture & ~rule
+        free[0] = rule[0] = False
         speck = (blots.height < max(0.25 * body if self.body else 0, 3)) & ~unfinished
         done = np.zeros_like(free)
         tracks: list[Track] = []
@@ -179,7 +184,7 @@ class LineFinder:
                 size = max(blot / _BLOT, 3.0)
             tracks += self._sweep(blots, free, done, unfinished, size, blot, last)
         stale = ~unfinished & (blots.bottom < len(self._ink) - np.maximum(2.5 * body, 1.5 * blots.height))
-        done |= free & (stale | crowded)
+        done |= free & (stale | crowded) | rule & ~unfinished
         blots.erase(self._ink, done)
         return tracks
 
@@ -242,7 +247,7 @@ class LineFinder:
         offset, slope, bend = fit_path(xs, ys, body, self.skew)
         y = offset + slope * (left + right) / 2
         middle = self._ink[max(round(y - body / 2), 0) : max(round(y + body / 2), 1), left:right]
-        around = self._picture[max(round(y - 2.5 * body), 0) : max(round(y + 2.5 * body), 1), max(left - round(body), 0) : right + round(body)]
+        around = self._picture[max(round(y - 2.5 * body), 0) : max(round(y + 2.5 * body), 1), max(left - round(2 * body), 0) : right + round(2 * body)]
         return Track(
             left * f,
             right * f,
@@ -252,7 +257,7 @@ class LineFinder:
             blot * f,
             None if bend is None else (xs * f, bend * f),
             light=np.count_nonzero(middle == LIGHT) > np.count_nonzero(middle == DARK),
-            pictured=cv2.countNonZero(around) > 0.03 * around.size if around.size else False,
+            pictured=np.count_nonzero(around == _DRAWING) > 0.025 * around.size,
         )
 
 

@@ -14,6 +14,7 @@ from .ink import InkMap, mend_streaks
 from .judge import Choice, Judge
 from .lines import ALIGN, LineFinder, Track
 from .model import Model, Reading
+from .scripts.base import PUNCTUATION
 
 Observer = Callable[[Strip, Reading, bool], None]
 """Told of each strip, what was read in it, and whether that was taken as text."""
@@ -77,13 +78,13 @@ class Page:
         if self.judge.choice:
             strip = cutter(flipped)
             reading = model.read([strip.ink])[0]
-            self._learn(strip, reading.quality, len(reading.units))
+            self._learn(strip, reading.quality, reading)
             self._keep(strip, reading)
             return
         strips = cache(cutter)
         reading = model.read([strips(False).ink])[0]
         quality = self.judge.hear(strips, reading)
-        self._learn(strips(False), quality, len(reading.units))
+        self._learn(strips(False), quality, reading)
         if not self.judge.choice and reading.units:  # the rows will be gone by the time of the decision
             strips = {False: strips(False), True: strips(True)}.__getitem__  # type: ignore[assignment]
         if reading.units:
@@ -106,13 +107,13 @@ class Page:
             self._keep(strip, reading if choice == self.judge.first else model.read([strip.ink])[0])
         self._undecided.clear()
 
-    def _learn(self, strip: Strip, quality: float, units: int) -> None:
-        if quality > 0.55 and units >= 6:
+    def _learn(self, strip: Strip, quality: float, reading: Reading) -> None:
+        if quality > 0.62 and _letters(reading) >= 6:
             self._finder.learn(strip.track, strip.body)
             self.too_small += strip.body < SMALLEST_BODY
 
     def _keep(self, strip: Strip, reading: Reading) -> None:
-        text = _is_text(strip, reading, self._finder.body)
+        text = _is_text(strip, reading, self.judge.verdict[0], self._finder.body)
         if self._observer:
             self._observer(strip, reading, text)
         if not text:
@@ -133,12 +134,20 @@ class Page:
         return (self.width - x1 - shift, self.width - x0 - shift, word) if flipped else (x0 + shift, x1 + shift, word)
 
 
-def _is_text(strip: Strip, reading: Reading, usual: float) -> bool:
+def _letters(reading: Reading) -> int:
+    return sum(c not in PUNCTUATION for span in reading.spans for c in span.text)
+
+
+def _is_text(strip: Strip, reading: Reading, model: Model, usual: float) -> bool:
     """Whether a strip holds text. The less it looks like the page's other lines, the surer the model must be."""
-    text = "".join(span.text for span in reading.spans)
-    letters = sum(c.isalnum() or c == "\ufffd" for c in text)
-    odd_size = bool(usual) and not 0.62 < strip.track.body / usual < 1.5
+    if not reading.spans:
+        return False
+    text, letters = "".join(span.text for span in reading.spans), _letters(reading)
+    size = strip.track.body / usual if usual else 1.0
+    if strip.track.pictured or not 0.6 < size < 1.6:
+        # Scraps of pictures and stray marks read as one or two glyphs, and as no language.
+        fewest = 1 if size > 1 and text.isdecimal() and not strip.track.pictured else 2 + (size < 0.6) + (size < 0.45)
+        return letters >= fewest and reading.quality * (0.75 + 0.25 * model.familiarity(reading)) > 0.55 + 0.45 / (letters + 0.3)
     if not letters:
-        return bool(text) and bool(usual) and not (odd_size or strip.track.pictured) and reading.quality > 0.75 and text not in ".,'-\""
-    needed = 0.2 + 0.35 / letters**0.7 + 0.2 * odd_size + 0.2 * strip.track.pictured
-    return reading.quality > min(needed, 0.93)
+        return bool(usual) and reading.quality > 0.7 and (text in "=।॥*+" or len(text) > 1)
+    return reading.quality > (0.8 if text.isascii() and text.isalpha() and letters < 3 else 0.3 + 0.25 / letters)

@@ -18,6 +18,7 @@ from .spell import UnspellableError, spell
 from .strip import STRIDE
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
+_WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
 _CHUNK, _OVERLAP = 2048, 64  # a long strip goes through in pieces, to bound memory
 # The n-gram's mean cost for its own language, and for another script read as this one.
 _FLUENT, _FOREIGN = 3.2, 6.5
@@ -68,9 +69,9 @@ class TextModel(Model):
         return probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        return [self.interpret(*self.classify(self.vectors(ink))) for ink in strips]
+        return [self.interpret(ink, *self.classify(self.vectors(ink))) for ink in strips]
 
-    def interpret(self, probabilities: Array, distances: Array) -> Reading:
+    def interpret(self, ink: Ink, probabilities: Array, distances: Array) -> Reading:
         if self._allowed is not None:
             # "Between glyphs" keeps its share; a glyph's share goes to the likeliest allowed ones.
             glyphs = probabilities[:, 1:] * self._allowed[1:] + self._allowed[1:] * 1e-30
@@ -84,8 +85,10 @@ class TextModel(Model):
             return Reading(())
         nearness = np.clip((self._far - distances[decoded.positions]) / (self._far - self._near), 0, 1).tolist()
         spans = self._spans(decoded, nearness, len(probabilities) * STRIDE)
-        glyphs = [n * s for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True) if u != self._space]
-        return Reading(spans, tuple(decoded.units), sum(glyphs) / max(len(glyphs), 1))
+        glyphs = [(0.5 + 0.5 * n) * s for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True) if u != self._space]
+        # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
+        inked = np.count_nonzero(ink[12:23].max(axis=0) > 0.5)
+        return Reading(spans, tuple(decoded.units), sum(glyphs) / max(len(glyphs), inked / _WIDEST_GLYPH, 1))
 
     def _spans(self, decoded: Decoded, nearness: list[float], width: int) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions

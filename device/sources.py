@@ -1,0 +1,59 @@
+"""From a SOURCE as the user writes it to a stream of items."""
+
+import re
+import time
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from ..engine import InputError
+from .files import descriptor_items, file_items
+from .folders import list_images
+from .options import check_names, number
+from .stream import Document, Item, Stop
+
+_DEVICES = ("sane:", "serial:", "watch:")
+
+
+def is_device(source: str) -> bool:
+    return source.startswith(_DEVICES)
+
+
+def expand(source: str) -> list[str]:
+    """A folder's scans in natural order; any other source as it is."""
+    if is_device(source) or source == "-" or not Path(source).is_dir():
+        return [source]
+    if not (images := list_images(Path(source))):
+        raise InputError(f"{source}: no images, PDFs or recordings in this folder")
+    return [str(path) if path.parent.name else f"./{path}" for path in images]
+
+
+def scan_name(source: str) -> Path:
+    """A name for what a device scans now, fit for a file."""
+    return Path(re.sub(r"\W+", "-", source).strip("-")[:60] + time.strftime("-%Y%m%d-%H%M%S"))
+
+
+def source_items(source: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False) -> Iterator[Item]:
+    """`endless` keeps a serial scanner's port open after it says that it has finished."""
+    kind, _, address = source.partition(":")
+    if source == "-":
+        yield Document(Path("stdin"))
+        yield from descriptor_items(0, "standard input", stop, sweep)
+    elif not is_device(source):
+        yield Document(Path(source))
+        yield from file_items(Path(source), stop, sweep)
+    elif kind == "watch":
+        from .watch import watch_items
+
+        check_names(options, ("settle", "ledger"), source)
+        ledger = Path(options["ledger"]) if "ledger" in options else None
+        yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), sweep)
+    elif kind == "sane":
+        from .sane import sane_items
+
+        yield Document(scan_name(source))
+        yield from sane_items(address, options, stop)
+    else:
+        from .serial_source import serial_items
+
+        yield Document(scan_name(source))
+        yield from serial_items(address, options, stop, sweep, endless)

@@ -1,0 +1,97 @@
+"""The `lipiscan` command. Only the chosen subcommand is imported, to keep start-up short."""
+
+import argparse
+import importlib
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+_COMMANDS = {
+    "demo": "replay a bundled recording at scanner speed",
+    "read": "read scanners, images, PDFs and recordings",
+    "devices": "list scanners and serial ports",
+    "models": "list the models",
+    "serve": "run a scanner unattended",
+    "receive": "take acknowledged text from a serial port",
+    "simulate": "play an image or recording as a scanner",
+    "review": "write an HTML page for correcting text",
+    "teach": "adapt a model to a typeface from corrected pages",
+    "train": "build a text or glyph model",
+    "eval": "measure accuracy against true text",
+    "bench": "measure speed, memory and endurance",
+    "reproduce": "repeat the experiments of the five papers",
+}
+_EXTRAS = dict.fromkeys(("sklearn", "scipy", "skl2onnx", "onnx", "freetype", "uharfbuzz", "fontTools"), "train")
+_EXTRAS |= {"torch": "train-text", "matplotlib": "papers"}
+_INTERRUPTED = 130
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print("lipiscan", version("lipiscan"))
+        parser.exit()
+
+
+def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="lipiscan",
+        description="Live OCR for Kannada, Telugu and Nepali.",
+        epilog="example: lipiscan read page.png",
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
+        if name in argv[:1]:
+            module = importlib.import_module(f".commands.{name}", __package__)
+            command.description, command.epilog = module.__doc__, "examples:\n" + module.EXAMPLES.strip("\n")
+            command.set_defaults(run=module.run)
+            module.add_arguments(command)
+    return parser.parse_args(argv)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Work is shared out by page. Library threads would only spin and take memory.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
+        os.environ.setdefault(variable, "1")
+    logging.basicConfig(format="lipiscan: %(message)s")
+    logging.getLogger("lipiscan").setLevel(logging.INFO)
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        return _run(sys.argv[1:] if argv is None else argv)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+
+
+def _run(argv: Sequence[str]) -> int:
+    from ..device.sinks import PipeClosedError
+    from ..engine import LipiscanError, OutputError, UsageError
+
+    log = logging.getLogger("lipiscan")
+    try:
+        arguments = _parse(argv)
+        code = int(arguments.run(arguments))
+        sys.stdout.flush()
+        return code
+    except (PipeClosedError, BrokenPipeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python complains as it flushes at exit
+        return 0
+    except LipiscanError as error:
+        log.error("%s", error)
+        return error.exit_code
+    except OSError as error:  # sources report their own, so this is a failure to write
+        log.error("%s: %s", error.filename or "output", error.strerror or error)
+        return OutputError.exit_code
+    except ModuleNotFoundError as error:
+        if (extra := _EXTRAS.get((error.name or "").partition(".")[0])) is None:
+            raise
+        log.error("this needs %s; in the lipiscan checkout run: pip install '.[%s]'", error.name, extra)
+        return UsageError.exit_code
+
+
+if __name__ == "__main__":
+    sys.exit(main())
