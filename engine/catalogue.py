@@ -43,8 +43,7 @@ def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bo
         if card["kind"] == "taught":
             from .taught import TaughtModel
 
-            base = model_folder(card["base"]["name"])
-            return TaughtModel(folder, card, base, chars, ngram)
+            return TaughtModel(folder, card, chars, ngram)
         return TextModel(folder, card, chars, ngram)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder}: its {CARD} is damaged ({error!r})") from error

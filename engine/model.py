@@ -40,6 +40,8 @@ class Model(ABC):
     """How many times larger than a text model's its strips are."""
     turns = True
     """Whether its answers can tell which way up a page is."""
+    forms = False
+    """Whether it reads lone letters, which may stand in boxes."""
 
     @abstractmethod
     def read(self, strips: Sequence[Ink]) -> list[Reading]: ...

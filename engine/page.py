@@ -10,6 +10,7 @@ from .arrays import Grey
 from .blocks import Blocks, Placed, Row
 from .cut import Strip, cut
 from .events import Word
+from .forms import BoxEraser
 from .ink import InkMap, mend_streaks
 from .judge import Choice, Judge
 from .lines import ALIGN, LineFinder, Track
@@ -35,6 +36,7 @@ class Page:
         self.inked = False
         self._observer = observer
         self._ink, self._finder, self._blocks = InkMap(), LineFinder(width), Blocks(width)
+        self._eraser = BoxEraser(width) if model.forms else None
         self._band: Grey = np.zeros((0, width), np.uint8)
         self._top = 0  # the source row of the band's first
         self._undecided: list[tuple[float, Callable[[bool], Strip], Reading]] = []
@@ -49,9 +51,14 @@ class Page:
         """Take `step` rows, or any fewer if they are the `last`."""
         finder = self._finder
         self.rows_read += len(rows)
+        if self._eraser:
+            rows = self._eraser.add(rows, last)
+            if not (len(rows) or last):
+                return []
         self._band = np.vstack((self._band, rows))
         new = self._band[len(self._band) - len(rows) :]
-        mend_streaks(new)
+        if not self._eraser:  # a tall handwritten stem could pass for a streak
+            mend_streaks(new)
         usable = len(new) >= finder.factor
         ink = self._ink.add(new, finder.factor) if usable else np.zeros((1, self.width // finder.factor), np.uint8)
         self.inked = self.inked or bool(ink.any())

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import torch
@@ -12,6 +13,7 @@ from sklearn.cluster import KMeans
 from torch import Tensor
 from torch.nn import functional
 
+from ...engine import InputError
 from .batches import Batches
 from .network import CENTRES, Network
 
@@ -20,6 +22,13 @@ _SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock
 _CLUSTER_STEP = 1200  # by now the vectors are worth clustering
 _PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
 _REPORT_STEPS = 250
+
+
+def _load(checkpoint: Path) -> dict[str, Any]:
+    try:
+        return dict(torch.load(checkpoint))
+    except Exception as error:  # unpickling raises many kinds
+        raise InputError(f"{checkpoint}: not a checkpoint ({error})") from error
 
 
 class Trainer:
@@ -40,7 +49,7 @@ class Trainer:
 
     def start_from(self, checkpoint: Path) -> None:
         """Take another run's extractor, and its centres for the units that are the same or of a sister script."""
-        saved = torch.load(checkpoint)
+        saved = _load(checkpoint)
         state = saved["network"]
 
         def place(unit: str) -> tuple[int, ...]:  # Unicode lays the Indic blocks out alike
@@ -57,7 +66,9 @@ class Trainer:
         self.from_nothing = False
 
     def resume(self) -> None:
-        saved = torch.load(self.checkpoint)
+        saved = _load(self.checkpoint)
+        if saved["units"] != self.units:
+            raise InputError(f"{self.checkpoint}: made for another script; remove it or choose another --work")
         self.network.load_state_dict(saved["network"])
         for optimiser, state in zip(self._optimisers, saved["optimisers"], strict=True):
             optimiser.load_state_dict(state)

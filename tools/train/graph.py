@@ -1,4 +1,4 @@
-"""A short way to write an ONNX graph by hand."""
+"""A short way to write ONNX nodes, into a graph of our own or into one that skl2onnx is building."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,27 +12,42 @@ IR_VERSION = 8  # what the oldest supported onnxruntime reads
 Shapes = Mapping[str, Sequence[int | str]]
 
 
-class Graph:
-    def __init__(self) -> None:
-        self._nodes: list[onnx.NodeProto] = []
-        self._constants: list[onnx.TensorProto] = []
+class Operations:
+    def __init__(self, prefix: str = "") -> None:
+        self.nodes: list[onnx.NodeProto] = []
+        self.constants: list[onnx.TensorProto] = []
+        self._prefix = prefix
 
     def op(self, kind: str, *inputs: Any, out: str = "", **attributes: Any) -> str:
         """Add a node and give its output's name. An input that is not a name becomes a constant."""
         names = [x if isinstance(x, str) else self._constant(x) for x in inputs]
-        out = out or f"t{len(self._nodes)}"
-        self._nodes.append(helper.make_node(kind, names, [out], **attributes))
+        out = out or f"{self._prefix}t{len(self.nodes)}"
+        self.nodes.append(helper.make_node(kind, names, [out], **attributes))
         return out
 
     def _constant(self, value: Any) -> str:
         array = np.asarray(value)
         array = array.astype(np.float32) if array.dtype == np.float64 else array
-        self._constants.append(numpy_helper.from_array(array, name := f"c{len(self._constants)}"))
+        self.constants.append(numpy_helper.from_array(array, name := f"{self._prefix}c{len(self.constants)}"))
         return name
 
+    def top(self, x: str, count: int, largest: bool = True) -> tuple[str, str]:
+        """The values and the places of each row's extremes."""
+        values = self.op("TopK", x, np.array([count]), axis=1, largest=int(largest))
+        self.nodes[-1].output.append(values + "_at")
+        return values, values + "_at"
+
+    def columns(self, x: str, start: int, end: int) -> str:
+        return self.op("Slice", x, np.array([start]), np.array([end]), np.array([1]))
+
+    def one_hot(self, numbers: str, count: int) -> str:
+        return self.op("OneHot", self.op("Cast", numbers, to=onnx.TensorProto.INT64), np.array(count), np.array([0.0, 1.0]))
+
+
+class Graph(Operations):
     def model(self, name: str, inputs: Shapes, outputs: Shapes) -> bytes:
         ends = [[helper.make_tensor_value_info(n, onnx.TensorProto.FLOAT, s) for n, s in e.items()] for e in (inputs, outputs)]
-        graph = helper.make_graph(self._nodes, name, ends[0], ends[1], self._constants)
+        graph = helper.make_graph(self.nodes, name, ends[0], ends[1], self.constants)
         model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", OPSET)], ir_version=IR_VERSION)
         onnx.checker.check_model(model)
         return bytes(model.SerializeToString())

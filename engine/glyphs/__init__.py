@@ -1,0 +1,1 @@
+"""Glyph models: letters are cut out, then prepared, measured and classified by a recipe."""

@@ -1,0 +1,101 @@
+"""Cuts a line strip into words and pieces: subscripts are lifted out, then vertical profiles part the rest."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import cv2
+import numpy as np
+
+from ..arrays import Array, Ink
+from ..strip import BODY, CENTRE, HEIGHT
+
+_INKED = 0.38
+# In bodies, downwards from the line's middle.
+_OURS = (-1.0, 1.15)  # where the middle of one of this line's blots may lie
+_BELOW = (0.2, 0.75)  # a subscript starts below the first and ends below the second
+_SMALL = 0.5
+WORD_GAP = 0.42
+
+
+class Zone(StrEnum):
+    """Scaling to a square loses a piece's size and place, so these are kept beside it."""
+
+    BODY = "body"
+    BELOW = "below"
+    LOW_MARK = "low"
+    HIGH_MARK = "high"
+
+
+@dataclass(slots=True)
+class Piece:
+    blots: list[int]
+    left: int
+    top: int
+    right: int
+    bottom: int
+    zone: Zone = Zone.BODY
+
+    def __add__(self, other: "Piece") -> "Piece":
+        low = min(self.left, other.left), min(self.top, other.top)
+        return Piece(self.blots + other.blots, *low, max(self.right, other.right), max(self.bottom, other.bottom), self.zone)
+
+    @property
+    def width(self) -> int:
+        return self.right - self.left
+
+    @property
+    def height(self) -> int:
+        return self.bottom - self.top
+
+    def overlap(self, other: "Piece") -> float:
+        return (min(self.right, other.right) - max(self.left, other.left)) / min(self.width, other.width)
+
+
+class Cutter:
+    def __init__(self, ink: Ink, subscripts: bool) -> None:
+        self._ink, self._subscripts = ink, subscripts
+        zoom = len(ink) / HEIGHT
+        self.body, self._middle = BODY * zoom, CENTRE * zoom
+        _, self.labels, self._stats, _ = cv2.connectedComponentsWithStats((ink > _INKED).view(np.uint8))
+
+    def words(self) -> list[list[Piece]]:
+        """Run-length smoothing along the line: pieces closer than `WORD_GAP` belong together."""
+        words: list[list[Piece]] = []
+        reach = -np.inf
+        for piece in self._pieces():
+            if piece.left - reach > WORD_GAP * self.body:
+                words.append([])
+            words[-1].append(piece)
+            reach = max(reach, piece.right - (piece.width / 2 if piece.zone is Zone.BELOW else 0))
+        return words
+
+    def _pieces(self) -> list[Piece]:
+        body, pieces, below = self.body, list[Piece](), list[Piece]()
+        blots = sorted(enumerate(self._stats.tolist()[1:], 1), key=lambda blot: -blot[1][4])
+        for label, (x, y, width, height, area) in blots:
+            piece = Piece([label], x, y, x + width, y + height)
+            top, bottom = (y - self._middle) / body, (y + height - self._middle) / body
+            clipped = (y == 0 and bottom < -0.6) or (piece.bottom == len(self._ink) and top > 0.85)
+            if area < (0.06 * body) ** 2 or clipped or not _OURS[0] < (top + bottom) / 2 < _OURS[1] + 0.2 * self._subscripts:
+                continue
+            lifted = self._subscripts and top > _BELOW[0] and bottom > _BELOW[1] and width > 0.3 * body
+            # Blots that share their columns are one piece, as a letter and its dot or tick are.
+            peers = below if lifted else pieces
+            host = max(range(len(peers)), key=lambda i: peers[i].overlap(piece), default=None)
+            if host is not None and peers[host].overlap(piece) > 0.55:
+                peers[host] += piece
+            elif lifted or top < 0.75:
+                peers.append(piece)
+        for piece in pieces:
+            if max(piece.width / 1.5, piece.height) < _SMALL * body:
+                piece.zone = Zone.HIGH_MARK if piece.bottom < self._middle - 0.15 * body else Zone.LOW_MARK
+        for piece in below:
+            piece.zone = Zone.BELOW
+        # A subscript comes after the letter above it, wherever under that letter it starts.
+        return sorted(pieces + below, key=lambda p: p.left + (p.width * 0.45 if p.zone is Zone.BELOW else 0))
+
+    def picture(self, piece: Piece) -> Ink:
+        """The piece's own ink, with its grey edges and without its neighbours'."""
+        area = np.s_[max(piece.top - 2, 0) : piece.bottom + 2, max(piece.left - 2, 0) : piece.right + 2]
+        own: Array = cv2.dilate(np.isin(self.labels[area], piece.blots).view(np.uint8), np.ones((5, 5), np.uint8))
+        return np.asarray(self._ink[area] * own)

@@ -1,0 +1,59 @@
+"""Build a model: `text` for running text (needs PyTorch), `glyphs` for lone letters (needs scikit-learn)."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from ...engine.scripts import SCRIPTS
+from . import common
+
+_TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
+_GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
+  lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
+EXAMPLES = f"{_TEXT}\n{_GLYPHS}"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    kinds = parser.add_subparsers(dest="kind", required=True)
+    text, glyphs = (
+        kinds.add_parser(name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class)
+        for name, summary, examples in (("text", "run again to resume", _TEXT), ("glyphs", "from a recipe", _GLYPHS))
+    )
+    text.add_argument("--lang", choices=SCRIPTS, required=True)
+    glyphs.add_argument("recipe", metavar="RECIPE", help="a TOML file, or the name of a shipped model")
+    for kind, flag, needed, summary in (
+        (text, "--fonts", True, "font files or folders"),
+        (text, "--latin-fonts", False, "fonts for English, digits and marks; default: those of --fonts"),
+        (text, "--text", True, "UTF-8 files or folders of them"),
+        (text, "--english", False, "English text"),
+        (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
+        (glyphs, "--fonts", False, "font files or folders, in which the recipe's letters are drawn"),
+        (glyphs, "--data", False, ".npz files, folders with a subfolder for each class, or scans with NAME.gt.txt"),
+        (glyphs, "--text", False, "for a recipe that reads running text: words to draw"),
+    ):
+        kind.add_argument(flag, type=Path, nargs="+", action="extend", default=[], required=needed, metavar="PATH", help=summary)
+    text.add_argument("--steps", type=common.positive(int), default=40_000, help="batches of 16 lines; default: 40000")
+    text.add_argument("--init", type=Path, metavar="CHECKPOINT", help="start from another run, even of a sister script")
+    text.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
+    for kind in (text, glyphs):
+        kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
+        kind.add_argument("--seed", type=common.positive(int), default=1, help="default: 1")
+        kind.add_argument("--credits", type=Path, metavar="FILE", help="the data's sources and licences, one a line")
+
+
+def run(args: argparse.Namespace) -> int:
+    from ..train.cards import provenance
+
+    made = provenance(sys.argv[1:], args.credits)
+    if args.kind == "glyphs":
+        from ..train.glyphs import train_glyphs
+
+        train_glyphs(args.recipe, args.fonts, args.data, args.text, args.out, args.seed, made)
+    else:
+        from ..train.text import TextJob, train_text
+
+        work = args.work or args.out.with_name(args.out.name + ".work")
+        data = args.fonts, args.latin_fonts, args.text, args.english, args.pages
+        train_text(TextJob(SCRIPTS[args.lang], *data, args.out, work, args.steps, args.seed, args.init, made))
+    print(args.out)
+    return 0
