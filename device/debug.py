@@ -46,7 +46,9 @@ class DebugPictures:
         name = f"{len(self._notes) + 1:04}{'' if kept else '-rejected'}.png"
         make_folder(self._folder / self._name)
         _save(self._folder / self._name / name, strip_picture(strip))
-        self._notes.append(f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n")
+        self._notes.append(
+            f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n"
+        )
 
     def event(self, event: Event) -> None:
         if isinstance(event, Line):

@@ -39,7 +39,9 @@ def file_items(path: Path, stop: Stop, sweep: bool = False, paced: bool = False)
         raise InputError(f"{path}: {error.strerror}") from error
 
 
-def descriptor_items(fd: int, name: object, stop: Stop, sweep: bool = False, paced: bool = False) -> Iterator[Item]:
+def descriptor_items(
+    fd: int, name: object, stop: Stop, sweep: bool = False, paced: bool = False
+) -> Iterator[Item]:
     chunks, start = _chunks(fd, name, stop), b""
     while len(start) < _SNIFF and (more := next(chunks, b"")):
         start += more
@@ -54,7 +56,9 @@ def descriptor_items(fd: int, name: object, stop: Stop, sweep: bool = False, pac
         for chunk in whole:
             data += chunk
             if len(data) > MAX_PIXELS:
-                raise InputError(f"{name}: over {MAX_PIXELS // 10**6} MB of something other than PNM; read it from a file")
+                raise InputError(
+                    f"{name}: over {MAX_PIXELS // 10**6} MB of something other than PNM; read it from a file"
+                )
         for page in open_pages(bytes(data), name):
             yield from page_items(page, sweep)
 

@@ -6,7 +6,21 @@ from pathlib import Path
 from ..engine import InputError
 
 RECORDING_SUFFIX = ".lscan"
-_SUFFIXES = {".png", ".jpg", ".jpeg", ".jpe", ".tif", ".tiff", ".bmp", ".webp", ".pbm", ".pgm", ".ppm", ".pnm", ".pdf"}
+_SUFFIXES = {
+    ".png",
+    ".jpg",
+    ".jpeg",
+    ".jpe",
+    ".tif",
+    ".tiff",
+    ".bmp",
+    ".webp",
+    ".pbm",
+    ".pgm",
+    ".ppm",
+    ".pnm",
+    ".pdf",
+}
 
 
 def is_scan(path: Path) -> bool:
@@ -16,7 +30,10 @@ def is_scan(path: Path) -> bool:
 
 def natural_key(path: Path) -> list[tuple[str, int]]:
     """Sorts page2 before page10, in the digits of any script."""
-    return [(text, int(number or -1)) for text, number in re.findall(r"(\D*)(\d*)", str(path.with_suffix("")).casefold())]
+    return [
+        (text, int(number or -1))
+        for text, number in re.findall(r"(\D*)(\d*)", str(path.with_suffix("")).casefold())
+    ]
 
 
 def list_images(folder: Path) -> list[Path]:

@@ -27,7 +27,9 @@ _THUMBNAIL_TAG = 254  # TIFF's NewSubfileType; its low bit marks a preview of an
 def check_size(name: object, width: int, height: int) -> None:
     if width > MAX_WIDTH or width * height > MAX_PIXELS:
         limits = f"{MAX_WIDTH} pixels a row and {MAX_PIXELS // 10**6} million a page"
-        raise InputError(f"{name}: {width} × {height} pixels is beyond the limit of {limits}; scan at a lower resolution")
+        raise InputError(
+            f"{name}: {width} × {height} pixels is beyond the limit of {limits}; scan at a lower resolution"
+        )
 
 
 def open_pages(source: Path | bytes, name: object = None, only: range | None = None) -> Iterator[Grey]:
@@ -50,7 +52,7 @@ def open_pages(source: Path | bytes, name: object = None, only: range | None = N
                 return
             if not (index and image.getexif().get(_THUMBNAIL_TAG, 0) & 1):
                 check_size(name, *image.size)
-                yield _grey(image, name)
+                yield _grey(image, file, name)
 
 
 def count_pages(path: Path) -> int:
@@ -78,10 +80,14 @@ def _opened(source: Path | bytes, name: object) -> Iterator[tuple[IO[bytes], boo
     except InputError:
         raise
     except MemoryError as error:
-        raise InputError(f"{name}: too large for this machine's memory; scan at a lower resolution") from error
+        raise InputError(
+            f"{name}: too large for this machine's memory; scan at a lower resolution"
+        ) from error
     except Exception as error:  # Pillow's decoders raise many kinds
         if type(error).__name__ == "UnidentifiedImageError":
-            raise InputError(f"{name}: not a whole PNG, JPEG, TIFF, BMP, WebP, PNM, PDF or .lscan file") from error
+            raise InputError(
+                f"{name}: not a whole PNG, JPEG, TIFF, BMP, WebP, PNM, PDF or .lscan file"
+            ) from error
         cause = getattr(error, "strerror", None) or f"the image is cut off or damaged ({error})"
         raise InputError(f"{name}: {cause}") from error
 
@@ -95,8 +101,8 @@ def _open_image(file: IO[bytes]) -> "Image":
 
 
 @contextlib.contextmanager
-def _quiet_libtiff() -> Iterator[None]:
-    """libtiff writes its own complaints to standard error, beside the exception."""
+def _quiet_codecs() -> Iterator[None]:
+    """libtiff and libpng write their own complaints to standard error, beside the exception."""
     saved = os.dup(2)
     try:
         with open(os.devnull, "wb") as nowhere:
@@ -107,14 +113,20 @@ def _quiet_libtiff() -> Iterator[None]:
         os.close(saved)
 
 
-def _grey(image: "Image", name: object) -> Grey:
+def _grey(image: "Image", file: IO[bytes], name: object) -> Grey:
     from PIL import ImageOps
 
     tiff = image.format == "TIFF"
     white_is_zero = tiff and image.getexif().get(262) == 0
     across, down = (float(dpi) for dpi in image.info.get("dpi", (1, 1)))
     stored = image.size
-    with _quiet_libtiff() if tiff else contextlib.nullcontext():
+    if image.format == "PNG" and image.mode == "L" and across == down and not image.has_transparency_data:
+        file.seek(0)
+        with _quiet_codecs():  # OpenCV is a third quicker on this, the commonest kind; it too follows EXIF
+            quick = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_GRAYSCALE)
+        if quick is not None:
+            return quick
+    with _quiet_codecs() if tiff else contextlib.nullcontext():
         image.load()
     ImageOps.exif_transpose(image, in_place=True)
     if image.mode.startswith(("I", "F")):
@@ -129,7 +141,9 @@ def _grey(image: "Image", name: object) -> Grey:
         grey = 255 - cv2.multiply(255 - shade, alpha, scale=1 / 255)  # on white paper
     else:
         grey = np.asarray(image if image.mode == "L" else image.convert("L"))
-    if across > 0 and down > 0 and 1.3 < max(across / down, down / across) < 4.5:  # a fax's pixels are not square
+    if (
+        across > 0 and down > 0 and 1.3 < max(across / down, down / across) < 4.5
+    ):  # a fax's pixels are not square
         if image.size != stored:
             across, down = down, across
         size = round(grey.shape[1] * max(down / across, 1)), round(len(grey) * max(across / down, 1))

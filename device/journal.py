@@ -19,7 +19,9 @@ class Journal:
         self._store = Store(path, _SCHEMA)
         self._store.run("INSERT INTO stream SELECT ? WHERE NOT EXISTS (SELECT * FROM stream)", os.urandom(8))
         self.stream: bytes = self._store.run("SELECT id FROM stream")[0][0]
-        self.lines, self.size = map(int, self._store.run("SELECT count(*), total(length(data)) FROM lines")[0])
+        self.lines, self.size = map(
+            int, self._store.run("SELECT count(*), total(length(data)) FROM lines")[0]
+        )
 
     def append(self, data: bytes) -> None:
         with self.changed:

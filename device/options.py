@@ -26,4 +26,13 @@ def number(options: Mapping[str, str], name: str, default: float) -> float:
 
 def flag(text: str) -> bool | None:
     """None if `text` is neither yes nor no."""
-    return {"yes": True, "true": True, "on": True, "1": True, "no": False, "false": False, "off": False, "0": False}.get(text.lower())
+    return {
+        "yes": True,
+        "true": True,
+        "on": True,
+        "1": True,
+        "no": False,
+        "false": False,
+        "off": False,
+        "0": False,
+    }.get(text.lower())

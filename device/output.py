@@ -57,7 +57,9 @@ class FolderOutput(Output):
     Files of an earlier run are replaced unless `keep` is set, and those in `spare` never are.
     """
 
-    def __init__(self, kind: type[Format], folder: Path, keep: bool = False, spare: Collection[Path] = ()) -> None:
+    def __init__(
+        self, kind: type[Format], folder: Path, keep: bool = False, spare: Collection[Path] = ()
+    ) -> None:
         super().__init__(kind, None)
         make_folder(folder)
         self._folder, self._keep = folder, keep
@@ -71,7 +73,11 @@ class FolderOutput(Output):
     def start_page(self, swept: bool) -> int:
         if self._sink is None:
             names = (self._source.stem + (f"-{n}" if n > 1 else "") + self.kind.suffix for n in count(1))
-            name = next(n for n in names if n.casefold() not in self._taken and not (self._keep and (self._folder / n).exists()))
+            name = next(
+                n
+                for n in names
+                if n.casefold() not in self._taken and not (self._keep and (self._folder / n).exists())
+            )
             if not self._keep:
                 self._taken.add(name.casefold())
             self._sink = FileSink(self._folder / name, self.kind.live)

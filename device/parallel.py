@@ -47,7 +47,6 @@ class Workers:
     """Processes, because much of the engine holds the interpreter lock. Forked, so that they share the model."""
 
     def __init__(self, model: Model, layout: str, count: int, keep_rows: bool) -> None:
-        next(model.choices())
         context = multiprocessing.get_context("fork")
         self._pool = ProcessPoolExecutor(count, context, _start_worker, (model, layout, os.getpid()))
         self._pool.submit(int).result()  # forks now, before any port or journal is open

@@ -36,7 +36,9 @@ class Packing:
         elif self.depth == 1:
             samples = np.unpackbits(~rows if self.one_is_black else rows, axis=1)[:, :count] * np.uint8(255)
         elif self.depth == 4:
-            samples = np.stack((rows >> 4, rows & 15), axis=2).reshape(len(rows), -1)[:, :count] * np.uint8(17)
+            samples = np.stack((rows >> 4, rows & 15), axis=2).reshape(len(rows), -1)[:, :count] * np.uint8(
+                17
+            )
         else:
             samples = rows[:, : count * self.depth // 8]
             if self.depth == 16:
@@ -68,6 +70,8 @@ def pack(rows: Grey, depth: int) -> Grey:
     if depth == 1:
         return np.packbits(rows < 128, axis=1)
     if depth == 4:
-        nibbles = np.pad(((rows.astype(np.uint16) + 8) // 17).astype(np.uint8), ((0, 0), (0, rows.shape[1] % 2)))
+        nibbles = np.pad(
+            ((rows.astype(np.uint16) + 8) // 17).astype(np.uint8), ((0, 0), (0, rows.shape[1] % 2))
+        )
         return np.asarray(nibbles[:, ::2] << 4 | nibbles[:, 1::2])
     return rows

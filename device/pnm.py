@@ -33,7 +33,9 @@ def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Ite
         if not (width and height and 0 < white < 65_536):
             raise InputError(f"{name}: impossible PNM header: {width} × {height}, largest value {white}")
         channels = 3 if kind % 3 == 0 else 1
-        packing = Packing(width, 16 if kind < 4 or white > 255 else 1 if kind == 4 else 8, channels, white=white)
+        packing = Packing(
+            width, 16 if kind < 4 or white > 255 else 1 if kind == 4 else 8, channels, white=white
+        )
         held, assembler = held[header.end() :], RowAssembler(packing)
         yield PageStart(sweep)
         while left := (height - assembler.rows) * packing.row_bytes - len(assembler.rest):
@@ -54,7 +56,9 @@ def _digits(text: bytes, most: int, kind: int, name: object) -> tuple[bytes, byt
     values, end = [], 0
     for match in re.finditer(rb"#[^\n]*\n?|" + (rb"\S" if kind == 1 else rb"[^\s#]+"), text):
         token = match[0]
-        if len(values) == most or (match.end() == len(text) and (kind > 1 or token[:1] == b"#") and len(token) < _LONGEST_HEADER):
+        if len(values) == most or (
+            match.end() == len(text) and (kind > 1 or token[:1] == b"#") and len(token) < _LONGEST_HEADER
+        ):
             break
         if token.isdigit() and len(token) < 6:
             values.append(int(token == b"0") if kind == 1 else min(int(token), 65_535))

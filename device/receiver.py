@@ -14,7 +14,9 @@ from .store import Store
 from .stream import POLL, Stop
 
 # `data` and `offset` are set while a line is being added to the file.
-_SCHEMA = "CREATE TABLE IF NOT EXISTS streams (id BLOB PRIMARY KEY, number INTEGER, offset INTEGER, data BLOB)"
+_SCHEMA = (
+    "CREATE TABLE IF NOT EXISTS streams (id BLOB PRIMARY KEY, number INTEGER, offset INTEGER, data BLOB)"
+)
 log = logging.getLogger("lipiscan")
 
 

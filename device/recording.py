@@ -19,7 +19,11 @@ class Recorder:
     """Writes the items that it is shown, timed by the clock."""
 
     def __init__(self, path: Path) -> None:
-        self._file, self._encoder, self._start = FileSink(path, live=True), Encoder(rows_a_frame=64), time.monotonic()
+        self._file, self._encoder, self._start = (
+            FileSink(path, live=True),
+            Encoder(rows_a_frame=64),
+            time.monotonic(),
+        )
         self._file.write(HEADER)
 
     def add(self, item: Item) -> None:
@@ -28,7 +32,9 @@ class Recorder:
         elif isinstance(item, np.ndarray):
             self._file.write(self._encoder.rows(self._ms(), item))
         elif isinstance(item, PageDone):
-            self._file.write(self._encoder.end_page(self._ms(), Status.DONE if item.complete else Status.INCOMPLETE))
+            self._file.write(
+                self._encoder.end_page(self._ms(), Status.DONE if item.complete else Status.INCOMPLETE)
+            )
 
     def _ms(self) -> float:
         return 1000 * (time.monotonic() - self._start)
@@ -47,7 +53,11 @@ def recording_items(chunks: Iterable[bytes], name: object, pace: Stop | None = N
             header, chunk = header + chunk[:missing], chunk[missing:]
             if len(header) == len(HEADER) and header != HEADER:
                 known = header.startswith(MAGIC)
-                problem = f"recording format {header[-1]} is unknown to this release" if known else "not a recording"
+                problem = (
+                    f"recording format {header[-1]} is unknown to this release"
+                    if known
+                    else "not a recording"
+                )
                 raise InputError(f"{name}: {problem}")
         for item in decoder.feed(chunk):
             if pace is not None:

@@ -35,11 +35,17 @@ class SaneScanner:
         try:
             self.driver.ask("open", device)
             self.options: dict[str, dict[str, Any]] = self.driver.ask("options")
-            check_names(options, [*(n for n, o in self.options.items() if o["settable"]), *_OWN_OPTIONS], self.name)
+            check_names(
+                options, [*(n for n, o in self.options.items() if o["settable"]), *_OWN_OPTIONS], self.name
+            )
             self._configure({name: value for name, value in options.items() if name not in _OWN_OPTIONS})
-            self.feeder = options.get("pages") == "all" or bool(re.search("adf|feeder|duplex", str(self.get("source")), re.I))
+            self.feeder = options.get("pages") == "all" or bool(
+                re.search("adf|feeder|duplex", str(self.get("source")), re.I)
+            )
             # A flatbed would scan the same page for ever.
-            self._pages = 0 if options.get("pages") == "all" else int(number(options, "pages", 0 if self.feeder else 1))
+            self._pages = (
+                0 if options.get("pages") == "all" else int(number(options, "pages", 0 if self.feeder else 1))
+            )
         except BaseException:
             self.close()
             raise
@@ -47,14 +53,23 @@ class SaneScanner:
     def _configure(self, wanted: dict[str, str]) -> None:
         """The source resets other options and the mode enables some, so those two go first."""
         modes = [m for m in self.options.get("mode", {}).get("choices", ()) if re.search("gr[ae]y", m, re.I)]
-        defaults = {"mode": min(modes, key=lambda m: ("diffusion" in m.lower(), len(m)), default=""), "depth": "8", "resolution": "300"}
+        defaults = {
+            "mode": min(modes, key=lambda m: ("diffusion" in m.lower(), len(m)), default=""),
+            "depth": "8",
+            "resolution": "300",
+        }
         for name in dict.fromkeys(("source", *defaults)):
             if name in wanted and self.options[name]["active"]:
                 self.set(name, wanted.pop(name))
             elif defaults.get(name) and name in self.options:
                 numbers = self.options[name].get("numbers") if name == "resolution" else None
                 with contextlib.suppress(UsageError):  # the scanner's own setting then stands
-                    self.set(name, str(min(numbers, key=lambda n: (n < 300, abs(n - 300)))) if numbers else defaults[name])
+                    self.set(
+                        name,
+                        str(min(numbers, key=lambda n: (n < 300, abs(n - 300))))
+                        if numbers
+                        else defaults[name],
+                    )
         while wanted:  # one option may enable another, in whatever order they were given
             name = next((name for name in wanted if self.options[name]["active"]), next(iter(wanted)))
             self.set(name, wanted.pop(name))
@@ -62,7 +77,11 @@ class SaneScanner:
     def get(self, name: str) -> float | str | None:
         """None if the option cannot be read now."""
         option = self.options.get(name)
-        return self.driver.ask("get", option["index"]) if option and option["active"] and option["readable"] else None
+        return (
+            self.driver.ask("get", option["index"])
+            if option and option["active"] and option["readable"]
+            else None
+        )
 
     def set(self, name: str, text: str) -> None:
         option = self.options[name]
@@ -99,22 +118,46 @@ class SaneScanner:
         started = last = False
         while not last:
             form, last, padded, width, height, depth = self.driver.ask("frame")
-            if depth not in (1, 8, 16) or not 0 < width <= MAX_WIDTH or not 0 <= form <= 4 or len(earlier) > 2:
-                raise ScannerError(f"{self.name}: cannot read frames of format {form}, {depth} bits and {width} pixels a row")
-            assembler = RowAssembler(Packing(width, depth, 3 if form == _RGB else 1, padded, form == _GREY, byte_order="="))
+            if (
+                depth not in (1, 8, 16)
+                or not 0 < width <= MAX_WIDTH
+                or not 0 <= form <= 4
+                or len(earlier) > 2
+            ):
+                raise ScannerError(
+                    f"{self.name}: cannot read frames of format {form}, {depth} bits and {width} pixels a row"
+                )
+            assembler = RowAssembler(
+                Packing(width, depth, 3 if form == _RGB else 1, padded, form == _GREY, byte_order="=")
+            )
             parts = []
             for rows in self._rows(assembler):
                 if not last:
                     parts.append(rows)
                     if assembler.rows * width > MAX_PIXELS // 4:
-                        raise ScannerError(f"{self.name}: this three-pass scan is too large to hold; scan in grey")
+                        raise ScannerError(
+                            f"{self.name}: this three-pass scan is too large to hold; scan in grey"
+                        )
                     continue
                 if not started:  # not before: a feeder may say that it is empty at the first read
                     started = True
                     yield PageStart()
-                colours = [rows, *(c[assembler.rows - len(rows) : assembler.rows] for c in earlier if len(c) >= assembler.rows)]
-                yield (np.sum(colours, axis=0, dtype=np.uint16) // len(colours)).astype(np.uint8) if earlier else rows
-            if assembler.rest or assembler.rows < height or not assembler.rows:  # a cancel looks like a plain end
+                colours = [
+                    rows,
+                    *(
+                        c[assembler.rows - len(rows) : assembler.rows]
+                        for c in earlier
+                        if len(c) >= assembler.rows
+                    ),
+                ]
+                yield (
+                    (np.sum(colours, axis=0, dtype=np.uint16) // len(colours)).astype(np.uint8)
+                    if earlier
+                    else rows
+                )
+            if (
+                assembler.rest or assembler.rows < height or not assembler.rows
+            ):  # a cancel looks like a plain end
                 raise ScannerError(f"{self.name}: the scan ended early, after {assembler.rows} rows")
             earlier += [np.vstack(parts)] if parts else []
         yield PageDone()
@@ -145,12 +188,18 @@ def describe(option: Mapping[str, Any]) -> str:
     if "range" in option:
         return "{:g} to {:g}".format(*option["range"])
     listed = option.get("choices") or [f"{n:g}" for n in option.get("numbers", ())]
-    return " | ".join(listed) or {"bool": "yes | no", "string": "text", "button": "yes"}.get(option["type"], "a number")
+    return " | ".join(listed) or {"bool": "yes | no", "string": "text", "button": "yes"}.get(
+        option["type"], "a number"
+    )
 
 
 def _parse(option: Mapping[str, Any], text: str) -> str | list[float] | None:
     if option["type"] == "string":
-        return next((c for c in option["choices"] if c.lower() == text.lower()), None) if "choices" in option else text
+        return (
+            next((c for c in option["choices"] if c.lower() == text.lower()), None)
+            if "choices" in option
+            else text
+        )
     if option["type"] in ("bool", "button"):
         return None if flag(text) is None else [float(bool(flag(text)))]
     try:
@@ -159,5 +208,8 @@ def _parse(option: Mapping[str, Any], text: str) -> str | list[float] | None:
         return None
     limit = 2**15 - 1 if option["type"] == "fixed" else 2**31 - 1
     low, high = option.get("range", (-limit, limit))
-    fits = all(low - 1e-4 <= v <= high + 1e-4 and any(abs(v - n) < 1e-4 for n in option.get("numbers", [v])) for v in values)
+    fits = all(
+        low - 1e-4 <= v <= high + 1e-4 and any(abs(v - n) < 1e-4 for n in option.get("numbers", [v]))
+        for v in values
+    )
     return values if fits else None

@@ -129,7 +129,14 @@ class _Sane:
             words = [round(v * (65536 if option.type == _FIXED else 1)) for v in value]
             words = (words * option.size)[: max(option.size // 4, 1)]
             data = struct.pack(f"{len(words)}i", *words)
-        self._call("control_option", self._handle, index, 1, c.create_string_buffer(data, max(option.size, 4) + 1), None)
+        self._call(
+            "control_option",
+            self._handle,
+            index,
+            1,
+            c.create_string_buffer(data, max(option.size, 4) + 1),
+            None,
+        )
 
     def do_cancel(self) -> None:
         self._lib.sane_cancel(self._handle)
@@ -159,7 +166,9 @@ def _constraint(option: _Option) -> dict[str, Any]:
     if option.constraint_type == 2:
         return {"numbers": [words[i + 1] / scale for i in range(words[0])]}
     choices: list[str] = []
-    while option.constraint_type == 3 and (choice := c.cast(option.constraint, c.POINTER(c.c_char_p))[len(choices)]):
+    while option.constraint_type == 3 and (
+        choice := c.cast(option.constraint, c.POINTER(c.c_char_p))[len(choices)]
+    ):
         choices.append(_text(choice))
     return {"choices": choices} if choices else {}
 

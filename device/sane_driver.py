@@ -57,7 +57,9 @@ class Driver:
         kind, length = sane_child.MESSAGE.unpack(self._read(sane_child.MESSAGE.size))
         body = self._read(length)
         if kind == b"M":
-            raise ScannerError("SANE is not installed; on Debian or Raspberry Pi OS run: sudo apt install libsane1")
+            raise ScannerError(
+                "SANE is not installed; on Debian or Raspberry Pi OS run: sudo apt install libsane1"
+            )
         if kind == b"S":
             raise SaneError(self._name, json.loads(body))
         return kind, body if kind == b"D" else json.loads(body)

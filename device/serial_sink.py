@@ -94,7 +94,9 @@ class SerialSink:
         path, lines = self._journal.path, self._journal.lines
         if not delivered and lines:
             cause = self._fault or self._trouble or "the receiver does not answer"
-            raise OutputError(f"{self._name}: {cause}; {lines} lines wait in the journal, and go first with --journal {path}")
+            raise OutputError(
+                f"{self._name}: {cause}; {lines} lines wait in the journal, and go first with --journal {path}"
+            )
         if not self._settings.journal:
             path.unlink()
 
@@ -121,7 +123,9 @@ class SerialSink:
         while not self._closing:
             entry = self._journal.first(POLL)
             self._listen(wait=False)  # this also notices an unplug before a line is risked
-            if entry and (self._send_acknowledged(*entry) if self._settings.ack else self._send_plain(entry[1])):
+            if entry and (
+                self._send_acknowledged(*entry) if self._settings.ack else self._send_plain(entry[1])
+            ):
                 self._journal.remove(*entry)
                 self._progress = time.monotonic()
 

@@ -80,7 +80,9 @@ class _Spool:
             self._port.close()
 
 
-def serial_items(url: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False) -> Iterator[Item]:
+def serial_items(
+    url: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False
+) -> Iterator[Item]:
     """Pages until the scanner says that it has finished or, if `endless`, until it is unplugged."""
     name = f"serial:{url}"
     check_names(options, OPTIONS, name)
@@ -99,10 +101,14 @@ def serial_items(url: str, options: Mapping[str, str], stop: Stop, sweep: bool =
                 yield from decoder.feed(chunk)
             elif decoder.in_page:
                 yield from (item for item in decoder.abandon() if isinstance(item, PageDone))
-                yield ScannerError(f"{name}: the scanner stopped in mid-page and sent nothing for {pause:g} s")
+                yield ScannerError(
+                    f"{name}: the scanner stopped in mid-page and sent nothing for {pause:g} s"
+                )
             elif decoder.noise > noise + 3 and not decoder.ms:
                 noise = decoder.noise
-                yield InputError(f"{name}: only noise has arrived; check the baud rate, or give --option raw=WIDTH")
+                yield InputError(
+                    f"{name}: only noise has arrived; check the baud rate, or give --option raw=WIDTH"
+                )
             if decoder.ended and not endless:
                 return
 
@@ -116,13 +122,19 @@ def _raw(spool: _Spool, stop: Stop, packing: Packing, height: int, name: str, sw
             if assembler is None:
                 assembler = RowAssembler(packing)
                 yield PageStart(sweep)
-            room = (height - assembler.rows) * packing.row_bytes - len(assembler.rest) if height else len(chunk)
+            room = (
+                (height - assembler.rows) * packing.row_bytes - len(assembler.rest) if height else len(chunk)
+            )
             yield assembler.add(chunk[:room])
             chunk = chunk[room:]
             if paused or (height and assembler.rows == height):
                 whole = not (assembler.rest or spool.overrun or assembler.rows < height)
                 yield PageDone(whole)
                 if not whole:
-                    cause = "rows came faster than they were read" if spool.overrun else "it ended early or in mid-row"
+                    cause = (
+                        "rows came faster than they were read"
+                        if spool.overrun
+                        else "it ended early or in mid-row"
+                    )
                     yield InputError(f"{name}: the page is incomplete: {cause}; check the width and depth")
                 assembler, spool.overrun = None, False

@@ -43,7 +43,11 @@ class Service:
     def _noting_faults(self) -> Iterator[Item]:
         sane = self.source.startswith("sane:")
         try:
-            for item in self._scans() if sane else source_items(self.source, self.options, self.stop, self.sweep, endless=True):
+            for item in (
+                self._scans()
+                if sane
+                else source_items(self.source, self.options, self.stop, self.sweep, endless=True)
+            ):
                 if isinstance(item, PageStart):
                     self._last_fault = ""
                 yield item
@@ -57,7 +61,9 @@ class Service:
                 raise
 
     def _scans(self) -> Iterator[Item]:
-        with contextlib.closing(SaneScanner(self.source.removeprefix("sane:"), self.options, self.stop)) as scanner:
+        with contextlib.closing(
+            SaneScanner(self.source.removeprefix("sane:"), self.options, self.stop)
+        ) as scanner:
             sensors, tries_feeder = self._sensors(scanner)
             log.info("%s: ready", self.source)
             held = False  # a sensor starts one scan, and must be released before the next
@@ -87,11 +93,19 @@ class Service:
 
     def _sensors(self, scanner: SaneScanner) -> tuple[list[str], bool]:
         """The options to watch, and whether to find paper by trying the feeder."""
-        wanted = {"auto": (self.button, _PAPER_SENSOR), "paper": (_PAPER_SENSOR,), "button": (self.button,), "serial": ()}
+        wanted = {
+            "auto": (self.button, _PAPER_SENSOR),
+            "paper": (_PAPER_SENSOR,),
+            "button": (self.button,),
+            "serial": (),
+        }
         sensors = [name for name in wanted[self.trigger] if scanner.get(name) is not None]
         tries_feeder = self.trigger in ("auto", "paper") and scanner.feeder and _PAPER_SENSOR not in sensors
         if not (sensors or tries_feeder or (self.scan_asked and self.trigger in ("auto", "serial"))):
-            known = ", ".join(n for n, o in scanner.options.items() if o["type"] == "bool" and not o["settable"]) or "none"
+            known = (
+                ", ".join(n for n, o in scanner.options.items() if o["type"] == "bool" and not o["settable"])
+                or "none"
+            )
             raise UsageError(
                 f"{self.source}: nothing could start a scan with trigger = {self.trigger!r}. Choose its feeder as the "
                 f"source, send text to a serial port for SCAN, or set button to one of its sensors ({known})"

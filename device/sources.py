@@ -32,7 +32,9 @@ def scan_name(source: str) -> Path:
     return Path(re.sub(r"\W+", "-", source).strip("-")[:60] + time.strftime("-%Y%m%d-%H%M%S"))
 
 
-def source_items(source: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False) -> Iterator[Item]:
+def source_items(
+    source: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False
+) -> Iterator[Item]:
     """`endless` keeps a serial scanner's port open after it says that it has finished."""
     kind, _, address = source.partition(":")
     if source == "-":

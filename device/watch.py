@@ -15,24 +15,33 @@ from .folders import is_scan, natural_key
 from .store import Store, state_folder
 from .stream import Document, Item, Stop
 
-_SCHEMA = "CREATE TABLE IF NOT EXISTS seen (path BLOB PRIMARY KEY, size INTEGER, modified INTEGER, digest BLOB)"
+_SCHEMA = (
+    "CREATE TABLE IF NOT EXISTS seen (path BLOB PRIMARY KEY, size INTEGER, modified INTEGER, digest BLOB)"
+)
 _PATIENCE = 10  # times `settle`, before an unchanging file that does not decode is called bad
 _Signature = tuple[int, int]
 
 
-def watch_items(folder: Path, stop: Stop, ledger: Path | None = None, settle: float = 1.0, sweep: bool = False) -> Iterator[Item]:
+def watch_items(
+    folder: Path, stop: Stop, ledger: Path | None = None, settle: float = 1.0, sweep: bool = False
+) -> Iterator[Item]:
     """Each scan below `folder`, once, after it has stayed unchanged for `settle` seconds and decodes whole."""
     if not folder.is_dir():
         raise InputError(f"{folder}: not a folder")
     name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
     with contextlib.closing(Store(ledger or state_folder() / f"watch-{name}.sqlite", _SCHEMA)) as store:
-        seen = {os.fsdecode(row[0]): tuple(row[1:]) for row in store.run("SELECT path, size, modified FROM seen")}
+        seen = {
+            os.fsdecode(row[0]): tuple(row[1:]) for row in store.run("SELECT path, size, modified FROM seen")
+        }
         waiting: dict[str, tuple[_Signature, float]] = {}
         while not stop:
             began = time.monotonic()
             new = {key: now for key, now in _listing(folder) if seen.get(key) != now}
             cost = time.monotonic() - began
-            waiting = {k: waiting[k] if k in waiting and waiting[k][0] == now else (now, began) for k, now in new.items()}
+            waiting = {
+                k: waiting[k] if k in waiting and waiting[k][0] == now else (now, began)
+                for k, now in new.items()
+            }
             for key in sorted(waiting, key=lambda key: natural_key(Path(key))):
                 (signature, since), path = waiting[key], folder / key
                 if stop or began - since < settle or not (digest := _finished_digest(path, signature)):

@@ -33,7 +33,10 @@ class Status(IntEnum):
     COVER_OPEN = 3
 
 
-_FAULTS = {Status.JAMMED: "paper jam; clear it and scan the page again", Status.COVER_OPEN: "the cover is open"}
+_FAULTS = {
+    Status.JAMMED: "paper jam; clear it and scan the page again",
+    Status.COVER_OPEN: "the cover is open",
+}
 
 
 class Encoder:
@@ -58,7 +61,9 @@ class Encoder:
         frames = []
         for top in range(0, len(rows), count):
             part = packed[top : top + count]
-            head = _ROWS.pack(self._row % 2**32, len(part), rows.shape[1], self._depth, self._coding, self._flags)
+            head = _ROWS.pack(
+                self._row % 2**32, len(part), rows.shape[1], self._depth, self._coding, self._flags
+            )
             frames.append(self._frame(b"R", ms, head + self._compress(part)))
             self._row += len(part)
         return b"".join(frames)
@@ -68,7 +73,9 @@ class Encoder:
             return rows.tobytes()
         changes = rows.copy()  # each row as its difference from the one above, which is mostly nothing
         changes[1:] = rows[1:] - rows[:-1] if self._depth == 8 else rows[1:] ^ rows[:-1]
-        return packbits.encode(changes.tobytes()) if self._coding == 1 else zlib.compress(changes.tobytes(), 3)
+        return (
+            packbits.encode(changes.tobytes()) if self._coding == 1 else zlib.compress(changes.tobytes(), 3)
+        )
 
     def end_page(self, ms: float, status: Status = Status.DONE) -> bytes:
         return self._frame(b"E", ms, _END.pack(self._row % 2**32, status))
@@ -99,7 +106,9 @@ class Decoder:
                 continue
             kind, version, sequence, self.ms, page = _HEAD.unpack_from(body)
             if version != VERSION:
-                raise InputError(f"{self.name}: protocol version {version} is unknown to this release; upgrade lipiscan")
+                raise InputError(
+                    f"{self.name}: protocol version {version} is unknown to this release; upgrade lipiscan"
+                )
             skipped = self._sequence is not None and sequence and (sequence - self._sequence) % 2**16 > 1
             self._sequence = sequence
             if skipped and not self.in_page and kind in b"PZ":
@@ -136,7 +145,14 @@ class Decoder:
 
     def _open(self, page: int, sweep: bool) -> Iterator[Item]:
         yield from self.abandon()
-        self.in_page, self._page, self._row, self._width, self._lost, self._paper = True, page, 0, 0, False, 255
+        self.in_page, self._page, self._row, self._width, self._lost, self._paper = (
+            True,
+            page,
+            0,
+            0,
+            False,
+            255,
+        )
         self.ended = False
         yield PageStart(sweep)
 
@@ -156,7 +172,9 @@ class Decoder:
         self.in_page = False
         yield PageDone(not (self._lost or status))
         if status > Status.INCOMPLETE:
-            fault = next((text for code, text in _FAULTS.items() if code == status), f"scanner fault {status}")
+            fault = next(
+                (text for code, text in _FAULTS.items() if code == status), f"scanner fault {status}"
+            )
             yield ScannerError(f"{self.name}: {fault}")
         elif self._lost or status:
             yield InputError(f"{self.name}: page {self._page} is incomplete: rows were damaged or lost")
@@ -164,7 +182,9 @@ class Decoder:
 
 def _decompress(data: bytes, count: int, packing: Packing, coding: int) -> Grey:
     size = count * packing.row_bytes
-    if not (0 < size <= MAX_ROW_BYTES and packing.width <= MAX_WIDTH and packing.depth in (1, 4, 8) and coding < 3):
+    if not (
+        0 < size <= MAX_ROW_BYTES and packing.width <= MAX_WIDTH and packing.depth in (1, 4, 8) and coding < 3
+    ):
         raise ValueError("impossible row header")
     if coding:
         data = packbits.decode(data, size) if coding == 1 else zlib.decompressobj().decompress(data, size + 1)

@@ -71,7 +71,11 @@ class Blocks:
             del waiting[:count]
         self._waiting = waiting
         for column in self._columns:
-            if column.held and min([horizon, *(r.y for r in waiting)]) > column.held[-1].y + _BREAK * column.held[-1].body:
+            if (
+                column.held
+                and min([horizon, *(r.y for r in waiting)])
+                > column.held[-1].y + _BREAK * column.held[-1].body
+            ):
                 self._resolve(column)
         out, self._out = self._out, []
         return out
@@ -79,9 +83,15 @@ class Blocks:
     def _place(self, row: Row) -> None:
         gutters = [column.left for column in self._columns[1:]]
         margin = 0.15 * row.body
-        spanning = any(left < x - margin and right > x + margin for x in gutters for left, right, _ in row.words)
+        spanning = any(
+            left < x - margin and right > x + margin for x in gutters for left, right, _ in row.words
+        )
         gaps = [(a[1], b[0]) for a, b in pairwise(row.words)]
-        spanning |= any(left < x < right and right - left < 0.8 * row.body for x in gutters for left, right in gaps)
+        spanning |= any(
+            left < x < right and right - left < 0.9 * _GUTTER * row.body
+            for x in gutters
+            for left, right in gaps
+        )
         # A few words well below all columns are the page's foot.
         foot = row.y - self._last_y > _BREAK * row.body and sum(w[1] - w[0] for w in row.words) < 4 * row.body
         self._last_y = row.y
@@ -107,9 +117,15 @@ class Blocks:
                 self._place(row)
                 return
         held.append(row)
-        while held and not (self._indented(column, held) or _channels(held, _GUTTER if len(held) > 1 else _SUSPECT_GAP)):
+        while held and not (
+            self._indented(column, held) or _channels(held, _GUTTER if len(held) > 1 else _SUSPECT_GAP)
+        ):
             self._give(column, held.pop(0))
-        if len(held) >= _ROWS_TO_PROVE and not self._split(column, _ROWS_TO_PROVE) and len(held) >= _MOST_HELD:
+        if (
+            len(held) >= _ROWS_TO_PROVE
+            and not self._split(column, _ROWS_TO_PROVE)
+            and len(held) >= _MOST_HELD
+        ):
             self._give(column, held.pop(0))
 
     def _indented(self, column: _Column, rows: list[Row]) -> bool:
@@ -133,13 +149,21 @@ class Blocks:
         channels = _channels(rows, _GUTTER)
         edges = [-float("inf"), *((a + b) / 2 for a, b in channels), float("inf")]
         stacks = [[part for row in rows if (part := row.between(a, b)).words] for a, b in pairwise(edges)]
-        if channels and all(_is_prose(stack, proof) for stack in stacks):
+        # Loose lines may leave a river of white by chance. A gutter is wider than their spaces, or longer.
+        spaces = [b[0] - a[1] for stack in stacks for row in stack for a, b in pairwise(row.words)] or [0]
+        river = len(rows) < 2 * _ROWS_TO_PROVE and any(
+            right - left < 1.15 * median(spaces) for left, right in channels
+        )
+        if channels and not river and all(_is_prose(stack, proof) for stack in stacks):
             gutters = edges[1:-1]
         elif not channels and self._indented(column, rows) and _is_prose(rows, _ROWS_TO_PROVE + 1, flush=0.8):
             gutters = [min(row.words[0][0] for row in rows) - 0.7 * rows[0].body]
         else:
             return False
         column.held.clear()
+        head = rows[0].words
+        if len(self._columns) == 1 and sum(w[1] - w[0] for w in head) < 0.4 * (head[-1][1] - head[0][0]):
+            self._give(column, rows.pop(0))  # a running head: a title at one side, a number at the other
         if len(self._columns) == 1:
             column.block = -1
         parts = [column, *map(_Column, gutters)]
@@ -154,7 +178,9 @@ class Blocks:
             if column.block < 0:
                 column.block, self._blocks = self._blocks, self._blocks + 1
             order = 0 if column is self._columns[0] else max(round(column.left), 1)
-            self._out.append(Placed(tuple(word for *_, word in row.words), column.block, self._section, order))
+            self._out.append(
+                Placed(tuple(word for *_, word in row.words), column.block, self._section, order)
+            )
 
 
 def _side_by_side(rows: list[Row], other: Row) -> bool:
@@ -199,4 +225,9 @@ def _is_prose(rows: list[Row], proof: int, flush: float = 0.5) -> bool:
     starts = [row.words[0][0] for row in rows]
     aligned = max(sum(abs(a - b) < 0.6 * body for b in starts) for a in starts)
     verse = sum(row.words[-1][2].text[-1] in "।॥" for row in rows)
-    return filled[len(rows) // 2] > 0.66 and aligned >= flush * len(rows) and 2 * verse < len(rows) and not _white(rows, 2.0)
+    return (
+        filled[len(rows) // 2] > 0.66
+        and aligned >= flush * len(rows)
+        and 2 * verse < len(rows)
+        and not _white(rows, 2.0)
+    )

@@ -1,7 +1,7 @@
 """Finds and loads models by name or folder."""
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from ..models import FOLDER
@@ -20,7 +20,9 @@ def model_folder(name: str | Path) -> Path:
     """A shipped model's name wins over a folder of that name; write ./kn for the folder."""
     folder = shipped_models().get(name, Path(name)) if isinstance(name, str) else name
     if not folder.is_dir():
-        raise UsageError(f"no model {str(name)!r}; give a model's folder or one of: auto, {', '.join(shipped_models())}")
+        raise UsageError(
+            f"no model {str(name)!r}; give a model's folder or one of: auto, {', '.join(shipped_models())}"
+        )
     return folder
 
 
@@ -66,13 +68,17 @@ class AutoModel(Model):
             raise UsageError(f"--chars: no one model reads all of {chars!r}; choose one with --lang")
         self._loaded: dict[str, Model] = {}
         self._lock = threading.Lock()
+        self.after_loading: Callable[[], None] = lambda: None
 
     def choices(self, first: str = "") -> Iterator[Model]:
         for lang in sorted(self._langs, key=lambda lang: lang != first):
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(lang, chars=self._chars, ngram=self._ngram)
+                    self.after_loading()
             yield self._loaded[lang]
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        return max((model.read(strips) for model in self.choices()), key=lambda rs: sum(r.quality for r in rs))
+        return max(
+            (model.read(strips) for model in self.choices()), key=lambda rs: sum(r.quality for r in rs)
+        )

@@ -25,11 +25,19 @@ def dependent_units(script: Script) -> frozenset[str]:
     return frozenset((marks | {script.virama + c for c in script.consonants}) - set(script.before))
 
 
+@cache
+def _twofold(script: Script) -> frozenset[str]:
+    return frozenset((script.anusvara, script.visarga, script.digits[0], script.digits[9], "0", "o"))
+
+
 def mend(units: Sequence[str], script: Script) -> list[str]:
     """Settle the shapes that only their neighbours tell apart: zero or anusvara, nine or arkavattu."""
     out = list(units)
     digits = script.digits + "0123456789"
+    twofold = _twofold(script)
     for i, unit in enumerate(out):
+        if unit not in twofold:
+            continue
         last = out[i - 1] if i else " "
         after = out[i + 1] if i + 1 < len(out) else " "
         in_word = not last.isascii() and last not in digits and unicodedata.category(last[0])[0] in "LM"
@@ -39,7 +47,9 @@ def mend(units: Sequence[str], script: Script) -> list[str]:
             continue
         elif unit == script.anusvara and not in_word and (last in digits or after in digits or len(out) == 1):
             out[i] = "0" if (last + after).strip().isascii() and len(out) > 1 else script.digits[0]
-        elif in_word and unit in (script.digits[0], "0", "o") and after not in script.digits[1:9] + digits[11:]:
+        elif (
+            in_word and unit in (script.digits[0], "0", "o") and after not in script.digits[1:9] + digits[11:]
+        ):
             out[i] = script.anusvara
         elif in_word and script.reph and unit == script.digits[9] and after not in digits[1:9]:
             out[i] = script.reph_unit

@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import inf, log, log2
 
 import cv2
 import numpy as np
 
-from .arrays import Array, Grey, Ink
+from .arrays import Grey, Ink
 from .events import Word
 from .ink import shrink
-from .lines import Track
 from .model import Span
 from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
+from .track import Track
 
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
@@ -37,21 +38,22 @@ class Strip:
             return []
         zoom = len(self.ink) // HEIGHT
         top, bottom = self.rows
-        inked = self.ink[top:bottom] > _INKED
-        columns = np.flatnonzero(inked[max(round((CENTRE - BODY * 0.7) * zoom) - top, 0) :].any(axis=0))
-        edges = np.array([(span.start, span.end - 1) for span in spans]).clip(0, inked.shape[1] - 1)
-        rows = np.logical_or.reduceat(inked, edges.ravel(), axis=1)[:, ::2]
-        firsts, lasts = (top + rows.argmax(axis=0)).tolist(), (bottom - rows[::-1].argmax(axis=0)).tolist()
-        within = columns.searchsorted(edges + (0, 1)).tolist()
+        inked = (self.ink[top:bottom] > _INKED).view(np.uint8)
         scale = self.track.body / (BODY * zoom)
         sign = -1 if self.flipped else 1
         origin = _origin(self.track, self.flipped)
         words = []
-        for span, (a, b), first, last in zip(spans, within, firsts, lasts, strict=True):
-            start, end = (int(columns[a]), int(columns[b - 1]) + 1) if b > a else (span.start, span.end)
+        for span in spans:
+            start, first, width, height = cv2.boundingRect(inked[:, span.start : span.end])
+            start, first = start + span.start, first + top
+            end, last = (start + width, first + height) if width else (span.end, bottom)
             x0, x1 = sorted((origin + sign * start * scale, origin + sign * end * scale))
             bend = float(np.interp((x0 + x1) / 2, *self.track.bend)) if self.track.bend else 0.0
-            ys = [self.track.y(x) + bend + sign * (row - CENTRE * zoom) * scale for x in (x0, x1) for row in (first, last)]
+            ys = [
+                self.track.y(x) + bend + sign * (row - CENTRE * zoom) * scale
+                for x in (x0, x1)
+                for row in (first, last)
+            ]
             box = (max(int(x0), 0), max(int(min(ys)), 0), int(x1) + 1, int(max(ys)) + 1)
             words.append(Word(span.text, box, round(span.confidence, 4)))
         return words
@@ -94,24 +96,30 @@ def _trusted(own: float, usual: float, length: float) -> float:
     if not usual:
         return own
     doubt = 0.05 + 0.45 / max(length / 2, 1) ** 0.75
-    off = abs(float(np.log(own / usual)))
+    off = abs(log(own / usual))
     return usual if off < doubt else own
 
 
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
     strong = cv2.threshold(tall, 0.3, 0, cv2.THRESH_TOZERO)[1]
-    profile: Array = cv2.reduce(strong, 1, cv2.REDUCE_SUM)[:, 0]
+    profile: list[float] = strong.sum(axis=1).tolist()  # so few numbers are quicker in a list
     centre = round(CENTRE) + _SPARE
     # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
-    thin = 0.4 * float(np.sort(profile[centre - 5 : centre + 5])[5])
+    thin = 0.4 * sorted(profile[centre - 5 : centre + 5])[5]
     own = profile.copy()
-    for side in (own[centre - 4 :: -1], own[centre + 4 :]):
-        np.minimum(side, _REGROWTH * np.minimum.accumulate(np.where(side < thin, side, np.inf)) + 0.15 * thin, out=side)
-    smooth = profile[:-2] + profile[1:-1] + profile[2:]
+    for side in (range(centre - 4, -1, -1), range(centre + 4, len(own))):
+        least = inf
+        for row in side:
+            if own[row] < least and own[row] < thin:
+                least = own[row]
+            elif own[row] > (most := _REGROWTH * least + 0.15 * thin):
+                own[row] = most
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
-    above = 1 + int(smooth[1 : centre - 9].argmin()) + 1
-    below = len(profile) - 2 - int(smooth[: centre + 9 : -1].argmin())
+    above, below = (
+        min(rows, key=lambda row: profile[row - 1] + profile[row] + profile[row + 1])
+        for rows in (range(2, centre - 8), range(len(profile) - 2, centre + 10, -1))
+    )
     middle, body = measure(own[above:below])
     return above + middle, body, (above, below)
 
@@ -125,15 +133,15 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
     ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
     y0, x0 = max(int(min(ends) - reach), 0), max(int(track.left - 1.5 * margin), 0)
     crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(track.right + 1.5 * margin)]
-    factor = 1 << max(int(np.log2(scale * 1.04)), 0)  # bilinear sampling alone would skip pixels
+    factor = 1 << max(int(log2(scale * 1.04)), 0)  # bilinear sampling alone would skip pixels
     if min(crop.shape) < factor:
         return np.full((height, width), 255, np.uint8)
     crop = shrink(crop, factor)
     if track.light:
         crop = 255 - crop
-    few = np.sort(crop[::5, ::13], axis=None)
+    few = np.sort(crop[:: len(crop) // 8 + 1, :: crop.shape[1] // 12 + 1], axis=None)
     paper = int(few[len(few) * 2 // 3])
-    step = (-scale if flipped else scale) / factor
+    step = float(-scale if flipped else scale) / factor
     origin = _origin(track, flipped)
     u, v = 0.5, 0.5 - centre  # the first strip pixel's middle, from the origin
     x = (origin - x0) / factor - 0.5 + step * (u - track.slope * v)
@@ -142,7 +150,10 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
         matrix = np.array([[step, -step * track.slope, x], [step * track.slope, step, y]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(crop, matrix, (width, height), flags=flags, borderValue=(paper,))
-    along, down = np.arange(width, dtype=np.float32) * step, np.arange(height, dtype=np.float32)[:, None] * step
+    along, down = (
+        np.arange(width, dtype=np.float32) * step,
+        np.arange(height, dtype=np.float32)[:, None] * step,
+    )
     bend = (np.interp(origin + along * factor, *track.bend) / factor).astype(np.float32)
     map_x = (along + np.float32(x)) - np.float32(track.slope) * down
     map_y = (np.float32(track.slope) * along + bend + np.float32(y)) + down

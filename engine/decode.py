@@ -7,17 +7,16 @@ n-gram chooses only among the classes that the classifier itself thought possibl
 from collections.abc import Sequence
 from math import exp
 
-import numpy as np
-
 from .arrays import Array
 from .ngram import CONTEXT_MASK, ORDER, Ngram
 
-POSSIBLE = 0.015
+POSSIBLE = 0.03
 """A class less likely than this is never chosen, so clear print is never rewritten."""
 NGRAM_WEIGHT = 0.35
 _TYPICAL_COST = 2.6  # nats a unit; without this refund the n-gram would favour leaving units out
-_BEAM = 5
-_PRUNE = 0.01  # of the best path's probability
+_BEAM = 4
+_AGREED = 0xFFFF  # paths whose last two tokens agree have heard nearly all that the n-gram has to say
+_PRUNE = 0.03  # of the best path's probability
 
 # The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
 _Paths = dict[tuple[int, ...], tuple[float, float, int, tuple[int, ...]]]
@@ -40,30 +39,52 @@ class Decoder:
 
     def decode(self, probabilities: Array) -> Decoded:
         out = Decoded()
-        classes = probabilities.shape[1]
-        flat = np.flatnonzero(probabilities.ravel() > POSSIBLE)
-        options: list[list[tuple[int, float]]] = [[] for _ in range(len(probabilities))]
-        for at, p in zip(flat.tolist(), probabilities.ravel()[flat].tolist(), strict=True):
-            options[at // classes].append((at % classes, p))
+        # Most positions are plainly between glyphs, and are never looked at.
+        positions = (probabilities[:, 0] < 1 - POSSIBLE).nonzero()[0]
+        rows = probabilities[positions]
+        options: list[list[tuple[int, float]]] = [[] for _ in range(len(rows))]
+        flat, classes = (rows > POSSIBLE).ravel().nonzero()[0], rows.shape[1]
+        for place, p in zip(flat.tolist(), rows.take(flat).tolist(), strict=True):
+            options[place // classes].append((place % classes, p))
+        at = positions.tolist()
         paths: _Paths | None = None
-        repeat = 0  # the unit of the position before, which CTC merges with this one's
-        for position, choices in enumerate(options):
+        repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
+        for i, (position, choices) in enumerate(zip(at, options, strict=True)):
+            gap, last = position > last + 1, position
+            if len(choices) == 2 and not choices[0][0]:
+                # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
+                for j in (i - 1, i + 1):
+                    if (
+                        0 <= j < len(at)
+                        and at[j] - position == j - i
+                        and [c for c, _ in options[j]] == [choices[-1][0]]
+                    ):
+                        choices = options[j]
+            choices = choices or [(0, POSSIBLE)]
+            unit, p = choices[0]
             if paths is None:
-                if len(choices) < 2:
-                    unit, p = choices[0] if choices else (0, 1.0)
+                repeat = 0 if gap else repeat
+                if len(choices) == 1:
                     if unit and unit != repeat:
                         out.units.append(unit)
                         out.positions.append(position)
                         out.sureness.append(p)
+                    elif out.units:
+                        out.sureness[-1] = max(out.sureness[-1], p) if unit else out.sureness[-1] * p
                     repeat = unit
                     continue
                 paths = {(): (0.0 if repeat else 1.0, 1.0 if repeat else 0.0, self._context(out), ())}
-            paths = self._extend(paths, choices or [(0, 1.0)], position, out.units[-1] if out.units else 0)
-            if len(choices) == 1 and (len(paths) == 1 or len({path[2] for path in paths.values()}) == 1):
+            paths = self._extend(paths, choices, position, gap, out.units[-1] if out.units else 0)
+            if len(choices) == 1 and (
+                len(paths) == 1 or len({path[2] & _AGREED for path in paths.values()}) == 1
+            ):
                 _settle(paths, out)
                 paths, repeat = None, choices[0][0]
         if paths:
-            _settle({k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, *v[2:]) for k, v in paths.items()}, out)
+            ended = {
+                k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, v[2], v[3]) for k, v in paths.items()
+            }
+            _settle(ended, out)
         return out
 
     def cost(self, units: Sequence[int]) -> float:
@@ -87,29 +108,30 @@ class Decoder:
             p *= exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram)))
         return p, gram & CONTEXT_MASK
 
-    def _extend(self, paths: _Paths, choices: list[tuple[int, float]], position: int, before: int) -> _Paths:
-        if len(choices) == 1 and not choices[0][0]:
-            return {units: (path[0] + path[1], 0.0, path[2], path[3]) for units, path in paths.items()}
+    def _extend(
+        self, paths: _Paths, choices: list[tuple[int, float]], position: int, gap: bool, before: int
+    ) -> _Paths:
+        """One step of CTC prefix search. `gap` says that blank positions were skipped on the way here."""
         new: _Paths = {}
-
-        def add(units: tuple[int, ...], blank: float, held: float, context: int, at: tuple[int, ...]) -> None:
-            old = new.get(units)
-            new[units] = (old[0] + blank, old[1] + held, context, old[3]) if old else (blank, held, context, at)
-
         for units, (blank, held, context, positions) in paths.items():
+            if gap:
+                blank, held = blank + held, 0.0
             last = units[-1] if units else before
             for unit, p in choices:
-                if not unit:
-                    add(units, (blank + held) * p, 0.0, context, positions)
-                    continue
-                if unit == last and held:
-                    add(units, 0.0, held * p, context, positions)
-                if fresh := blank if unit == last else blank + held:
+                if not unit or (unit == last and held):
+                    old = new.get(units) or (0.0, 0.0, context, positions)
+                    new[units] = (
+                        old[0] + (0 if unit else (blank + held) * p),
+                        old[1] + (held * p if unit else 0),
+                        *old[2:],
+                    )
+                if unit and (fresh := blank if unit == last else blank + held):
                     weighed, after = self._weigh(fresh * p, context, unit)
-                    add((*units, unit), 0.0, weighed, after, (*positions, position))
-        ranked = sorted(new.items(), key=lambda item: -item[1][0] - item[1][1])[:_BEAM]
-        best = ranked[0][1][0] + ranked[0][1][1]
-        return {k: (v[0] / best, v[1] / best, v[2], v[3]) for k, v in ranked if v[0] + v[1] > _PRUNE * best}
+                    old = new.get(longer := (*units, unit)) or (0.0, 0.0, after, (*positions, position))
+                    new[longer] = (old[0], old[1] + weighed, *old[2:])
+        totals = sorted([path[0] + path[1] for path in new.values()], reverse=True)
+        best, least = totals[0], max(totals[0] * _PRUNE, totals[:_BEAM][-1])
+        return {k: (v[0] / best, v[1] / best, v[2], v[3]) for k, v in new.items() if v[0] + v[1] >= least}
 
 
 def _settle(paths: _Paths, out: Decoded) -> None:
@@ -122,5 +144,8 @@ def _settle(paths: _Paths, out: Decoded) -> None:
     out.sureness += [1.0] * len(best)
     for units, path in paths.items():
         if units != best and out.units:
-            same = next((i for i, (a, b) in enumerate(zip(units, best, strict=False)) if a != b), min(len(units), len(best)))
+            same = next(
+                (i for i, (a, b) in enumerate(zip(units, best, strict=False)) if a != b),
+                min(len(units), len(best)),
+            )
             out.sureness[min(start + same, len(out.units) - 1)] -= (path[0] + path[1]) / total

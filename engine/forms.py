@@ -54,7 +54,9 @@ class BoxEraser:
         outside = np.ones_like(self._ink[area])
         cv2.fillConvexPoly(outside, hole - (left, top), 0)
         out = cv2.distanceTransform(outside, cv2.DIST_C, 3)
-        thickness = next((d for d in range(1, most + 1) if self._ink[area][out == d].sum() <= 0.4 * (out == d).sum()), None)
+        thickness = next(
+            (d for d in range(1, most + 1) if self._ink[area][out == d].sum() <= 0.4 * (out == d).sum()), None
+        )
         if thickness:
             line = out <= thickness + 1
             line &= cv2.distanceTransform(1 - outside, cv2.DIST_C, 3) <= 3

@@ -6,9 +6,10 @@ from .cut import Strip
 from .model import Model, Reading
 
 # Evidence is glyphs read, weighted by how far their quality is above that of a wrong guess.
-_CHANCE = 0.45
-_PLAIN = 0.8  # quality that only the right model reaches, so that no other need be tried
-_ENOUGH = 7.0
+_CHANCE = 0.62
+_FLUKE = 4  # glyphs that any scrap of ink may be read as, such as a sideways page's
+_PLAIN = 0.88  # quality that only the right model reaches, so that no other need be tried
+_ENOUGH = 4.5
 _MOST_COLUMNS = 12_000  # of strips tried every way; beyond this, only promising ones are
 
 Choice = tuple[Model, bool]
@@ -31,7 +32,7 @@ class Judge:
             return reading.quality
         best = self._note(self.first, reading)
         self._columns += cut(False).ink.shape[1]
-        if self._columns < _MOST_COLUMNS or len(reading.units) > 15 and self._columns < 3 * _MOST_COLUMNS:
+        if self._columns < _MOST_COLUMNS or (len(reading.units) > 15 and self._columns < 3 * _MOST_COLUMNS):
             for flipped in (False, True) if self._turns else (False,):
                 for model in self._model.choices(self._last_lang) if best < _PLAIN else ():
                     if (model, flipped) != self.first:
@@ -46,13 +47,17 @@ class Judge:
         # Digits and English read alike in every model, so they say nothing of the script.
         own = sum(not c.isascii() for span in reading.spans for c in span.text)
         weight = own + 0.15 * len(reading.units)
-        self._evidence[choice] = self._evidence.get(choice, 0.0) + weight * max(quality - _CHANCE, 0)
+        gain = (weight - _FLUKE) * (quality - _CHANCE) if weight > _FLUKE and quality > _CHANCE else 0
+        self._evidence[choice] = self._evidence.get(choice, 0.0) + gain + 0.01 * weight * quality
         return quality if own >= 6 else min(quality, _PLAIN - 0.01)
 
     @property
     def leader(self) -> Choice:
         """The best choice so far. Without a clear lead, a page is upright."""
-        return max(self._evidence, key=lambda c: self._evidence[c] * (0.7 if c[1] else 1) - c[1] + 0.01 * (c == self.first))
+        return max(
+            self._evidence,
+            key=lambda c: self._evidence[c] * (0.7 if c[1] else 1) - c[1] + 0.01 * (c == self.first),
+        )
 
     @property
     def evidence(self) -> float:

@@ -4,14 +4,19 @@ Connected blots of ink say how large the text is and what is too large to be tex
 running profiles say where the lines run.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
 import cv2
 import numpy as np
 
 from .arrays import Array
+from .blots import Blots
 from .ink import DARK, LIGHT
 from .ridges import find_ridges, fit_path
+from .track import Track
 
 ALIGN = 32
 """The map starts on a multiple of this many source rows, so that it can change its scale."""
@@ -23,56 +28,11 @@ _TALLEST_TEXT = 5.0  # two lines that touch
 _PICTURE = 8.5  # taller than a word of a fourfold heading
 _RULE = 14.0  # longer than any word's headline
 _BELOW = 1.7  # a line is whole when this much lies below its middle
+_WORD_GAP = 0.3
 _WIDE_GAP = 2.0  # may be a gutter, so the two sides are fitted apart
 _MAP_BODY = (7.5, 19.0)  # the map's scale is changed to keep the body within these pixels
 _MOST_BLOTS = 40  # for each square of ten bodies; more is noise or halftone
 _FRAME, _DRAWING = 1, 2  # what was taken out: thin lines such as a page's edge, or anything else too tall
-_JOIN = np.ones((1, 3), np.uint8)  # mends broken strokes without joining lines
-
-
-@dataclass(frozen=True, slots=True)
-class Track:
-    """Where a stretch of a line runs, in source pixels: y = offset + slope * x, plus any bend."""
-
-    left: float
-    right: float
-    offset: float
-    slope: float
-    body: float
-    blot: float = 0.0
-    """The usual height of its blots."""
-    bend: tuple[Array, Array] | None = None
-    light: bool = False
-    pictured: bool = False
-    """Whether a picture's ink lies close around it."""
-
-    def y(self, x: float) -> float:
-        return self.offset + self.slope * x
-
-
-class _Blots:
-    """The connected components of the map, as parallel arrays."""
-
-    def __init__(self, ink: Array) -> None:
-        joined = cv2.dilate(ink, _JOIN)
-        _, self.labels, stats, _ = cv2.connectedComponentsWithStatsWithAlgorithm(joined, 8, cv2.CV_32S, cv2.CCL_SPAGHETTI)
-        self.left, self.top, self.width, self.height, self.area = stats.T
-        self.right, self.bottom = self.left + self.width, self.top + self.height
-
-    def erase(self, ink: Array, chosen: Array) -> None:
-        indices = np.flatnonzero(chosen)
-        if len(indices) > 12:
-            top, bottom = self.top[indices].min(), self.bottom[indices].max()
-            ink[top:bottom] *= (~chosen).view(np.uint8).take(self.labels[top:bottom])
-            return
-        for i in indices.tolist():
-            area = np.s_[self.top[i] : self.bottom[i], self.left[i] : self.right[i]]
-            ink[area] *= self.labels[area] != i
-
-    def typical_height(self, chosen: Array, share: float = 0.45) -> float:
-        """The height below which `share` of the chosen blots' width lies."""
-        total = np.bincount(self.height[chosen], self.width[chosen]).cumsum()
-        return float(total.searchsorted(share * total[-1]))
 
 
 class LineFinder:
@@ -103,7 +63,7 @@ class LineFinder:
         """Take the size and slope of a line that proved to be text as evidence of the page's."""
         weight = min((track.right - track.left) / body, 40.0)
         # Old evidence fades, so the size follows a hand scanner's speed, and leaves a heading's behind.
-        self._weight = min(self._weight, 60.0) + weight
+        self._weight = min(self._weight, 45.0) + weight
         share = weight / self._weight
         if self.body and not 0.7 < body / self.body < 1.4:
             self._weight -= 2 * weight
@@ -124,7 +84,9 @@ class LineFinder:
         if factor != self.factor:
             size = (self.width // factor, len(self._ink) * self.factor // factor)
             self._ink, self._picture = (
-                cv2.resize(old, size, interpolation=cv2.INTER_NEAREST) if len(old) else np.zeros(size[::-1], np.uint8)
+                cv2.resize(old, size, interpolation=cv2.INTER_NEAREST)
+                if len(old)
+                else np.zeros(size[::-1], np.uint8)
                 for old in (self._ink, self._picture)
             )
             self.factor = factor
@@ -132,9 +94,8 @@ class LineFinder:
     def add(self, ink: Array, last: bool) -> list[Track]:
         """Take the next rows of the map, and give the lines that they complete."""
         body = self.size / self.factor
-        rules = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((1, round(_RULE * body) | 1), np.uint8), borderValue=0)  # type: ignore[call-overload]
-        if self.body and cv2.countNonZero(rules):
-            ink = _without_rules(ink, rules, body)
+        if self.body:
+            ink = _without_rules(ink, body)
         seam = len(self._ink)
         self._ink = np.vstack((self._ink, ink))
         self._picture = np.vstack((self._picture, np.zeros_like(ink)))
@@ -143,7 +104,11 @@ class LineFinder:
         tracks = self._search(seam, last) if cv2.countNonZero(self._ink) else []
         inked = np.flatnonzero(self._ink.max(axis=1)) if self._ink.size else ()
         # A little is kept above the first ink: the picture's last rows, and room for a ridge.
-        first = max((int(inked[0]) if len(inked) else len(self._ink)) - 2, len(self._ink) - round(2.5 * _PICTURE * body), 0)
+        first = max(
+            (int(inked[0]) if len(inked) else len(self._ink)) - 2,
+            len(self._ink) - round(2.5 * _PICTURE * body),
+            0,
+        )
         drop = first * self.factor // ALIGN * ALIGN
         self._ink, self._picture = self._ink[drop // self.factor :], self._picture[drop // self.factor :]
         self.top += drop
@@ -151,7 +116,7 @@ class LineFinder:
 
     def _search(self, seam: int, last: bool) -> list[Track]:
         body = self.size / self.factor
-        blots = _Blots(self._ink)
+        blots = Blots(self._ink)
         unfinished = (blots.bottom == len(self._ink)) & (not last)
         picture = blots.height > _PICTURE * max(body, 9)
         thin = blots.area < 0.3 * body * blots.width + (0.3 * body + 2) * blots.height
@@ -164,7 +129,8 @@ class LineFinder:
                 blots.erase(self._ink, chosen)
                 self._picture[before > self._ink] = value
         rule = (blots.width > 6 * body) & (blots.area < 0.3 * min(body, 14) * (blots.width + blots.height))
-        rule |= blots.width > np.maximum(16 * blots.height, _RULE * body)
+        flat = blots.width > np.maximum(16 * blots.height, _RULE * body)
+        rule |= flat & ((blots.height < 0.7 * body) | (blots.area > 0.8 * blots.width * blots.height))
         free = ~picture & ~rule
         free[0] = rule[0] = False
         speck = (blots.height < max(0.25 * body if self.body else 0, 3)) & ~unfinished
@@ -179,17 +145,23 @@ class LineFinder:
             blot = blots.typical_height(sizeable)
             usual = self._blot / self.factor
             if not attempt and _SAME_SIZE[0] * usual < blot < _SAME_SIZE[1] * usual:
-                size, blot = body, usual
+                # Enough blots can show a change of size, as when a hand scanner slows down.
+                trust = min(blots.width[sizeable].sum() / (60 * body), 0.7)
+                size, blot = body * (blot / usual) ** trust, usual * (blot / usual) ** trust
             else:
                 size = max(blot / _BLOT, 3.0)
             tracks += self._sweep(blots, free, done, unfinished, size, blot, last)
         stale = ~unfinished & (blots.bottom < len(self._ink) - np.maximum(2.5 * body, 1.5 * blots.height))
+        if not last and (later := free & ~stale & ~unfinished & (blots.height > 0.7 * body)).any():
+            self.horizon = min(
+                self.horizon, self.top + float((blots.top + blots.bottom)[later].min()) / 2 * self.factor
+            )
         done |= free & (stale | crowded) | rule & ~unfinished
         blots.erase(self._ink, done)
         return tracks
 
     def _sweep(
-        self, blots: _Blots, free: Array, done: Array, unfinished: Array, body: float, blot: float, last: bool
+        self, blots: Blots, free: Array, done: Array, unfinished: Array, body: float, blot: float, last: bool
     ) -> list[Track]:
         """Follow the ridges of one size of text. Blots that they explain stop being `free`."""
         chosen = free & (blots.height <= _TALLEST_TEXT * body)
@@ -233,44 +205,85 @@ class LineFinder:
                 continue
             done[mine[~unfinished[mine]]] = True
             shared = [i for i in members.tolist() if blots.height[i] > 2.6 * body or unfinished[i]]
-            for left, right in _stretches(blots.left[members], blots.right[members], _WIDE_GAP * body):
-                inside = (xs > left - cell) & (xs < right + cell)
-                if inside.any():
-                    tracks.append(self._track(left, right, xs[inside], path[inside], body, own))
+            words = _stretches(
+                zip(blots.left[members].tolist(), blots.right[members].tolist(), strict=True),
+                _WORD_GAP * body,
+            )
+            for left, right in _stretches(words, _WIDE_GAP * body):
+                track = self._track(left, right, xs, path, body, own)
+                inner = [word for word in words if left <= word[0] < right]
+                tracks.append(
+                    replace(
+                        track,
+                        halves=partial(
+                            _halves,
+                            track,
+                            inner,
+                            xs * self.factor,
+                            path * self.factor + self.top,
+                            self.factor,
+                        ),
+                    )
+                )
             for i in shared:  # only this line's part of the blot is spent
                 y = float(np.interp((blots.left[i] + blots.right[i]) / 2, xs, path))
-                self._ink[max(round(y - 1.1 * body), 0) : round(y + 1.1 * body), blots.left[i] : blots.right[i]] = 0
+                self._ink[
+                    max(round(y - 1.1 * body), 0) : round(y + 1.1 * body), blots.left[i] : blots.right[i]
+                ] = 0
         return tracks
 
     def _track(self, left: int, right: int, xs: Array, ys: Array, body: float, blot: float) -> Track:
         f = self.factor
-        offset, slope, bend = fit_path(xs, ys, body, self.skew)
-        y = offset + slope * (left + right) / 2
+        track = _fitted(
+            Track(left * f, right * f, 0, self.skew, body * f, blot * f), xs * f, ys * f + self.top
+        )
+        y = (track.y((left + right) * f / 2) - self.top) / f
         middle = self._ink[max(round(y - body / 2), 0) : max(round(y + body / 2), 1), left:right]
-        around = self._picture[max(round(y - 2.5 * body), 0) : max(round(y + 2.5 * body), 1), max(left - round(2 * body), 0) : right + round(2 * body)]
-        return Track(
-            left * f,
-            right * f,
-            self.top + offset * f,
-            slope,
-            body * f,
-            blot * f,
-            None if bend is None else (xs * f, bend * f),
+        around = self._picture[
+            max(round(y - 2.5 * body), 0) : max(round(y + 2.5 * body), 1),
+            max(left - round(2 * body), 0) : right + round(2 * body),
+        ]
+        return replace(
+            track,
             light=np.count_nonzero(middle == LIGHT) > np.count_nonzero(middle == DARK),
-            pictured=np.count_nonzero(around == _DRAWING) > 0.025 * around.size,
+            pictured=bool(np.count_nonzero(around == _DRAWING) > 0.025 * around.size),
         )
 
 
-def _without_rules(ink: Array, rules: Array, body: float) -> Array:
+def _fitted(track: Track, xs: Array, ys: Array) -> Track:
+    """`track` along the part of a ridge that lies between its ends."""
+    start, end = xs.searchsorted((track.left - track.body / 2, track.right + track.body / 2)).tolist()
+    inside = slice(min(start, len(xs) - 1), max(end, start + 1))
+    offset, slope, bend = fit_path(xs[inside], ys[inside], track.body, track.slope)
+    return replace(track, offset=offset, slope=slope, bend=None if bend is None else (xs[inside], bend))
+
+
+def _halves(track: Track, words: list[tuple[int, int]], xs: Array, ys: Array, factor: int) -> list[Track]:
+    if len(words) < 2:
+        return []
+    gaps = [after[0] - before[1] for before, after in pairwise(words)]
+    at = gaps.index(max(gaps)) + 1
+    halves = []
+    for part in (words[:at], words[at:]):
+        half = _fitted(replace(track, left=part[0][0] * factor, right=part[-1][1] * factor), xs, ys)
+        halves.append(replace(half, halves=partial(_halves, half, part, xs, ys, factor)))
+    return halves
+
+
+def _without_rules(ink: Array, body: float) -> Array:
     """Take out long thin level runs. Thick ones stay, as parts of pictures."""
+    length = round(_RULE * body) | 1
+    if (bytes([DARK]) * length) not in ink.tobytes():  # far quicker than the opening, and nearly always so
+        return ink
+    rules = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((1, length), np.uint8), borderValue=(0,))
     thick = cv2.morphologyEx(rules, cv2.MORPH_OPEN, np.ones((round(0.6 * body) | 1, 1), np.uint8))
     return np.asarray(cv2.subtract(ink, cv2.subtract(rules, thick)))
 
 
-def _stretches(lefts: Array, rights: Array, gap: float) -> list[tuple[int, int]]:
+def _stretches(intervals: Iterable[tuple[int, int]], gap: float) -> list[tuple[int, int]]:
     """Merge intervals that lie within `gap` of each other."""
     merged: list[tuple[int, int]] = []
-    for left, right in sorted(zip(lefts.tolist(), rights.tolist(), strict=True)):
+    for left, right in sorted(intervals):
         if merged and left - merged[-1][1] < gap:
             merged[-1] = merged[-1][0], max(right, merged[-1][1])
         else:

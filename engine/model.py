@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .arrays import Ink
+import numpy as np
+
+from .arrays import Array, Ink
 from .errors import InputError
 
 CARD = "card.json"
@@ -64,6 +66,14 @@ def read_card(folder: Path) -> dict[str, Any]:
     if version != CARD_FORMAT:
         raise InputError(f"{folder}: model format {version} is unknown to this release; upgrade lipiscan")
     return dict(card)
+
+
+def open_array(path: Path) -> Array:
+    """Mapped, not read, so that processes share it."""
+    try:
+        return np.asarray(np.load(path, mmap_mode="r"))
+    except (OSError, ValueError, EOFError) as error:
+        raise InputError(f"{path}: not a usable array ({error})") from error
 
 
 def open_network(source: Path | bytes) -> Any:

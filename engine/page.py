@@ -1,5 +1,6 @@
 """One page on its way through the stages: ink, lines, strips, words, blocks."""
 
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -9,20 +10,24 @@ import numpy as np
 from .arrays import Grey
 from .blocks import Blocks, Placed, Row
 from .cut import Strip, cut
-from .events import Word
+from .events import Box, Word
 from .forms import BoxEraser
-from .ink import InkMap, mend_streaks
+from .ink import InkMap, StreakMender
 from .judge import Choice, Judge
-from .lines import ALIGN, LineFinder, Track
+from .lines import ALIGN, LineFinder
 from .model import Model, Reading
 from .scripts.base import PUNCTUATION
+from .track import Track
 
 Observer = Callable[[Strip, Reading, bool], None]
 """Told of each strip, what was read in it, and whether that was taken as text."""
 
 SMALLEST_BODY = 8.0
 """Source pixels. Below this, strokes merge and most words are misread."""
-_STEP = 4.0  # bodies of rows taken at a time: less costs time, more costs lag
+# Rows taken at a time: fewer cost time, more cost lag. The first is for 300 dpi, the second in bodies.
+_PLAIN_STEP, _STEP = 160, 4.0
+_PART_TEXT, _MOST_SECOND_TRIES = 0.6, 3
+_BATCH = 6  # strips read together
 _ABOVE = 2.0  # bodies of rows kept above the first unread ink
 _MOST_UNDECIDED = 60  # strips kept until the script and the way up are known
 _MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
@@ -36,16 +41,23 @@ class Page:
         self.inked = False
         self._observer = observer
         self._ink, self._finder, self._blocks = InkMap(), LineFinder(width), Blocks(width)
+        self._streaks = StreakMender(width)
         self._eraser = BoxEraser(width) if model.forms else None
         self._band: Grey = np.zeros((0, width), np.uint8)
         self._top = 0  # the source row of the band's first
         self._undecided: list[tuple[float, Callable[[bool], Strip], Reading]] = []
         self._reversed: list[Row] = []
+        self._recent: deque[Box] = deque(maxlen=80)
 
     @property
     def step(self) -> int:
         """How many rows the next call of `advance` takes."""
-        return min(max(round(_STEP * self._finder.size / ALIGN), 2), 16) * ALIGN
+        return (
+            min(
+                round(max(_STEP * self._finder.size, min(_PLAIN_STEP, 8 * self._finder.size), 64) / ALIGN), 16
+            )
+            * ALIGN
+        )
 
     def advance(self, rows: Grey, last: bool = False) -> list[Placed]:
         """Take `step` rows, or any fewer if they are the `last`."""
@@ -58,12 +70,15 @@ class Page:
         self._band = np.vstack((self._band, rows))
         new = self._band[len(self._band) - len(rows) :]
         if not self._eraser:  # a tall handwritten stem could pass for a streak
-            mend_streaks(new)
+            self._streaks.mend(new)
         usable = len(new) >= finder.factor
-        ink = self._ink.add(new, finder.factor) if usable else np.zeros((1, self.width // finder.factor), np.uint8)
+        ink = (
+            self._ink.add(new, finder.factor)
+            if usable
+            else np.zeros((1, self.width // finder.factor), np.uint8)
+        )
         self.inked = self.inked or bool(ink.any())
-        for track in sorted(finder.add(ink, last), key=lambda t: t.y(self.width / 2)):
-            self._read(track)
+        self._read(finder.add(ink, last))
         if last and not self.judge.choice:
             self._decide(self.judge.leader)
         finder.rescale()
@@ -75,20 +90,42 @@ class Page:
             return self._blocks.release(np.inf)
         return self._blocks.release(finder.horizon)
 
-    def _read(self, track: Track) -> None:
-        if track.body < 0.75 * SMALLEST_BODY and not self._finder.body:
-            self.too_small += track.right - track.left > 30 * track.body
-        if track.body < 4 or track.right - track.left < 0.15 * track.body:
-            return
-        model, flipped = self.judge.choice or self.judge.first
-        cutter = partial(cut, self._band, self._top, track, self._finder.body, model.zoom)
-        if self.judge.choice:
-            strip = cutter(flipped)
-            reading = model.read([strip.ink])[0]
-            self._learn(strip, reading.quality, reading)
-            self._keep(strip, reading)
-            return
-        strips = cache(cutter)
+    def _read(self, tracks: list[Track]) -> None:
+        tracks = sorted(filter(self._worth_reading, tracks), key=lambda track: track.y(self.width / 2))
+        while tracks and not self.judge.choice:
+            self._try_every_way(tracks.pop(0))
+        second_tries = 0
+        while tracks and self.judge.choice:
+            model, flipped = self.judge.choice
+            batch, tracks = tracks[:_BATCH], tracks[_BATCH:]
+            strips = [
+                cut(self._band, self._top, track, self._finder.body, model.zoom, flipped) for track in batch
+            ]
+            for strip, reading in zip(strips, model.read([strip.ink for strip in strips]), strict=True):
+                track = strip.track
+                # A long line that reads badly may have run on into a picture.
+                failed = (
+                    reading.quality < _PART_TEXT
+                    and track.right - track.left > 12 * track.body
+                    and second_tries < _MOST_SECOND_TRIES
+                )
+                if failed and track.halves and (halves := track.halves()):
+                    tracks += filter(self._worth_reading, halves)
+                    second_tries += 1
+                    continue
+                self._learn(strip, reading.quality, reading)
+                self._keep(strip, reading)
+
+    def _worth_reading(self, track: Track) -> bool:
+        length, usual = track.right - track.left, self._finder.body
+        if track.body < 0.75 * SMALLEST_BODY and not usual:
+            self.too_small += length > 30 * track.body
+        scrap = track.blot < 0.55 * usual and length < 1.5 * usual
+        return track.body >= 4 and length >= 0.15 * track.body and not scrap
+
+    def _try_every_way(self, track: Track) -> None:
+        model = self.judge.first[0]
+        strips = cache(partial(cut, self._band, self._top, track, self._finder.body, model.zoom))
         reading = model.read([strips(False).ink])[0]
         quality = self.judge.hear(strips, reading)
         self._learn(strips(False), quality, reading)
@@ -128,7 +165,13 @@ class Page:
         track, skew = strip.track, self._finder.skew
         middle = (track.left + track.right) / 2
         y = self._finder.level(middle, track.y(middle))
-        words = [self._levelled(word, skew * y, strip.flipped) for word in strip.words(reading.spans)]
+        found = strip.words(reading.spans)
+        if len(found) < 3:  # a stray sign, or a letter that its line has covered already
+            found = [word for word in found if not any(_covers(box, word.box) for box in self._recent)]
+        if not found:
+            return
+        self._recent.extend(word.box for word in found)
+        words = [self._levelled(word, skew * y, strip.flipped) for word in found]
         if strip.flipped:
             self._reversed.append(Row(-y, track.body, words))
         else:
@@ -137,8 +180,25 @@ class Page:
     def _levelled(self, word: Word, shift: float, flipped: bool) -> tuple[float, float, Word]:
         x0, y0, x1, y1 = word.box
         if x1 > self.width or y1 > self.rows_read:
-            word = replace(word, box=(min(x0, self.width - 1), min(y0, self.rows_read - 1), min(x1, self.width), min(y1, self.rows_read)))
-        return (self.width - x1 - shift, self.width - x0 - shift, word) if flipped else (x0 + shift, x1 + shift, word)
+            word = replace(
+                word,
+                box=(
+                    min(x0, self.width - 1),
+                    min(y0, self.rows_read - 1),
+                    min(x1, self.width),
+                    min(y1, self.rows_read),
+                ),
+            )
+        return (
+            (self.width - x1 - shift, self.width - x0 - shift, word)
+            if flipped
+            else (x0 + shift, x1 + shift, word)
+        )
+
+
+def _covers(box: Box, other: Box) -> bool:
+    across, down = (min(box[i + 2], other[i + 2]) - max(box[i], other[i]) for i in (0, 1))
+    return min(across, down) > 0 and across * down > 0.55 * (other[2] - other[0]) * (other[3] - other[1])
 
 
 def _letters(reading: Reading) -> int:
@@ -152,9 +212,19 @@ def _is_text(strip: Strip, reading: Reading, model: Model, usual: float) -> bool
     text, letters = "".join(span.text for span in reading.spans), _letters(reading)
     size = strip.track.body / usual if usual else 1.0
     if strip.track.pictured or not 0.6 < size < 1.6:
+        if text.isascii() and not text.isdecimal() and letters < 4 and (size < 1 or strip.track.pictured):
+            return False
         # Scraps of pictures and stray marks read as one or two glyphs, and as no language.
-        fewest = 1 if size > 1 and text.isdecimal() and not strip.track.pictured else 2 + (size < 0.6) + (size < 0.45)
-        return letters >= fewest and reading.quality * (0.75 + 0.25 * model.familiarity(reading)) > 0.55 + 0.45 / (letters + 0.3)
+        fewest = (
+            1
+            if size > 1 and text.isdecimal() and not strip.track.pictured
+            else 2 + (size < 0.6) + (size < 0.45)
+        )
+        return letters >= fewest and reading.quality * (
+            0.75 + 0.25 * model.familiarity(reading)
+        ) > 0.55 + 0.45 / (letters + 0.3)
     if not letters:
         return bool(usual) and reading.quality > 0.7 and (text in "=।॥*+" or len(text) > 1)
-    return reading.quality > (0.8 if text.isascii() and text.isalpha() and letters < 3 else 0.3 + 0.25 / letters)
+    return reading.quality > (
+        0.8 if text.isascii() and text.isalpha() and letters < 3 else 0.3 + 0.25 / letters
+    )

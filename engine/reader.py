@@ -78,7 +78,9 @@ class Reader:
         if not self._rows:
             self._open(width)
         elif width != self._step.shape[1]:
-            raise ValueError(f"rows are {width} wide, but this page's are {self._step.shape[1]}; call end_page first")
+            raise ValueError(
+                f"rows are {width} wide, but this page's are {self._step.shape[1]}; call end_page first"
+            )
         self._rows += count
         events: list[Event] = []
         taken = 0
@@ -98,7 +100,10 @@ class Reader:
         if self._rows:
             upright = self._advance(self._step[: self._filled], last=True)
             if isinstance(self._stage, Page):
-                events, rotation = self._sideways(self._stage) or (upright, 180 * self._stage.judge.verdict[1])
+                events, rotation = self._sideways(self._stage) or (
+                    upright,
+                    180 * self._stage.judge.verdict[1],
+                )
             elif self._stage:
                 events, width, height = upright, height, width
             else:
@@ -128,9 +133,11 @@ class Reader:
                 self._swept = []
         else:
             if stage:
-                events += (self._line(placed, stage.judge, stage.rows_read) for placed in stage.advance(rows, last))
+                events += (
+                    self._line(placed, stage.judge, stage.rows_read) for placed in stage.advance(rows, last)
+                )
                 events += self._warning(stage)
-            if self._whole and (stage and stage.judge.choice or not self._whole.add(rows)):
+            if self._whole and ((stage and stage.judge.choice) or not self._whole.add(rows)):
                 self._whole = None
                 if stage and not stage.judge.choice:
                     stage.stop_doubting()
@@ -182,10 +189,12 @@ class Reader:
         while len(turned) - page.rows_read > page.step:
             found += page.advance(turned[page.rows_read : page.rows_read + page.step])
         found += page.advance(turned[page.rows_read :], last=True)
-        if page.judge.evidence < 2 * upright.judge.evidence + 2:
+        if page.judge.evidence < 2 * upright.judge.evidence + 1:
             return None
         moved = (replace(placed, words=_moved(placed.words, factor, len(turned))) for placed in found)
-        return [self._line(placed, page.judge, self._rows) for placed in moved], 270 if page.judge.verdict[1] else 90
+        return [self._line(placed, page.judge, self._rows) for placed in moved], 270 if page.judge.verdict[
+            1
+        ] else 90
 
 
 def _moved(words: Sequence[Word], factor: int, turned_height: int = 0) -> tuple[Word, ...]:

@@ -10,8 +10,8 @@ import numpy as np
 from .arrays import Array, Ink
 from .compose import compose, dependent_units, mend
 from .decode import Decoded, Decoder
-from .errors import InputError, UsageError
-from .model import Model, Reading, Span, open_network
+from .errors import UsageError
+from .model import Model, Reading, Span, open_array, open_network
 from .ngram import Ngram, tokens
 from .scripts import SCRIPTS
 from .spell import UnspellableError, spell
@@ -19,13 +19,16 @@ from .strip import STRIDE
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
-_CHUNK, _OVERLAP = 2048, 64  # a long strip goes through in pieces, to bound memory
+_WIDE_SPACE, _NARROW = 16, 0.45  # strip columns, and a share of the line's usual space
+_CHUNK, _OVERLAP = 1024, 48  # a long strip goes through in pieces, to bound memory
 # The n-gram's mean cost for its own language, and for another script read as this one.
 _FLUENT, _FOREIGN = 3.2, 6.5
 
 
 class TextModel(Model):
-    def __init__(self, folder: Path, card: dict[str, Any], chars: str | None = None, ngram: bool = True) -> None:
+    def __init__(
+        self, folder: Path, card: dict[str, Any], chars: str | None = None, ngram: bool = True
+    ) -> None:
         self.name, self.lang, self.folder, self.card = card["name"], card["lang"], folder, card
         self.script = SCRIPTS[self.lang]
         self.units: list[str] = card["glyphs"]
@@ -35,10 +38,7 @@ class TextModel(Model):
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
-        try:
-            table = Ngram(np.load(folder / "ngram.npy", mmap_mode="r"))
-        except (OSError, ValueError, EOFError) as error:
-            raise InputError(f"{folder}: cannot read ngram.npy ({error})") from error
+        table = Ngram(open_array(folder / "ngram.npy"))
         token_of = tokens(self.units, self.script)
         self._judge = Decoder(table, token_of, self._space)
         self._decoder = self._judge if ngram and chars is None else Decoder(None, token_of, self._space)
@@ -69,7 +69,10 @@ class TextModel(Model):
         return probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        return [self.interpret(ink, *self.classify(self.vectors(ink))) for ink in strips]
+        # Stage by stage, so that each finds its code and weights still in the processor's cache.
+        vectors = [self.vectors(ink) for ink in strips]
+        classified = [self.classify(each) for each in vectors]
+        return [self.interpret(ink, *each) for ink, each in zip(strips, classified, strict=True)]
 
     def interpret(self, ink: Ink, probabilities: Array, distances: Array) -> Reading:
         if self._allowed is not None:
@@ -83,26 +86,57 @@ class TextModel(Model):
         decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
-        nearness = np.clip((self._far - distances[decoded.positions]) / (self._far - self._near), 0, 1).tolist()
-        spans = self._spans(decoded, nearness, len(probabilities) * STRIDE)
-        glyphs = [(0.5 + 0.5 * n) * s for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True) if u != self._space]
+        far, span, away = self._far, self._far - self._near, distances.tolist()
+        nearness = [
+            1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
+        ]
+        inked = (ink[11:24:2].max(axis=0) > 0.45).tobytes()
+        spans = self._spans(decoded, nearness, inked)
+        glyphs = [
+            (0.5 + 0.5 * n) * s
+            for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True)
+            if u != self._space
+        ]
         # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
-        inked = np.count_nonzero(ink[12:23].max(axis=0) > 0.5)
-        return Reading(spans, tuple(decoded.units), sum(glyphs) / max(len(glyphs), inked / _WIDEST_GLYPH, 1))
+        return Reading(
+            spans, tuple(decoded.units), sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
+        )
 
-    def _spans(self, decoded: Decoded, nearness: list[float], width: int) -> tuple[Span, ...]:
+    def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions
         # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
-        gaps = [i for i, u in enumerate(units[:-1]) if u == self._space and units[i + 1] not in self._dependent]
-        spans = []
+        gaps = [
+            i for i, u in enumerate(units[:-1]) if u == self._space and units[i + 1] not in self._dependent
+        ]
+        gaps, spans, width = _true_gaps(gaps, [at[i] * STRIDE + 2 for i in gaps], inked), [], len(inked)
         for before, after in zip([-1, *gaps], [*gaps, len(units)], strict=True):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
             if text := compose(mend([self.units[units[i]] for i in own], self.script), self.script):
-                start = max(at[before] * STRIDE + STRIDE // 2 if before >= 0 else 0, at[own[0]] * STRIDE - _REACH)
-                end = min(at[after] * STRIDE + STRIDE // 2 if after < len(units) else width, at[own[-1]] * STRIDE + _REACH)
+                start = max(
+                    at[before] * STRIDE + STRIDE // 2 if before >= 0 else 0, at[own[0]] * STRIDE - _REACH
+                )
+                end = min(
+                    at[after] * STRIDE + STRIDE // 2 if after < len(units) else width,
+                    at[own[-1]] * STRIDE + _REACH,
+                )
                 sure = prod(decoded.sureness[max(before, 0) : after + 1])
-                spans.append(Span(text, start, end, max(sure, 0.0) * (0.5 + 0.5 * min(nearness[i] for i in own))))
+                spans.append(
+                    Span(text, start, end, max(sure, 0.0) * (0.5 + 0.5 * min(nearness[i] for i in own)))
+                )
         return tuple(spans)
 
     def familiarity(self, reading: Reading) -> float:
         return min(max((_FOREIGN - self._judge.cost(reading.units[:60])) / (_FOREIGN - _FLUENT), 0.0), 1.0)
+
+
+def _true_gaps(gaps: list[int], columns: list[int], inked: bytes) -> list[int]:
+    """Where a line's spaces are wide, a much narrower gap lies within a word. The window is too short to see that."""
+    if len(gaps) < 3:
+        return gaps
+    widths = [
+        max(inked.find(1, x) - inked.rfind(1, 0, x) for x in (at - STRIDE, at, at + STRIDE)) for at in columns
+    ]
+    usual = sorted(widths)[len(widths) // 2]
+    return [
+        gap for gap, width in zip(gaps, widths, strict=True) if usual < _WIDE_SPACE or width > _NARROW * usual
+    ]

@@ -8,9 +8,9 @@ from .arrays import Array
 # All in bodies.
 _CELL = 0.6
 _ALONG = 1.4  # smoothing along the line: bridges word gaps, yet follows 5° of skew
-_ACROSS = 0.3  # smoothing across it: merges a letter's top and bottom strokes into one crest
+_ACROSS = 0.33  # smoothing across it: merges a letter's top and bottom strokes into one crest
 _ALONE = 0.9  # a crest must top everything this near, which a row of subscripts does not
-_JUMP = 0.55  # crests of neighbouring cells this near belong to one line
+_JUMP = 0.8  # crests of neighbouring cells this near belong to one line
 _FAINTEST = 0.015 * 255  # a lone thin digit
 
 
@@ -18,11 +18,21 @@ def find_ridges(ink: Array, body: float) -> tuple[Array, int]:
     """Each line's row in each cell, shaped (lines, cells) with NaN beyond its ends, and the cells' width."""
     cell = max(round(_CELL * body), 1)
     rows, cells = len(ink), -(-ink.shape[1] // cell)
-    profiles = cv2.blur(ink, (cell, 1), anchor=(0, 0), borderType=cv2.BORDER_CONSTANT)[:, ::cell].astype(np.float32)
-    profiles = cv2.GaussianBlur(profiles, (13, 2 * round(2.5 * _ACROSS * body) + 1), _ALONG / _CELL, sigmaY=_ACROSS * body, borderType=cv2.BORDER_CONSTANT)
+    profiles = cv2.blur(ink, (cell, 1), anchor=(0, 0), borderType=cv2.BORDER_CONSTANT)[:, ::cell].astype(
+        np.float32
+    )
+    profiles = cv2.GaussianBlur(
+        profiles,
+        (13, 2 * round(2.5 * _ACROSS * body) + 1),
+        _ALONG / _CELL,
+        sigmaY=_ACROSS * body,
+        borderType=cv2.BORDER_CONSTANT,
+    )
     highest = cv2.dilate(profiles, np.ones((2 * round(_ALONE * body) + 1, 1), np.uint8))
     crest = (profiles >= np.maximum(highest, _FAINTEST)).view(np.uint8)
-    count, labels = cv2.connectedComponents(cv2.dilate(crest, np.ones((max(round(_JUMP * body), 2), 1), np.uint8)))
+    count, labels = cv2.connectedComponents(
+        cv2.dilate(crest, np.ones((max(round(_JUMP * body), 2), 1), np.uint8))
+    )
     at = np.flatnonzero(crest)
     ridges = np.full((count - 1, cells), np.nan, np.float32)
     ridges[labels.reshape(rows * cells)[at] - 1, at % cells] = at // cells + 0.5
@@ -40,7 +50,9 @@ def fit_path(xs: Array, ys: Array, body: float, skew: float) -> tuple[float, flo
     slope = (float(dx @ dy) + trust * skew) / (float(dx @ dx) + trust)
     bend = None
     if len(xs) > 16:
-        off = cv2.GaussianBlur((dy - slope * dx).astype(np.float32)[None], (21, 1), 4.0, borderType=cv2.BORDER_REPLICATE)[0]
+        off = cv2.GaussianBlur(
+            (dy - slope * dx).astype(np.float32)[None], (21, 1), 4.0, borderType=cv2.BORDER_REPLICATE
+        )[0]
         if np.abs(off).max() > 0.2 * body:
             bend = off
     return y_mean - slope * x_mean, slope, bend

@@ -10,11 +10,11 @@ from .arrays import Grey
 from .cut import Strip, cut, cut_as_is
 from .events import Word
 from .judge import Judge
-from .lines import Track
 from .model import Model, Reading
 from .page import Observer
 from .ridges import fit_path
 from .strip import measure
+from .track import Track
 
 _LEAST_CONTRAST = 28  # grey levels
 # A word alone measures badly: whether it has subscripts changes its height. So a few sizes are tried.
@@ -31,10 +31,20 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
         return None
     if light is None:
         light = bool(middle - low < 0.3 * (high - middle))
-    ink = cv2.threshold(grey, 0, 1, cv2.THRESH_OTSU | (cv2.THRESH_BINARY if light else cv2.THRESH_BINARY_INV))[1]
+    ink = cv2.threshold(
+        grey, 0, 1, cv2.THRESH_OTSU | (cv2.THRESH_BINARY if light else cv2.THRESH_BINARY_INV)
+    )[1]
     profile = ink.sum(axis=1, dtype=np.float32)
-    smooth = cv2.GaussianBlur(profile[:, None], (1, 0), 0, sigmaY=max(len(grey) / 24, 1), borderType=cv2.BORDER_CONSTANT)[:, 0]
-    peak = int(smooth.argmax())
+    smooth = cv2.GaussianBlur(
+        profile[:, None], (1, 0), 0, sigmaY=max(len(grey) / 24, 1), borderType=cv2.BORDER_CONSTANT
+    )[:, 0]
+    # The line is where most ink lies together; a rule is darker, but thin.
+    peak = int(
+        cv2.blur(
+            np.sqrt(profile)[:, None], (1, max(len(grey) // 3, 1)), borderType=cv2.BORDER_CONSTANT
+        ).argmax()
+    )
+    peak = peak if smooth[peak] > 0.2 * smooth.max() else int(smooth.argmax())
     thin = np.flatnonzero(smooth < 0.04 * smooth[peak])
     top, bottom = int(max(thin[thin < peak], default=0)), int(min(thin[thin > peak], default=len(grey)))
     y, body = measure(profile[top:bottom])
@@ -46,7 +56,9 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
         part = ink[top:bottom, columns].astype(np.float32)
         ys = top + np.arange(bottom - top, dtype=np.float32) @ part / part.sum(axis=0)
         every = max(round(0.6 * body), 1)
-        _, slope, _ = fit_path(columns[::every].astype(np.float32), cv2.blur(ys[None], (every, 1))[0, ::every], body, 0.0)
+        _, slope, _ = fit_path(
+            columns[::every].astype(np.float32), cv2.blur(ys[None], (every, 1))[0, ::every], body, 0.0
+        )
         offset -= slope * float(columns.mean())
     return Track(float(columns[0]), float(columns[-1] + 1), offset, slope, body, light=light)
 
@@ -69,7 +81,11 @@ def read_line(grey: Grey, judge: Judge, observer: Observer | None) -> list[Word]
     track = strips[0].track
     if model.zoom == 1 and track.right - track.left < 16 * track.body:
         for size, rise in _TRIES[1:]:
-            strips.append(cut_as_is(grey, 0, replace(track, body=size * track.body, offset=track.offset + rise * track.body)))
+            strips.append(
+                cut_as_is(
+                    grey, 0, replace(track, body=size * track.body, offset=track.offset + rise * track.body)
+                )
+            )
     tried = zip(strips, model.read([strip.ink for strip in strips]), strict=True)
     strip, reading = max(tried, key=lambda pair: _merit(model, pair[1]))
     if observer:
@@ -83,7 +99,9 @@ def _merit(model: Model, reading: Reading) -> float:
 
 def _within(word: Word, width: int, height: int, shift: int = 0) -> Word:
     x0, y0, x1, y1 = word.box
-    return replace(word, box=(min(x0, width - 1) + shift, min(y0, height - 1), min(x1, width) + shift, min(y1, height)))
+    return replace(
+        word, box=(min(x0, width - 1) + shift, min(y0, height - 1), min(x1, width) + shift, min(y1, height))
+    )
 
 
 class Sweep:
@@ -110,7 +128,11 @@ class Sweep:
         elif not track:
             self._said = max(self._said, self.rows_read - self.width)
         self._said = max(self._said, self.rows_read - round(2 * _LONGEST_WORD * self._body))
-        drop = max(min(self._said - round(3 * self._body), self.rows_read - round(_MEMORY * self._body)) - self._left, 0)
+        drop = max(
+            min(self._said - round(3 * self._body), self.rows_read - round(_MEMORY * self._body))
+            - self._left,
+            0,
+        )
         self._held, self._left = held[:, drop:], self._left + drop
         return words
 
@@ -129,4 +151,6 @@ class Sweep:
             self._said = self._left + ready[-1].box[2]
             if self._observer:
                 self._observer(strip, reading, True)
-        return [replace(_within(w, held.shape[1], len(held), self._left), rows_read=self.rows_read) for w in ready]
+        return [
+            replace(_within(w, held.shape[1], len(held), self._left), rows_read=self.rows_read) for w in ready
+        ]

@@ -7,7 +7,18 @@ from functools import cache
 from .scripts import ZWJ, ZWNJ, Script
 
 _SAME_SHAPE = str.maketrans(
-    {"‘": "'", "’": "'", "“": '"', "”": '"', "–": "-", "‑": "-", "|": "।", "…": "...", "\ufeff": None, "\u200b": None}
+    {
+        "‘": "'",
+        "’": "'",
+        "“": '"',
+        "”": '"',
+        "–": "-",
+        "‑": "-",
+        "|": "।",
+        "…": "...",
+        "\ufeff": None,
+        "\u200b": None,
+    }
 )
 
 

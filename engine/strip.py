@@ -1,5 +1,10 @@
 """Line normalisation, shared by reading and training: where a line's body lies, and its ink."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
+from functools import cache
+from itertools import accumulate
+
 import cv2
 import numpy as np
 
@@ -14,7 +19,7 @@ STRIDE = 4
 """Strip columns for each glyph vector."""
 
 # Between these shares of a line's ink lie about 0.78 bodies, whatever hangs above and below.
-_SHARES = np.array([0.12, 0.82])
+_SHARES = (0.12, 0.82)
 _SPAN = 12.5 / BODY
 # Wider than any stroke, so that closing leaves paper, tints and shadows only.
 _PAPER_SIZE = 13
@@ -22,21 +27,33 @@ _PAPER_SIZE = 13
 _FAINTEST = 0.22
 
 
-def measure(profile: Array) -> tuple[float, float]:
+def measure(profile: Iterable[float]) -> tuple[float, float]:
     """The middle and the body height, in rows, of the one line whose ink by row is `profile`."""
-    total = np.concatenate(([0.0], np.cumsum(profile, dtype=np.float64)))
+    total = list(accumulate(map(float, profile), initial=0.0))
     if total[-1] <= 0:
-        return len(profile) / 2, len(profile) / 2
-    top, bottom = np.interp(_SHARES * total[-1], total, np.arange(len(total)))
-    return float(top + bottom) / 2, max(float(bottom - top) / _SPAN, 1.0)
+        return (len(total) - 1) / 2, max((len(total) - 1) / 2, 1.0)
+
+    def row(share: float) -> float:
+        after = bisect_left(total, share * total[-1])
+        return after - (total[after] - share * total[-1]) / (total[after] - total[after - 1])
+
+    top, bottom = map(row, _SHARES)
+    return (top + bottom) / 2, max((bottom - top) / _SPAN, 1.0)
+
+
+@cache
+def _paper_kernel(zoom: int) -> Array:
+    return np.ones((_PAPER_SIZE * zoom | 1,) * 2, np.uint8)
 
 
 def to_ink(strip: Grey, zoom: int = 1) -> Ink:
     """Each pixel's darkness against the paper around it, scaled so that strokes are near 1."""
-    paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, np.ones((_PAPER_SIZE * zoom | 1,) * 2, np.uint8))
-    ink: Ink = cv2.subtract(paper, strip).astype(np.float32)
+    paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
+    ink: Ink = (paper - strip).astype(np.float32)
     ink /= paper + np.float32(12)  # the offset keeps the noise of black areas from counting
     darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)
     kth = len(darkest) - 1 - min(len(darkest) // 8, 40)
-    ink *= np.float32(1 / max(np.partition(darkest, kth)[kth], _FAINTEST))
-    return np.minimum(ink, np.float32(1.5), out=ink)
+    darkest.partition(kth)
+    ink *= np.float32(1 / max(darkest[kth], _FAINTEST))
+    cv2.threshold(ink, 1.5, 0, cv2.THRESH_TRUNC, ink)
+    return ink

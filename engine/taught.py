@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import Array
-from .model import open_network
+from .model import open_array, open_network
 from .recognise import TextModel
 
 SURE = 0.9995
@@ -14,26 +14,32 @@ SURE = 0.9995
 _BATCH = 128  # bounds the table of distances
 
 
-def mix(probabilities: Array, votes: Array, known: Array, weight: float) -> Array:
-    """Reweigh the RBF's `probabilities` by the k-NN's `votes` for the classes that it `known`s.
+def mix(
+    probabilities: Array, vectors: Array, nudge: Array, votes: Array, known: Array, weight: float
+) -> Array:
+    """The RBF's `probabilities`, blended with the k-NN's `votes` for the classes `known` to it.
 
-    A class that was never taught is neither helped nor harmed.
+    `nudge` moves each class's centres towards the typeface: to a Gaussian unit's log, that adds a linear term.
     """
-    boost = np.ones_like(probabilities)
-    boost[:, known] = (votes.clip(0, 1) + 0.03) ** weight
-    untaught = np.ones(probabilities.shape[1], bool)
-    untaught[known] = False
-    boost[:, untaught] = 0.4**weight
-    mixed = (probabilities + 1e-5) ** (1 / (1 + 0.3 * weight)) * boost
-    return np.asarray(mixed / mixed.sum(axis=1, keepdims=True))
+    shift = (vectors @ nudge[:-1] + nudge[-1]) * min(weight * 3, 1)
+    moved = (probabilities + 1e-9) * np.exp(shift - shift.max(axis=1, keepdims=True))
+    moved /= moved.sum(axis=1, keepdims=True)
+    shares = votes.clip(0) ** 2 + 1e-9
+    # Only the known classes' probability is shared out again, so a letter that was never taught is not harmed.
+    taught = moved[:, known].sum(axis=1, keepdims=True)
+    moved[:, known] += weight * (taught * shares / shares.sum(axis=1, keepdims=True) - moved[:, known])
+    return np.asarray(moved)
 
 
 class TaughtModel(TextModel):
     """Its folder holds a copy of its base model's files, so an upgrade of lipiscan cannot change its vectors."""
 
-    def __init__(self, folder: Path, card: dict[str, Any], chars: str | None = None, ngram: bool = True) -> None:
+    def __init__(
+        self, folder: Path, card: dict[str, Any], chars: str | None = None, ngram: bool = True
+    ) -> None:
         super().__init__(folder, card, chars, ngram)
         self._weight, self._known = float(card["weight"]), np.array(card["taught"], int)
+        self._nudge = open_array(folder / "nudge.npy")
         self._neighbours = open_network(folder / "knn.onnx")
 
     def classify(self, vectors: Array) -> tuple[Array, Array]:
@@ -42,5 +48,7 @@ class TaughtModel(TextModel):
         for start in range(0, len(asked) if self._weight else 0, _BATCH):
             rows = asked[start : start + _BATCH]
             votes = self._neighbours.run(None, {"features": vectors[rows]})[0][:, :-1]
-            probabilities[rows] = mix(probabilities[rows], votes, self._known, self._weight)
+            probabilities[rows] = mix(
+                probabilities[rows], vectors[rows], self._nudge, votes, self._known, self._weight
+            )
         return probabilities, distances

@@ -7,6 +7,7 @@ import select
 import struct
 import tempfile
 import termios
+import threading
 import tty
 from pathlib import Path
 
@@ -88,3 +89,35 @@ class Cable:
         self.unplug()
         if self._folder:
             self._folder.cleanup()
+
+
+class NullModem:
+    """Two ports joined to each other, for testing a sender against a receiver."""
+
+    def __init__(self) -> None:
+        self._ends, self._stop, self._lock = (Cable(), Cable()), Stop(), threading.Lock()
+        self.ports = tuple(f"serial:{end.link}" for end in self._ends)
+        self._thread = threading.Thread(target=self._relay, daemon=True)
+        self._thread.start()
+
+    def _relay(self) -> None:
+        while not self._stop:
+            with self._lock:
+                for near, far in (self._ends, self._ends[::-1]):
+                    far.write(near.read(), self._stop)
+            self._stop.sleep(0.002)
+
+    def replug(self, end: int) -> None:
+        with self._lock:
+            self._ends[end].unplug()
+            self._ends[end].plug()
+
+    def inject(self, end: int, noise: bytes) -> None:
+        with self._lock:
+            self._ends[end].write(noise, self._stop)
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join()
+        for end in self._ends:
+            end.close()

@@ -22,7 +22,9 @@ _COMMANDS = {
     "bench": "measure speed, memory and endurance",
     "reproduce": "repeat the experiments of the five papers",
 }
-_EXTRAS = dict.fromkeys(("sklearn", "scipy", "skl2onnx", "onnx", "freetype", "uharfbuzz", "fontTools"), "train")
+_EXTRAS = dict.fromkeys(
+    ("sklearn", "scipy", "skl2onnx", "onnx", "freetype", "uharfbuzz", "fontTools"), "train"
+)
 _EXTRAS |= {"torch": "train-text", "matplotlib": "papers"}
 _INTERRUPTED = 130
 
@@ -44,7 +46,9 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
         if name in argv[:1]:
             module = importlib.import_module(f".commands.{name}", __package__)
             command.description, command.epilog = module.__doc__, "examples:\n" + module.EXAMPLES.strip("\n")

@@ -54,10 +54,14 @@ def load_config(path: Path) -> Namespace:
         hint = "; use straight quotes" if any(quote in text for quote in "“”‘’") else ""
         raise UsageError(f"{path}: {error}{hint}") from error
     if given.get("version", VERSION) != VERSION:
-        raise UsageError(f"{path}: version {given['version']!r} is unknown to this release, which reads {VERSION}")
+        raise UsageError(
+            f"{path}: version {given['version']!r} is unknown to this release, which reads {VERSION}"
+        )
     if unknown := [key for key in given if key not in _KEYS]:
         guesses = [(key, difflib.get_close_matches(key.lower(), _KEYS, 1)) for key in unknown]
-        named = ", ".join(repr(key) + "".join(f" (did you mean {g!r}?)" for g in guess) for key, guess in guesses)
+        named = ", ".join(
+            repr(key) + "".join(f" (did you mean {g!r}?)" for g in guess) for key, guess in guesses
+        )
         raise UsageError(f"{path}: unknown key {named}")
     config = Namespace(**{k: _value(path, k, given[k]) if k in given else d for k, (_, d) in _KEYS.items()})
     if problem := _conflict(config):

@@ -10,7 +10,6 @@ from rapidfuzz.distance import Levenshtein
 from ..device.images import open_pages
 from ..engine import InputError, Line, Model, Reader, reading_order
 from ..engine.arrays import Grey
-from ..engine.events import union
 from .score import Score, normalise, score
 from .simulator import roll_by_hand
 
@@ -28,14 +27,22 @@ def read_image(reader: Reader, image: Grey, sweep: bool = False) -> list[Line]:
     return reading_order(reader.feed(image.T if sweep else image) + reader.end_page())
 
 
-def evaluate(model: Model, image: Path, truth: str, layout: str, boxes: bool = False, handheld: bool = False) -> Result:
+def evaluate(
+    model: Model, image: Path, truth: str, layout: str, boxes: bool = False, handheld: bool = False
+) -> Result:
     reader, lines = Reader(model, "line" if boxes and layout == "page" else layout), []
     started = time.process_time()
     for page in open_pages(image):
-        for part in _boxed_lines(page, image.with_suffix(".xml")) if boxes else [roll_by_hand(page, len(truth)) if handheld else page]:
+        for part in (
+            _boxed_lines(page, image.with_suffix(".xml"))
+            if boxes
+            else [roll_by_hand(page, len(truth)) if handheld else page]
+        ):
             lines += read_image(reader, part, layout == "sweep")
     cpu = time.process_time() - started
-    return Result(lines, score(truth, "\n".join(line.text for line in lines)), cpu, _marked_words(lines, truth))
+    return Result(
+        lines, score(truth, "\n".join(line.text for line in lines)), cpu, _marked_words(lines, truth)
+    )
 
 
 def _marked_words(lines: list[Line], truth: str) -> list[tuple[float, bool]]:
@@ -52,13 +59,13 @@ def _marked_words(lines: list[Line], truth: str) -> list[tuple[float, bool]]:
 
 
 def _boxed_lines(page: Grey, xml: Path) -> list[Grey]:
-    """The page cut by the word boxes of a MILE-format file."""
+    """The page cut by a MILE-format file: each line's rows, and its block's columns."""
     try:
         parts = []
-        for line in ElementTree.parse(xml).iterfind(".//{*}line"):
-            words = [[int(w.attrib[k]) for k in ("colStart", "rowStart", "colEnd", "rowEnd")] for w in line if "rowStart" in w.attrib]
-            if words:
-                x0, y0, x1, y1 = union((a, b, c, d) for a, b, c, d in words)
+        for block in ElementTree.parse(xml).iterfind(".//{*}block"):
+            for line in block.iterfind("{*}line"):
+                x0, x1 = int(block.attrib["colStart"]), int(block.attrib["colEnd"])
+                y0, y1 = int(line.attrib["rowStart"]), int(line.attrib["rowEnd"])
                 parts.append(page[max(y0 - 3, 0) : y1 + 4, max(x0 - 8, 0) : x1 + 9])
     except (OSError, ElementTree.ParseError, KeyError, ValueError) as error:
         raise InputError(f"{xml}: cannot read line boxes ({error})") from error

@@ -32,9 +32,18 @@ def _row(page: Grey, turns: int, line: Line, number: int) -> str:
     x0, y0, x1, y1 = line.box
     picture = np.ascontiguousarray(np.rot90(page[max(y0 - 4, 0) : y1 + 4, max(x0 - 8, 0) : x1 + 8], turns))
     if (scale := _TALLEST / len(picture)) < 1:
-        picture = cv2.resize(picture, (max(round(picture.shape[1] * scale), 1), _TALLEST), interpolation=cv2.INTER_AREA)
-    data = base64.b64encode(cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, 85))[1].tobytes()).decode()
-    words = (f'<mark title="{w.confidence:.0%} sure">{escape(w.text)}</mark>' if w.confidence < DOUBTFUL else escape(w.text) for w in line.words)
+        picture = cv2.resize(
+            picture, (max(round(picture.shape[1] * scale), 1), _TALLEST), interpolation=cv2.INTER_AREA
+        )
+    data = base64.b64encode(
+        cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, 85))[1].tobytes()
+    ).decode()
+    words = (
+        f'<mark title="{w.confidence:.0%} sure">{escape(w.text)}</mark>'
+        if w.confidence < DOUBTFUL
+        else escape(w.text)
+        for w in line.words
+    )
     return (
         f'<div class="line"><img alt="Scan of line {number}" src="data:image/jpeg;base64,{data}">'
         f'<div class="text" contenteditable="plaintext-only" role="textbox" spellcheck="false" lang="{escape(line.lang)}" '

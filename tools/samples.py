@@ -21,7 +21,10 @@ def main() -> None:
         name = truth.name.removesuffix(".gt.txt")
         lang, device = name.split("-")
         font = Font(_FONTS / f"{_FACES[lang]}-Regular.ttf")
-        pages = [draw_page(font, page.splitlines(), 23, 1280, lang) for page in truth.read_text("utf-8").split("\f")]
+        pages = [
+            draw_page(font, page.splitlines(), 23, 1280, lang)
+            for page in truth.read_text("utf-8").split("\f")
+        ]
         if device == "pen":
             pages = [page[30:110, : np.flatnonzero(page.min(axis=0) < 128)[-1] + 60] for page in pages]
         Simulator(pages, device, speed=200, depth=4).record(DATA / f"{name}.lscan")

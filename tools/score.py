@@ -41,9 +41,17 @@ def score(truth: str, text: str) -> Score:
     truth, text = normalise(truth), normalise(text)
     confusions: Counter[tuple[str, str]] = Counter()
     i = j = 0
-    for block in Levenshtein.editops(truth, text).as_matching_blocks():  # what lies between matches is confused
+    for block in Levenshtein.editops(
+        truth, text
+    ).as_matching_blocks():  # what lies between matches is confused
         if (i, j) != (block.a, block.b):
             confusions[truth[i : block.a], text[j : block.b]] += 1
         i, j = block.a + block.size, block.b + block.size
     words = truth.split()
-    return Score(Levenshtein.distance(truth, text), len(truth), Levenshtein.distance(words, text.split()), len(words), confusions)
+    return Score(
+        Levenshtein.distance(truth, text),
+        len(truth),
+        Levenshtein.distance(words, text.split()),
+        len(words),
+        confusions,
+    )

@@ -22,6 +22,7 @@ from .cable import Cable
 
 DEVICES = ("flatbed", "feeder", "handheld", "pen")
 FAULTS = ("jam", "stall", "corrupt", "unplug")
+_SLACK = 0.05  # seconds behind time that may be made up
 _BUFFER = 16  # rows
 _SHEET_CHANGE = {"flatbed": 1000.0, "feeder": 200.0, "handheld": 1000.0, "pen": 500.0}  # ms
 
@@ -41,7 +42,10 @@ def roll_by_hand(page: Grey, seed: int = 0) -> Grey:
     t = np.arange(2 * height) * 2 * np.pi
     y = np.cumsum(1 + 0.25 * np.sin(t / rng.uniform(500, 1100) + rng.uniform(0, 7))) - 1
     y = y[y < height - 0.5].clip(0)
-    wander = sum(size * np.sin(t[: len(y)] / rng.uniform(period, 2 * period) + rng.uniform(0, 7)) for size, period in ((12, 600), (2, 150)))
+    wander = sum(
+        size * np.sin(t[: len(y)] / rng.uniform(period, 2 * period) + rng.uniform(0, 7))
+        for size, period in ((12, 600), (2, 150))
+    )
     map_x = (np.arange(width)[None] + np.asarray(wander)[:, None]).astype(np.float32)
     map_y = np.repeat(y.astype(np.float32)[:, None], width, axis=1)
     rolled = cv2.remap(page, map_x, map_y, cv2.INTER_LINEAR, borderValue=(float(np.median(page)),))
@@ -85,7 +89,12 @@ class Simulator:
     """Seconds that a stall or an unplug lasts."""
 
     def __post_init__(self) -> None:
-        for value, known in ((self.device, DEVICES), (self.depth, (1, 4, 8)), (self.coding, CODINGS), *((f, FAULTS) for f in self.faults)):
+        for value, known in (
+            (self.device, DEVICES),
+            (self.depth, (1, 4, 8)),
+            (self.coding, CODINGS),
+            *((f, FAULTS) for f in self.faults),
+        ):
             if value not in known:
                 raise UsageError(f"{value!r} is not one of {', '.join(map(str, known))}")
         if self.speed < 0 or self.seed < 0:
@@ -95,15 +104,25 @@ class Simulator:
     def pages(self) -> Iterator[Grey]:
         """What the sensor sees, before any fault. For a pen, each row is a column of the line."""
         for number, page in enumerate(page for source in self.sources for page in _load(source)):
-            yield roll_by_hand(page, self.seed + number) if self.device == "handheld" else page.T if self.device == "pen" else page
+            yield (
+                roll_by_hand(page, self.seed + number)
+                if self.device == "handheld"
+                else page.T
+                if self.device == "pen"
+                else page
+            )
 
     def bursts(self) -> Iterator[Burst]:
         rng, encoder, ms = random.Random(self.seed), Encoder(self.depth, self.coding), 0.0
         rounds = -(-len(self.faults) // max(self._count, 1))
-        struck = list(zip(rng.sample(list(range(self._count)) * rounds, len(self.faults)), self.faults, strict=True))
+        struck = list(
+            zip(rng.sample(list(range(self._count)) * rounds, len(self.faults)), self.faults, strict=True)
+        )
         for number, page in enumerate(self.pages()):
             tops = range(0, len(page), _BUFFER)
-            faults = [(tops[int(len(tops) * rng.uniform(0.35, 0.7))], fault) for at, fault in struck if at == number]
+            faults = [
+                (tops[int(len(tops) * rng.uniform(0.35, 0.7))], fault) for at, fault in struck if at == number
+            ]
             yield Burst(ms, encoder.start_page(ms, self.device == "pen"))
             status = Status.DONE
             for top in tops:
@@ -113,7 +132,10 @@ class Simulator:
                     break
                 if "unplug" in here:
                     yield Burst(ms, None)
-                ms += 1000 * (self.stall * ("stall" in here or "unplug" in here) + (_BUFFER / self.speed if self.speed else 0))
+                ms += 1000 * (
+                    self.stall * ("stall" in here or "unplug" in here)
+                    + (_BUFFER / self.speed if self.speed else 0)
+                )
                 data = bytearray(encoder.rows(ms, page[top : top + _BUFFER]))
                 if "corrupt" in here:
                     data[rng.randrange(1, len(data) - 1)] ^= rng.randrange(1, 256)
@@ -156,6 +178,9 @@ class Playback:
             if stop:
                 return
             cable.write(burst.data, stop)
+            start = max(
+                start, time.monotonic() - burst.ms / 1000 - _SLACK
+            )  # a slow reader delays what follows
             if self._baud:  # a pty ignores the baud rate
                 stop.sleep(10 * len(burst.data) / self._baud)
         cable.drain(stop)
@@ -168,7 +193,9 @@ class Playback:
     def __enter__(self) -> "Playback":
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
         self._stop.set()
         self._thread.join()
         self._cable.close()

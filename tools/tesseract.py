@@ -29,7 +29,9 @@ def timed(command: Sequence[str | Path]) -> Run:
         return usage.ru_utime + usage.ru_stime
 
     cpu, wall = children_cpu(), time.perf_counter()
-    done = subprocess.run(command, capture_output=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}, check=False)
+    done = subprocess.run(
+        command, capture_output=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}, check=False
+    )
     if done.returncode:
         raise UsageError(f"{command[0]} failed: {done.stderr.decode(errors='replace').strip()[-300:]}")
     return Run(done.stdout.decode(errors="replace"), children_cpu() - cpu, time.perf_counter() - wall)
@@ -39,5 +41,7 @@ def tesseract_command(image: Path, lang: str, psm: int = 3) -> list[str | Path]:
     if lang not in _LANGUAGES:
         raise UsageError("Tesseract must be told the language; give --lang")
     if not shutil.which("tesseract"):
-        raise UsageError(f"Tesseract is not installed; run: sudo apt install tesseract-ocr-{_LANGUAGES[lang]}")
+        raise UsageError(
+            f"Tesseract is not installed; run: sudo apt install tesseract-ocr-{_LANGUAGES[lang]}"
+        )
     return ["tesseract", image, "-", "-l", _LANGUAGES[lang], "--oem", "1", "--psm", str(psm)]

@@ -6,6 +6,13 @@ from .markup import Alto, Hocr
 from .pdf import Pdf
 from .text import JsonLines, Text
 
-FORMATS: dict[str, type[Format]] = {"text": Text, "jsonl": JsonLines, "hocr": Hocr, "alto": Alto, "pdf": Pdf, "iscii": Iscii}
+FORMATS: dict[str, type[Format]] = {
+    "text": Text,
+    "jsonl": JsonLines,
+    "hocr": Hocr,
+    "alto": Alto,
+    "pdf": Pdf,
+    "iscii": Iscii,
+}
 
 __all__ = ["FORMATS", "Format"]

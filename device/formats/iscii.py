@@ -54,5 +54,7 @@ class Iscii(Text):
                 out += stand_in.encode()
                 if char not in self._reported:
                     self._reported.add(char)
-                    log.warning("ISCII has no code for %s (U+%04X); writing %r for it", char, ord(char), stand_in)
+                    log.warning(
+                        "ISCII has no code for %s (U+%04X); writing %r for it", char, ord(char), stand_in
+                    )
         return bytes(out)

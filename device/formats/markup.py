@@ -47,7 +47,9 @@ class Hocr(PagedFormat):
                     f'<span class="ocrx_word" title="{_bbox(w.box)}; x_wconf {round(100 * w.confidence)}">{_xml(w.text)}</span>'
                     for w in line.words
                 )
-                out.append(f'<span class="ocr_line" title="{_bbox(line.box)}{angle}">{" ".join(words)}</span>')
+                out.append(
+                    f'<span class="ocr_line" title="{_bbox(line.box)}{angle}">{" ".join(words)}</span>'
+                )
             out.append("</p>\n</div>")
         return "\n".join([*out, "</div>\n"]).encode()
 
@@ -78,9 +80,14 @@ class Alto(PagedFormat):
             f"<PrintSpace {_place((0, 0, end.width, end.height))}>",
         ]
         for number, (box, block) in enumerate(_blocks(lines)):
-            out.append(f'<TextBlock ID="block_{end.page}_{number}" {_place(box)} LANG="{_xml(block[0].lang)}"{turned}>')
+            out.append(
+                f'<TextBlock ID="block_{end.page}_{number}" {_place(box)} LANG="{_xml(block[0].lang)}"{turned}>'
+            )
             for line in block:
-                words = (f'<String CONTENT="{_xml(w.text)}" {_place(w.box)} WC="{w.confidence:.4f}"/>' for w in line.words)
+                words = (
+                    f'<String CONTENT="{_xml(w.text)}" {_place(w.box)} WC="{w.confidence:.4f}"/>'
+                    for w in line.words
+                )
                 out.append(f"<TextLine {_place(line.box)}>{'<SP/>'.join(words)}</TextLine>")
             out.append("</TextBlock>")
         return "\n".join([*out, "</PrintSpace>\n</Page>\n"]).encode()

@@ -26,7 +26,9 @@ class Pdf(PagedFormat):
         self._offsets: dict[int, int] = {}
         self._numbers = _BLANK_GLYPH
         self._pages: list[int] = []
-        self._image = self._image_start = 0  # the open image's object; the next two hold its height and length
+        self._image = self._image_start = (
+            0  # the open image's object; the next two hold its height and length
+        )
         self._packer = zlib.compressobj()
 
     def _new(self, count: int = 1) -> int:
@@ -39,11 +41,17 @@ class Pdf(PagedFormat):
 
     def _object(self, number: int, body: str, stream: bytes | None = None) -> bytes:
         self._offsets[number] = self._written
-        data = body.encode() if stream is None else b"<</Length %d>>\nstream\n%b\nendstream" % (len(stream), stream)
+        data = (
+            body.encode()
+            if stream is None
+            else b"<</Length %d>>\nstream\n%b\nendstream" % (len(stream), stream)
+        )
         return self._emit(b"%d 0 obj\n%b\nendobj\n" % (number, data))
 
     def start(self) -> bytes:
-        return self._emit(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n") + self._object(_BLANK_GLYPH, "", b"500 0 0 -200 500 800 d1")
+        return self._emit(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n") + self._object(
+            _BLANK_GLYPH, "", b"500 0 0 -200 500 800 d1"
+        )
 
     def rows(self, rows: Grey) -> bytes:
         out = b""
@@ -72,7 +80,12 @@ class Pdf(PagedFormat):
         # A space keeps its usual code; no model has more than 255 characters.
         others = sorted({c for line in lines for c in line.text} - {" "})
         codes = {" ": 32} | dict(zip(others, (c for c in range(1, 256) if c != 32), strict=False))
-        turn = {0: "1 0 0 1 0 0", 90: f"0 -1 1 0 0 {height}", 180: f"-1 0 0 -1 {width} {height}", 270: f"0 1 -1 0 {width} 0"}
+        turn = {
+            0: "1 0 0 1 0 0",
+            90: f"0 -1 1 0 0 {height}",
+            180: f"-1 0 0 -1 {width} {height}",
+            270: f"0 1 -1 0 {width} 0",
+        }
         content += [f"{turn[end.rotation]} cm BT 3 Tr", *(_text(line, end, codes) for line in lines), "ET"]
         font = self._new(4)
         out += [self._object(font, _font(font + 1)), self._object(font + 1, "", _to_unicode(codes))]
@@ -110,9 +123,14 @@ def _text(line: Line, end: PageEnd, codes: dict[str, int]) -> str:
     for i, (word, box) in enumerate(zip(line.words, boxes, strict=True)):
         after = boxes[i + 1][0] if i + 1 < len(boxes) else None
         right = box[2] if after is None else max(min(box[2], after - 0.25 * size), box[0] + 1)
-        for text, left, width in [(word.text, box[0], right - box[0]), *([(" ", right, after - right)] if after else [])]:
+        for text, left, width in [
+            (word.text, box[0], right - box[0]),
+            *([(" ", right, after - right)] if after else []),
+        ]:
             data = bytes(codes.get(c, 32) for c in text).hex()
-            out.append(f"1 0 0 1 {left:.1f} {base:.1f} Tm {200 * max(width, 1) / size / len(text):.2f} Tz <{data}> Tj")
+            out.append(
+                f"1 0 0 1 {left:.1f} {base:.1f} Tm {200 * max(width, 1) / size / len(text):.2f} Tz <{data}> Tj"
+            )
     return " ".join(out)
 
 

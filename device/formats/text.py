@@ -30,7 +30,9 @@ class Text(Format):
         elif isinstance(event, PageEnd):
             text += self._flush()
         else:
-            if self._waiting and (event.section != self._waiting[0].section or len(self._waiting) > _MOST_WAITING):
+            if self._waiting and (
+                event.section != self._waiting[0].section or len(self._waiting) > _MOST_WAITING
+            ):
                 text += self._flush()
             if event.column:
                 self._waiting.append(event)

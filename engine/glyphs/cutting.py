@@ -37,7 +37,13 @@ class Piece:
 
     def __add__(self, other: "Piece") -> "Piece":
         low = min(self.left, other.left), min(self.top, other.top)
-        return Piece(self.blots + other.blots, *low, max(self.right, other.right), max(self.bottom, other.bottom), self.zone)
+        return Piece(
+            self.blots + other.blots,
+            *low,
+            max(self.right, other.right),
+            max(self.bottom, other.bottom),
+            self.zone,
+        )
 
     @property
     def width(self) -> int:
@@ -76,7 +82,11 @@ class Cutter:
             piece = Piece([label], x, y, x + width, y + height)
             top, bottom = (y - self._middle) / body, (y + height - self._middle) / body
             clipped = (y == 0 and bottom < -0.6) or (piece.bottom == len(self._ink) and top > 0.85)
-            if area < (0.06 * body) ** 2 or clipped or not _OURS[0] < (top + bottom) / 2 < _OURS[1] + 0.2 * self._subscripts:
+            if (
+                area < (0.06 * body) ** 2
+                or clipped
+                or not _OURS[0] < (top + bottom) / 2 < _OURS[1] + 0.2 * self._subscripts
+            ):
                 continue
             lifted = self._subscripts and top > _BELOW[0] and bottom > _BELOW[1] and width > 0.3 * body
             # Blots that share their columns are one piece, as a letter and its dot or tick are.
@@ -97,5 +107,7 @@ class Cutter:
     def picture(self, piece: Piece) -> Ink:
         """The piece's own ink, with its grey edges and without its neighbours'."""
         area = np.s_[max(piece.top - 2, 0) : piece.bottom + 2, max(piece.left - 2, 0) : piece.right + 2]
-        own: Array = cv2.dilate(np.isin(self.labels[area], piece.blots).view(np.uint8), np.ones((5, 5), np.uint8))
+        own: Array = cv2.dilate(
+            np.isin(self.labels[area], piece.blots).view(np.uint8), np.ones((5, 5), np.uint8)
+        )
         return np.asarray(self._ink[area] * own)

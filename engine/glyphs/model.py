@@ -53,11 +53,19 @@ class GlyphModel(Model):
 
     def classify(self, letters: Sequence[Ink], among: Array | None = None) -> list[Answer]:
         """Each picture's likeliest class. `among` masks the classes, for all pictures or for each."""
-        out = self._network.run(None, {"features": np.array([self._describe(letter) for letter in letters])})[0]
+        out = self._network.run(None, {"features": np.array([self._describe(letter) for letter in letters])})[
+            0
+        ]
         scores = np.where(self._allowed if among is None else among & self._allowed, out[:, :-1], -np.inf)
         answers = []
-        for best, top, peak, distance in zip(scores.argmax(axis=1), scores.max(axis=1), out[:, :-1].max(axis=1), out[:, -1], strict=True):
-            strangeness = max(distance / self._farthest, self._weakest / max(peak, 1e-6)) if np.isfinite(top) else np.inf
+        for best, top, peak, distance in zip(
+            scores.argmax(axis=1), scores.max(axis=1), out[:, :-1].max(axis=1), out[:, -1], strict=True
+        ):
+            strangeness = (
+                max(distance / self._farthest, self._weakest / max(peak, 1e-6))
+                if np.isfinite(top)
+                else np.inf
+            )
             confidence = min(max(top, 0), 1) * (1 - min(distance / self._farthest, 1) ** 4 / 2)
             answers.append(Answer(self.labels[best], float(confidence), float(strangeness)))
         return answers
@@ -68,17 +76,28 @@ class GlyphModel(Model):
     def _read(self, cutter: Cutter) -> Reading:
         spans, answers = [], list[Answer]()
         for word in cutter.words():
-            text, found = self._running_word(cutter, word) if self._running else self._lone_letters(cutter, word)
+            text, found = (
+                self._running_word(cutter, word) if self._running else self._lone_letters(cutter, word)
+            )
             if text:
                 whole = reduce(add, word)
-                spans.append(Span(text, whole.left, whole.right, min(a.confidence if a.strangeness <= 1 else 0.0 for a in found)))
+                spans.append(
+                    Span(
+                        text,
+                        whole.left,
+                        whole.right,
+                        min(a.confidence if a.strangeness <= 1 else 0.0 for a in found),
+                    )
+                )
                 answers += found
         # A shape that is no letter still counts as text, so that it is reported rather than dropped.
         quality = sum(0.9 if a.strangeness <= 1 else 0.6 for a in answers) / max(len(answers), 1)
         return Reading(tuple(spans), (1,) * len(answers), quality)
 
     def _running_word(self, cutter: Cutter, word: list[Piece]) -> tuple[str, list[Answer]]:
-        answers = self.classify([cutter.picture(p) for p in word], np.array([self._zones[p.zone] for p in word]))
+        answers = self.classify(
+            [cutter.picture(p) for p in word], np.array([self._zones[p.zone] for p in word])
+        )
         units = [unit for a in answers for unit in (a.label.split()[1:] if a.strangeness <= 1 else [UNKNOWN])]
         return compose(mend(units, self._script), self._script), answers
 
@@ -87,15 +106,30 @@ class GlyphModel(Model):
         pieces = [piece for piece in word if piece.zone is not Zone.BELOW]
         if not pieces or reduce(add, pieces).height < 0.35 * cutter.body:
             return "", []
-        runs = {(a, b): reduce(add, pieces[a:b]) for a in range(len(pieces)) for b in range(a + 1, min(a + _MOST_PIECES, len(pieces)) + 1)}
-        runs = {(a, b): run for (a, b), run in runs.items() if b - a == 1 or run.width < _WIDEST_LETTER * cutter.body}
+        runs = {
+            (a, b): reduce(add, pieces[a:b])
+            for a in range(len(pieces))
+            for b in range(a + 1, min(a + _MOST_PIECES, len(pieces)) + 1)
+        }
+        runs = {
+            (a, b): run
+            for (a, b), run in runs.items()
+            if b - a == 1 or run.width < _WIDEST_LETTER * cutter.body
+        }
         if self._apart and (whole := reduce(add, pieces)).width < 1.7 * max(cutter.body, whole.height):
             runs = {(0, len(pieces)): whole}
         best: dict[int, tuple[float, list[Answer]]] = {0: (0.0, [])}
-        for ((a, b), run), answer in zip(runs.items(), self.classify([cutter.picture(run) for run in runs.values()]), strict=True):
+        for ((a, b), run), answer in zip(
+            runs.items(), self.classify([cutter.picture(run) for run in runs.values()]), strict=True
+        ):
             # A dot or a stem is no letter, however like one it looks when enlarged.
             scrap = run.height < 0.45 * cutter.body or run.width < 0.2 * cutter.body
-            cost = best[a][0] + (min(answer.strangeness, 2) ** 2 + 0.5 * (1 - answer.confidence)) * run.width / cutter.body + 0.12 + scrap
+            cost = (
+                best[a][0]
+                + (min(answer.strangeness, 2) ** 2 + 0.5 * (1 - answer.confidence)) * run.width / cutter.body
+                + 0.12
+                + scrap
+            )
             if b not in best or cost < best[b][0]:
                 best[b] = cost, [*best[a][1], answer]
         answers = best[len(pieces)][1]

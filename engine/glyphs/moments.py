@@ -11,15 +11,22 @@ from ..arrays import Array, Ink
 def hu_invariants(ink: Ink) -> Array:
     picture = ink.astype(np.float64)
     mass = max(float(picture.sum()), 1e-9)
-    axes = [np.arange(n) - np.arange(n) @ picture.sum(axis=other) / mass for n, other in zip(ink.shape, (1, 0), strict=True)]
+    axes = [
+        np.arange(n) - np.arange(n) @ picture.sum(axis=other) / mass
+        for n, other in zip(ink.shape, (1, 0), strict=True)
+    ]
     powers = np.arange(4)
-    v = (axes[1] ** powers[:, None] @ picture.T @ axes[0][:, None] ** powers) / mass ** (1 + np.add.outer(powers, powers) / 2)
+    v = (axes[1] ** powers[:, None] @ picture.T @ axes[0][:, None] ** powers) / mass ** (
+        1 + np.add.outer(powers, powers) / 2
+    )
     # As complex moments, whose products are the seven invariants.
     c20 = complex(v[2, 0] - v[0, 2], 2 * v[1, 1])
     c30 = complex(v[3, 0] - 3 * v[1, 2], 3 * v[2, 1] - v[0, 3])
     c21 = complex(v[3, 0] + v[1, 2], v[2, 1] + v[0, 3])
     fifth, sixth = c30 * c21.conjugate() ** 3, c20 * c21.conjugate() ** 2
-    return np.array([v[2, 0] + v[0, 2], abs(c20) ** 2, abs(c30) ** 2, abs(c21) ** 2, fifth.real, sixth.real, fifth.imag])
+    return np.array(
+        [v[2, 0] + v[0, 2], abs(c20) ** 2, abs(c30) ** 2, abs(c21) ** 2, fifth.real, sixth.real, fifth.imag]
+    )
 
 
 def hu(ink: Ink) -> Array:
@@ -37,7 +44,10 @@ def _zernike_basis(size: int, order: int) -> Array:
         for m in range(n % 2, n + 1, 2):
             terms = range((n - m) // 2 + 1)
             radial = sum(
-                (-1) ** s * factorial(n - s) / (factorial(s) * factorial((n + m) // 2 - s) * factorial((n - m) // 2 - s)) * radius ** (n - 2 * s)
+                (-1) ** s
+                * factorial(n - s)
+                / (factorial(s) * factorial((n + m) // 2 - s) * factorial((n - m) // 2 - s))
+                * radius ** (n - 2 * s)
                 for s in terms
             )
             rows.append(((n + 1) / pi * radial * np.exp(-1j * m * angle) * (radius <= 1)).ravel())
@@ -57,7 +67,10 @@ def gegenbauer_basis(size: int, order: int, lam: float) -> tuple[Array, Array]:
     rows = [np.ones(size), 2 * lam * x]
     for n in range(2, order + 1):
         rows.append((2 * (n + lam - 1) * x * rows[-1] - (n + 2 * lam - 2) * rows[-2]) / n)
-    norms = [4**lam * gamma(lam) ** 2 * factorial(n) * (n + lam) / (2 * pi * gamma(n + 2 * lam)) for n in range(order + 1)]
+    norms = [
+        4**lam * gamma(lam) ** 2 * factorial(n) * (n + lam) / (2 * pi * gamma(n + 2 * lam))
+        for n in range(order + 1)
+    ]
     plain = np.array(rows[: order + 1])
     return plain, plain * np.array(norms)[:, None] * (1 - x * x) ** (lam - 0.5) * 2 / size
 

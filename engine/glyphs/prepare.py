@@ -34,7 +34,9 @@ def crop(ink: Ink) -> Ink:
 
 def stretch(ink: Ink, size: int = 32) -> Ink:
     """Linear scaling to a square, whatever the letter's proportions."""
-    return cv2.resize(ink, (size, size), interpolation=cv2.INTER_AREA if min(ink.shape) > size else cv2.INTER_LINEAR)
+    return cv2.resize(
+        ink, (size, size), interpolation=cv2.INTER_AREA if min(ink.shape) > size else cv2.INTER_LINEAR
+    )
 
 
 def _resample(ink: Ink, xs: Array, ys: Array) -> Ink:
@@ -87,7 +89,9 @@ def _removable() -> Array:
     """Guo and Hall's two tables. Unlike Zhang and Suen's, they keep diagonal strokes and small dots."""
     n, ne, e, se, s, sw, w, nw = ((np.arange(256) >> bit & 1).astype(bool) for bit in range(8))
     joins = np.sum([~n & (ne | e), ~e & (se | s), ~s & (sw | w), ~w & (nw | n)], axis=0)
-    around = np.minimum(np.sum([nw | n, ne | e, se | s, sw | w], axis=0), np.sum([n | ne, e | se, s | sw, w | nw], axis=0))
+    around = np.minimum(
+        np.sum([nw | n, ne | e, se | s, sw | w], axis=0), np.sum([n | ne, e | se, s | sw, w | nw], axis=0)
+    )
     simple = (joins == 1) & (around >= 2) & (around <= 3)
     return np.array([simple & ~((s | sw | ~nw) & w), simple & ~((n | ne | ~se) & e)])
 

@@ -39,7 +39,11 @@ def parse_step(text: str, known: Mapping[str, Step]) -> Step:
     name, *settings = str(text).split() or [""]
     if name not in known:
         raise UsageError(f"recipe: {name!r} is not one of: {', '.join(known)}")
-    defaults = {p.name: p.default for p in inspect.signature(known[name]).parameters.values() if p.default is not p.empty}
+    defaults = {
+        p.name: p.default
+        for p in inspect.signature(known[name]).parameters.values()
+        if p.default is not p.empty
+    }
     values = {}
     for key, _, value in (setting.partition("=") for setting in settings):
         try:
@@ -56,13 +60,17 @@ class Describer:
         self._chains = []
         for feature in recipe["features"]:
             *own, last = str(feature).split("|")
-            self._chains.append([*(parse_step(step, PREPARATIONS) for step in own), parse_step(last, FEATURES)])
+            self._chains.append(
+                [*(parse_step(step, PREPARATIONS) for step in own), parse_step(last, FEATURES)]
+            )
         self._second_stage = bool(recipe.get("second_stage"))
         try:  # so that steps that do not fit together fail here, and not on some letter
             if len({len(self(np.eye(rows, 30, dtype=np.float32))) for rows in (20, 41)}) > 1:
                 raise ValueError("the number of features depends on the letter's size")
         except (ValueError, IndexError, ArithmeticError, cv2.error) as error:
-            raise UsageError(f"recipe: its steps do not fit together; most features need a square picture ({error})") from error
+            raise UsageError(
+                f"recipe: its steps do not fit together; most features need a square picture ({error})"
+            ) from error
 
     def __call__(self, letter: Ink) -> Array:
         ink = letter = np.ascontiguousarray(letter, np.float32)

@@ -17,7 +17,9 @@ def pixels(ink: Ink) -> Array:
 
 def fringes(ink: Ink) -> Array:
     """Each pixel's number of steps, diagonal ones too, to the nearest ink."""
-    return np.minimum(cv2.distanceTransform((ink <= 0.5).view(np.uint8), cv2.DIST_C, 3), FARTHEST_FRINGE).ravel()
+    return np.minimum(
+        cv2.distanceTransform((ink <= 0.5).view(np.uint8), cv2.DIST_C, 3), FARTHEST_FRINGE
+    ).ravel()
 
 
 def _strokes(skeleton: Ink) -> Array:
@@ -46,7 +48,9 @@ def geometry(ink: Ink) -> Array:
     mass = max(m["m00"], 1)
     minor, major = np.linalg.eigvalsh([[m["mu20"], m["mu11"]], [m["mu11"], m["mu02"]]])
     eccentricity = np.sqrt(max(1 - minor / max(major, 1e-9), 0))
-    return np.array([euler, m["m10"] / mass / ink.shape[1], m["m01"] / mass / len(ink), eccentricity, m["m00"] / ink.size])
+    return np.array(
+        [euler, m["m10"] / mass / ink.shape[1], m["m01"] / mass / len(ink), eccentricity, m["m00"] / ink.size]
+    )
 
 
 def structure(ink: Ink) -> Array:
@@ -56,13 +60,17 @@ def structure(ink: Ink) -> Array:
     strokes = _strokes(thin(square)).reshape(4, 3, 11, 3, 11).sum(axis=(2, 4)) / 11
     widths = square.reshape(3, 11, 33).max(axis=1).mean(axis=1)
     top = square[:11].max(axis=0).argmax() / 33, (square[:11].sum(axis=1) > 16).argmax() / 11
-    return np.concatenate(([np.log(letter.shape[1] / len(letter)), geometry(square)[0] / 2], strokes.ravel(), widths, top))
+    return np.concatenate(
+        ([np.log(letter.shape[1] / len(letter)), geometry(square)[0] / 2], strokes.ravel(), widths, top)
+    )
 
 
 @cache
 def _pooling(size: int, cells: int) -> Array:
     centres = (np.arange(cells) + 0.5) * size / cells - 0.5
-    return np.exp(-0.5 * ((np.arange(size) - centres[:, None]) / (0.45 * size / cells)) ** 2).astype(np.float32)
+    return np.exp(-0.5 * ((np.arange(size) - centres[:, None]) / (0.45 * size / cells)) ** 2).astype(
+        np.float32
+    )
 
 
 def gradients(ink: Ink, cells: int = 8, bins: int = 8) -> Array:

@@ -53,7 +53,9 @@ def _frame(size: int, levels: int) -> list[list[_Wedge]]:
     lows = [_fall(np.abs(kx) / c - 1) * _fall(np.abs(ky) / c - 1) for c in cutoffs] + [np.ones((size, size))]
     # The way round a square, from 0 to 8: wedges are of equal slope, not equal angle.
     far = np.maximum(np.maximum(np.abs(kx), np.abs(ky)), 1)
-    turn = np.select([kx == far, ky == far, kx == -far], [1 + ky / far, 3 - kx / far, 5 - ky / far], 7 + kx / far)
+    turn = np.select(
+        [kx == far, ky == far, kx == -far], [1 + ky / far, 3 - kx / far, 5 - ky / far], 7 + kx / far
+    )
     scales = [[_wrap(lows[0], ky, kx, True)]]
     for j in range(1, levels):
         ring = np.sqrt((lows[j] ** 2 - lows[j - 1] ** 2).clip(0))
@@ -62,7 +64,9 @@ def _frame(size: int, levels: int) -> list[list[_Wedge]]:
             break
         count = _ANGLES * 2 ** (j // 2)
         offsets = (np.abs((turn * count / 8 - i - 0.5 + count / 2) % count - count / 2) for i in range(count))
-        scales.append([_wrap(ring * _fall(off), ky, kx, i * 4 // count % 2 == 0) for i, off in enumerate(offsets)])
+        scales.append(
+            [_wrap(ring * _fall(off), ky, kx, i * 4 // count % 2 == 0) for i, off in enumerate(offsets)]
+        )
     return scales
 
 

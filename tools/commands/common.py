@@ -10,10 +10,12 @@ from types import FrameType
 from typing import TypeVar
 
 from ...device.formats import FORMATS
+from ...device.memory import release_start_up_pages
 from ...device.output import Output
 from ...device.sinks import FileSink, Sink, StdoutSink
 from ...device.stream import Stop
 from ...engine import Model, UsageError, load_model
+from ...engine.catalogue import AutoModel
 from ...engine.reader import LAYOUTS
 from ...engine.scripts import SCRIPTS
 
@@ -34,14 +36,24 @@ def positive(kind: type[Number]) -> Callable[[str], Number]:
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--lang", choices=LANGS, default="auto", help="default: auto, chosen for each page")
-    parser.add_argument("--model", metavar="NAME|DIR", help="a shipped model or a model's folder, in place of --lang")
+    parser.add_argument(
+        "--model", metavar="NAME|DIR", help="a shipped model or a model's folder, in place of --lang"
+    )
     parser.add_argument("--chars", metavar="LETTERS", help="answer only with these, as for a digits field")
     parser.add_argument("--no-ngram", action="store_true", help="read by shape alone")
-    parser.add_argument("--layout", choices=LAYOUTS, default="page", help="line: one line or word; sweep: a pen")
+    parser.add_argument(
+        "--layout", choices=LAYOUTS, default="page", help="line: one line or word; sweep: a pen"
+    )
 
 
 def chosen_model(args: argparse.Namespace) -> Model:
-    return load_model(args.model or args.lang, chars=args.chars, ngram=not args.no_ngram)
+    model = load_model(args.model or args.lang, chars=args.chars, ngram=not args.no_ngram)
+    if isinstance(model, AutoModel):
+        model.after_loading = release_start_up_pages
+        next(model.choices())  # or it would load in the middle of a scan
+    else:
+        release_start_up_pages()
+    return model
 
 
 def add_baud_argument(parser: argparse._ActionsContainer) -> None:
@@ -62,7 +74,9 @@ def open_sink(args: argparse.Namespace, stop: Stop, service: bool = False) -> Si
 
         if args.format == "pdf":
             raise UsageError("a serial port carries lines of text; write PDF to a file")
-        settings = SerialSettings(args.baud, args.line_ending, args.ack, args.journal, args.journal_mb, args.linger, service)
+        settings = SerialSettings(
+            args.baud, args.line_ending, args.ack, args.journal, args.journal_mb, args.linger, service
+        )
         return SerialSink(to.removeprefix("serial:"), settings, stop)
     if to and to != "-":
         return FileSink(Path(to), FORMATS[args.format].live, append=service)

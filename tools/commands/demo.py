@@ -24,7 +24,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     stop = common.Interruption()
-    logging.getLogger("lipiscan").info("replaying a simulated flatbed scan of a %s page", SCRIPTS[args.lang].name)
+    logging.getLogger("lipiscan").info(
+        "replaying a simulated flatbed scan of a %s page", SCRIPTS[args.lang].name
+    )
     session = Session(load_model(args.lang), common.stream_output(args.format), stop)
     session.run(file_items(recording(f"{args.lang}-flatbed"), stop, paced=not args.fast))
     return stop.exit_code or session.exit_code

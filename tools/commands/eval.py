@@ -28,13 +28,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     how = parser.add_mutually_exclusive_group()
     how.add_argument("--boxes", action="store_true", help="read lines cut by the boxes in NAME.xml")
     how.add_argument("--handheld", action="store_true", help="distort each page as a hand scanner would")
-    parser.add_argument("--confusions", type=int, default=15, metavar="N", help="how many to list; default: 15")
+    parser.add_argument(
+        "--confusions", type=int, default=15, metavar="N", help="how many to list; default: 15"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     model, pairs = common.chosen_model(args), labelled_images(args.folder)
     width = max(len(image.name) for image, _ in pairs) + 1
-    print(f"{'page':<{width}}{'CER':>7}{'WER':>7}{'CPU s':>8}" + "   Tesseract CER    WER   CPU s" * args.tesseract)
+    print(
+        f"{'page':<{width}}{'CER':>7}{'WER':>7}{'CPU s':>8}"
+        + "   Tesseract CER    WER   CPU s" * args.tesseract
+    )
 
     def row(name: str, ours: Score, cpu: float, theirs: Score, their_cpu: float) -> None:
         beside = f"{theirs.cer:16.2f}{theirs.wer:7.1f}{their_cpu:8.2f}" * args.tesseract
@@ -65,10 +70,17 @@ def run(args: argparse.Namespace) -> int:
 def _details(results: list[Result], total: Score, args: argparse.Namespace) -> None:
     lags = [line.rows_read - line.box[3] for result in results for line in result.lines]
     if lags and args.layout == "page" and not args.boxes:
-        print(f"\nRows from a line's bottom to its text: median {np.median(lags):.0f}, 95th percentile {np.percentile(lags, 95):.0f}")
-    wrong = [bad for _, bad in sorted((word for result in results for word in result.words), key=lambda word: word[0])]
+        print(
+            f"\nRows from a line's bottom to its text: median {np.median(lags):.0f}, 95th percentile {np.percentile(lags, 95):.0f}"
+        )
+    wrong = [
+        bad
+        for _, bad in sorted((word for result in results for word in result.words), key=lambda word: word[0])
+    ]
     if any(wrong):
-        print(f"The least confident tenth of the words holds {sum(wrong[: len(wrong) // 10]) / sum(wrong):.0%} of the wrong ones")
+        print(
+            f"The least confident tenth of the words holds {sum(wrong[: len(wrong) // 10]) / sum(wrong):.0%} of the wrong ones"
+        )
     if total.confusions and args.confusions > 0:
         print("\nCommonest confusions (true → read):")
         for (true, read), count in total.confusions.most_common(args.confusions):

@@ -31,23 +31,41 @@ EXAMPLES = """
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    sources = "an image, PDF, .lscan recording or folder; - (standard input); sane:DEVICE; serial:URL; watch:DIR"
+    sources = (
+        "an image, PDF, .lscan recording or folder; - (standard input); sane:DEVICE; serial:URL; watch:DIR"
+    )
     parser.add_argument("sources", nargs="+", metavar="SOURCE", help=sources)
     common.add_model_arguments(parser)
     parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--to", metavar="FILE|serial:URL", help="default: standard output")
     where.add_argument("--out-dir", type=Path, metavar="DIR", help="write a file for each input")
-    parser.add_argument("--record", type=Path, metavar="FILE.lscan", help="also save the rows and their timing")
-    parser.add_argument("--option", action="append", default=[], metavar="NAME=VALUE", help="a setting of the scanner")
-    parser.add_argument("--threads", type=common.positive(int), metavar="N", help="pages at once; default: all cores")
-    parser.add_argument("--debug-dir", type=Path, metavar="DIR", help="draw the lines found and save the strips")
+    parser.add_argument(
+        "--record", type=Path, metavar="FILE.lscan", help="also save the rows and their timing"
+    )
+    parser.add_argument(
+        "--option", action="append", default=[], metavar="NAME=VALUE", help="a setting of the scanner"
+    )
+    parser.add_argument(
+        "--threads", type=common.positive(int), metavar="N", help="pages at once; default: all cores"
+    )
+    parser.add_argument(
+        "--debug-dir", type=Path, metavar="DIR", help="draw the lines found and save the strips"
+    )
     serial = parser.add_argument_group("serial output")
     common.add_baud_argument(serial)
-    serial.add_argument("--line-ending", type=str.lower, choices=common.LINE_ENDINGS, default="lf", help="default: lf")
-    serial.add_argument("--ack", action="store_true", help="deliver each line exactly once, to `lipiscan receive`")
-    serial.add_argument("--journal", type=Path, metavar="FILE", help="where lines wait; any left in it go first")
-    serial.add_argument("--journal-mb", type=common.positive(float), default=64.0, metavar="MB", help="default: 64")
+    serial.add_argument(
+        "--line-ending", type=str.lower, choices=common.LINE_ENDINGS, default="lf", help="default: lf"
+    )
+    serial.add_argument(
+        "--ack", action="store_true", help="deliver each line exactly once, to `lipiscan receive`"
+    )
+    serial.add_argument(
+        "--journal", type=Path, metavar="FILE", help="where lines wait; any left in it go first"
+    )
+    serial.add_argument(
+        "--journal-mb", type=common.positive(float), default=64.0, metavar="MB", help="default: 64"
+    )
     linger = "at the end, how long to wait for a receiver that takes nothing; default: 5"
     serial.add_argument("--linger", type=common.positive(float), default=5.0, metavar="SECONDS", help=linger)
 
@@ -67,10 +85,14 @@ def run(args: argparse.Namespace) -> int:
         if threads > 1 and sum(pages) > 1 and not (sweep or args.debug_dir):
             from ...device.parallel import Workers
 
-            workers = Workers(model, args.layout, min(threads, sum(pages)), kind.wants_rows or bool(args.record))
+            workers = Workers(
+                model, args.layout, min(threads, sum(pages)), kind.wants_rows or bool(args.record)
+            )
             stack.callback(workers.close)
         if args.out_dir:
-            output: Output = FolderOutput(kind, args.out_dir, keep=any(map(is_device, args.sources)), spare=files)
+            output: Output = FolderOutput(
+                kind, args.out_dir, keep=any(map(is_device, args.sources)), spare=files
+            )
         else:
             output = Output(kind, common.open_sink(args, stop))
         stack.callback(output.close)
@@ -80,7 +102,9 @@ def run(args: argparse.Namespace) -> int:
             session.recorder = stack.enter_context(contextlib.closing(Recorder(args.record)))
         if shows_progress and sum(pages) > 1:
             _show_progress(session, sum(pages) if all(pages) else None, stack)
-        for shared, group in groupby(zip(sources, pages, strict=True), lambda pair: bool(workers and pair[1])):
+        for shared, group in groupby(
+            zip(sources, pages, strict=True), lambda pair: bool(workers and pair[1])
+        ):
             if workers and shared:
                 session.run(workers.items([(Path(str(source)), count) for source, count in group]))
                 continue

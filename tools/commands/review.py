@@ -19,7 +19,9 @@ EXAMPLES = """
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("pages", nargs="+", metavar="PAGE", help="images, PDFs or folders")
     common.add_model_arguments(parser)
-    parser.add_argument("--out", "--to", type=Path, default=Path("review.html"), metavar="FILE", help="default: review.html")
+    parser.add_argument(
+        "--out", "--to", type=Path, default=Path("review.html"), metavar="FILE", help="default: review.html"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ from ...device.output import FolderOutput, Output
 from ...device.serial_sink import SerialSink
 from ...device.service import Service
 from ...device.session import Session
+from ...engine import OutputError
 from ..config import load_config
 from . import common
 
@@ -22,7 +23,9 @@ log = logging.getLogger("lipiscan")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("file", nargs="?", type=Path, metavar="CONFIG", help="TOML; default: /etc/lipiscan.toml")
+    where.add_argument(
+        "file", nargs="?", type=Path, metavar="CONFIG", help="TOML; default: /etc/lipiscan.toml"
+    )
     where.add_argument("--config", type=Path, metavar="CONFIG", help="the same")
     parser.add_argument("--check", action="store_true", help="print the settings as understood, and exit")
 
@@ -38,10 +41,17 @@ def run(args: argparse.Namespace) -> int:
     output = Output(kind, sink) if sink else FolderOutput(kind, config.out_dir, keep=True)
     asked = sink.scan_asked if isinstance(sink, SerialSink) else None
     sweep = config.layout == "sweep"
-    service = Service(config.source, config.options, stop, config.trigger, config.button, config.poll, sweep, asked)
+    service = Service(
+        config.source, config.options, stop, config.trigger, config.button, config.poll, sweep, asked
+    )
     session = Session(model, output, stop, config.layout)
     session.on_page = lambda end: log.info("page %d %s", end.page, "read" if end.complete else "incomplete")
     log.info("serving %s", config.source)
-    with contextlib.closing(output):
-        service.run(session)
+    try:
+        with contextlib.closing(output):
+            service.run(session)
+    except OutputError as error:
+        if not (stop and asked):
+            raise
+        log.warning("%s", error)  # no fault: the lines are safe in the journal, and go out at the next start
     return 0

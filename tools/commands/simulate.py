@@ -18,10 +18,16 @@ EXAMPLES = """
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("sources", nargs="+", metavar="SOURCE", help="images, PDFs, recordings or folders")
     parser.add_argument("--device", choices=DEVICES, default="flatbed", help="default: flatbed")
-    parser.add_argument("--speed", type=float, default=600, metavar="ROWS", help="a second; 0: no waiting; default: 600")
-    parser.add_argument("--fault", choices=FAULTS, action="append", default=[], help="may be given many times")
+    parser.add_argument(
+        "--speed", type=float, default=600, metavar="ROWS", help="a second; 0: no waiting; default: 600"
+    )
+    parser.add_argument(
+        "--fault", choices=FAULTS, action="append", default=[], help="may be given many times"
+    )
     parser.add_argument("--seed", type=int, default=0, help="places the faults and moves the hand")
-    parser.add_argument("--stall", type=common.positive(float), default=3.0, metavar="SECONDS", help="of a stall or unplug")
+    parser.add_argument(
+        "--stall", type=common.positive(float), default=3.0, metavar="SECONDS", help="of a stall or unplug"
+    )
     parser.add_argument("--depth", type=int, choices=(1, 4, 8), default=8, help="bits a pixel; default: 8")
     parser.add_argument("--coding", choices=CODINGS, default="deflate", help="default: deflate")
     parser.add_argument("--baud", type=common.positive(int), help="send no faster than a wire of this rate")
@@ -32,7 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sources = [file for source in args.sources for file in expand(source)]
-    simulator = Simulator(sources, args.device, args.speed, args.fault, args.seed, args.depth, args.coding, args.stall)
+    simulator = Simulator(
+        sources, args.device, args.speed, args.fault, args.seed, args.depth, args.coding, args.stall
+    )
     if args.record:
         simulator.record(args.record)
         return 0

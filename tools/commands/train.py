@@ -16,8 +16,13 @@ EXAMPLES = f"{_TEXT}\n{_GLYPHS}"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
     text, glyphs = (
-        kinds.add_parser(name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class)
-        for name, summary, examples in (("text", "run again to resume", _TEXT), ("glyphs", "from a recipe", _GLYPHS))
+        kinds.add_parser(
+            name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class
+        )
+        for name, summary, examples in (
+            ("text", "run again to resume", _TEXT),
+            ("glyphs", "from a recipe", _GLYPHS),
+        )
     )
     text.add_argument("--lang", choices=SCRIPTS, required=True)
     glyphs.add_argument("recipe", metavar="RECIPE", help="a TOML file, or the name of a shipped model")
@@ -28,17 +33,37 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (text, "--english", False, "English text"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
         (glyphs, "--fonts", False, "font files or folders, in which the recipe's letters are drawn"),
-        (glyphs, "--data", False, ".npz files, folders with a subfolder for each class, or scans with NAME.gt.txt"),
+        (
+            glyphs,
+            "--data",
+            False,
+            ".npz files, folders with a subfolder for each class, or scans with NAME.gt.txt",
+        ),
         (glyphs, "--text", False, "for a recipe that reads running text: words to draw"),
     ):
-        kind.add_argument(flag, type=Path, nargs="+", action="extend", default=[], required=needed, metavar="PATH", help=summary)
-    text.add_argument("--steps", type=common.positive(int), default=40_000, help="batches of 16 lines; default: 40000")
-    text.add_argument("--init", type=Path, metavar="CHECKPOINT", help="start from another run, even of a sister script")
+        kind.add_argument(
+            flag,
+            type=Path,
+            nargs="+",
+            action="extend",
+            default=[],
+            required=needed,
+            metavar="PATH",
+            help=summary,
+        )
+    text.add_argument(
+        "--steps", type=common.positive(int), default=40_000, help="batches of 16 lines; default: 40000"
+    )
+    text.add_argument(
+        "--init", type=Path, metavar="CHECKPOINT", help="start from another run, even of a sister script"
+    )
     text.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
     for kind in (text, glyphs):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
         kind.add_argument("--seed", type=common.positive(int), default=1, help="default: 1")
-        kind.add_argument("--credits", type=Path, metavar="FILE", help="the data's sources and licences, one a line")
+        kind.add_argument(
+            "--credits", type=Path, metavar="FILE", help="the data's sources and licences, one a line"
+        )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -35,7 +35,9 @@ def true_lines(model: TextModel, folder: Path, worst: float) -> Iterator[TrueLin
 
 def _align_page(model: TextModel, page: Grey, truth: str, worst: float) -> Iterator[TrueLine]:
     seen: list[tuple[Strip, Reading]] = []
-    reader = Reader(model, observer=lambda strip, reading, kept: seen.append((strip, reading)) if kept else None)
+    reader = Reader(
+        model, observer=lambda strip, reading, kept: seen.append((strip, reading)) if kept else None
+    )
     reader.feed(page)
     reader.end_page()
     # One character for each unit, so that string matching can be used on units.
@@ -57,8 +59,12 @@ def _align_page(model: TextModel, page: Grey, truth: str, worst: float) -> Itera
         found = fuzz.partial_ratio_alignment(read, whole)
         if found is None or len(read) < 5:
             continue
-        starts, ends = (sorted(spaces, key=lambda i: abs(i - at))[:3] for at in (found.dest_start, found.dest_end))  # noqa: B023
-        true = min((whole[a + 1 : b] for a in starts for b in ends), key=lambda t: Levenshtein.distance(t, read))  # noqa: B023
+        starts, ends = (
+            sorted(spaces, key=lambda i: abs(i - at))[:3] for at in (found.dest_start, found.dest_end)
+        )
+        true = min(
+            (whole[a + 1 : b] for a in starts for b in ends), key=lambda t: Levenshtein.distance(t, read)
+        )
         if true and _UNKNOWN not in true and Levenshtein.distance(true, read) <= worst * len(true):
             yield TrueLine(np.array(strip.ink), [model.units[ord(c)] for c in true])
 

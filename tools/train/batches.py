@@ -14,7 +14,9 @@ from .wear import Press
 LINES = 16
 WIDTH = 352
 _NO_TEXT_SHARE = 0.025
-_WORDS_A_LINE = 1000  # real words for each real line in a batch: few words repeated often would be learnt by heart
+_WORDS_A_LINE = (
+    1000  # real words for each real line in a batch: few words repeated often would be learnt by heart
+)
 
 
 class Batches:

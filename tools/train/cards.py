@@ -24,4 +24,7 @@ def _value(value: Any) -> str:
 def provenance(argv: Sequence[str], credits: Path | None) -> dict[str, Any]:
     """The command that made a model, without this machine's folders, and the credits for its data."""
     command = " ".join(["lipiscan", *(Path(word).name if word.startswith("/") else word for word in argv)])
-    return {"command": command, "data": [line for line in read_text(credits).splitlines() if line] if credits else []}
+    return {
+        "command": command,
+        "data": [line for line in read_text(credits).splitlines() if line] if credits else [],
+    }

@@ -5,10 +5,10 @@ the nearest shape that they know. Classes are numbered from 0. Large arrays are 
 precision while fitting, so that the ONNX file is small and still agrees with the estimator.
 """
 
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from scipy.linalg import eigh, solve
+from scipy.linalg import solve
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.cluster import KMeans
 from sklearn.linear_model import LogisticRegression
@@ -20,19 +20,27 @@ from ...engine.arrays import Array
 from ...engine.glyphs.shape import FARTHEST_FRINGE
 from .graph import Operations
 
-_BATCH = 2048
+BATCH = 2048
 
 
-def _half(values: Array) -> Array:
+def half(values: Array) -> Array:
     return values.astype(np.float16).astype(np.float32)
 
 
-def _stored(graph: Operations, values: Array) -> str:
+def _squared(x: Array, points: Array) -> Array:
+    """Squared distances in single precision, which is several times quicker than scikit-learn's."""
+    squared = x @ (-2 * points.T)
+    squared += (points * points).sum(axis=1)
+    squared += (x * x).sum(axis=1, keepdims=True)
+    return np.asarray(np.maximum(squared, 0, out=squared))
+
+
+def stored(graph: Operations, values: Array) -> str:
     return graph.op("Cast", values.astype(np.float16), to=1)
 
 
 def _squared_distances(graph: Operations, x: str, points: Array) -> str:
-    cross = graph.op("Gemm", x, _stored(graph, points), (points * points).sum(axis=1), alpha=-2.0, transB=1)
+    cross = graph.op("Gemm", x, stored(graph, points), (points * points).sum(axis=1), alpha=-2.0, transB=1)
     return graph.op("Relu", graph.op("Add", cross, graph.op("ReduceSumSquare", x, axes=[1])))
 
 
@@ -49,40 +57,12 @@ class Scorer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         raise NotImplementedError
 
     def transform(self, x: Array) -> Array:
-        return np.vstack([self._transform(x[i : i + _BATCH].astype(np.float32)) for i in range(0, len(x), _BATCH)])
+        return np.vstack(
+            [self._transform(x[i : i + BATCH].astype(np.float32)) for i in range(0, len(x), BATCH)]
+        )
 
     def _transform(self, x: Array) -> Array:
         raise NotImplementedError
-
-
-class Discriminant(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """The `size` directions of most variance, once variation within the classes has been evened out.
-
-    `shrink` is how much of the mean variance is added to that of each direction first.
-    """
-
-    def __init__(self, size: int = 100, shrink: float = 1.0) -> None:
-        self.size, self.shrink = size, shrink
-
-    def fit(self, x: Array, y: Array) -> Self:
-        counts = np.bincount(y)
-        self.mean_ = x.mean(axis=0)
-        means = np.array([x[y == c].mean(axis=0) for c in range(len(counts))]) - self.mean_
-        total = np.zeros((x.shape[1],) * 2)
-        for i in range(0, len(x), _BATCH):
-            part = x[i : i + _BATCH] - self.mean_
-            total += part.T @ part / len(x)
-        within = total - (means.T * counts) @ means / len(x)
-        within[np.diag_indices_from(within)] += self.shrink * within.diagonal().mean() + 1e-9
-        directions = eigh(total, within)[1][:, ::-1][:, : self.size]
-        self.directions_ = _half(directions / np.abs(directions).max())
-        return self
-
-    def transform(self, x: Array) -> Array:
-        return np.asarray(x @ self.directions_ - self.mean_ @ self.directions_)
-
-    def convert(self, graph: Operations, x: str) -> str:
-        return graph.op("Gemm", x, _stored(graph, self.directions_), -self.mean_ @ self.directions_)
 
 
 class RbfNetwork(Scorer):
@@ -93,7 +73,9 @@ class RbfNetwork(Scorer):
     distance between centres.
     """
 
-    def __init__(self, centres: str = "kmeans", units: int = 1000, width: float = 0.5, ridge: float = 0.01) -> None:
+    def __init__(
+        self, centres: str = "kmeans", units: int = 1000, width: float = 0.5, ridge: float = 0.01
+    ) -> None:
         self.centres, self.units, self.width, self.ridge = centres, units, width, ridge
 
     def fit(self, x: Array, y: Array) -> Self:
@@ -102,35 +84,51 @@ class RbfNetwork(Scorer):
         x, self.classes_ = x.astype(np.float32), int(y.max()) + 1
         targets, rng = np.eye(self.classes_, dtype=np.float32)[y], np.random.default_rng(0)
         some = x[rng.permutation(len(x))[:6000]]  # bounds the square matrices below
-        self.centres_ = _half(self._clusters(x, y) if self.centres == "kmeans" else some)
-        self.gamma_ = np.float32(0.5 / max(self.width * euclidean_distances(self.centres_[:: len(self.centres_) // 500 + 1]).mean(), 1e-6) ** 2)
+        self.centres_ = half(self._clusters(x, y) if self.centres == "kmeans" else some)
+        self.gamma_ = np.float32(
+            0.5
+            / max(
+                self.width * euclidean_distances(self.centres_[:: len(self.centres_) // 500 + 1]).mean(), 1e-6
+            )
+            ** 2
+        )
         gram, pull = np.zeros((len(self.centres_),) * 2), np.zeros((len(self.centres_), self.classes_))
         # The mean is taken out so that single precision is enough for the products.
-        mean = self._hidden(some[:_BATCH])[0].mean(axis=0)
-        for i in range(0, len(x), 4 * _BATCH):
-            hidden = self._hidden(x[i : i + 4 * _BATCH])[0] - mean
+        mean = self._hidden(some[:BATCH])[0].mean(axis=0)
+        for i in range(0, len(x), 4 * BATCH):
+            hidden = self._hidden(x[i : i + 4 * BATCH])[0] - mean
             gram += hidden.T @ hidden
-            pull += hidden.T @ (targets[i : i + 4 * _BATCH] - targets.mean(axis=0))
+            pull += hidden.T @ (targets[i : i + 4 * BATCH] - targets.mean(axis=0))
         gram[np.diag_indices_from(gram)] += self.ridge
         if self.centres == "ols":
             chosen = _select(gram, pull, min(self.units, len(gram)))
-            self.centres_, mean, gram, pull = self.centres_[chosen], mean[chosen], gram[np.ix_(chosen, chosen)], pull[chosen]
-        self.weights_ = _half(solve(gram, pull, assume_a="sym", overwrite_a=True))
+            self.centres_, mean, gram, pull = (
+                self.centres_[chosen],
+                mean[chosen],
+                gram[np.ix_(chosen, chosen)],
+                pull[chosen],
+            )
+        self.weights_ = half(solve(gram, pull, assume_a="sym", overwrite_a=True))
         self.bias_ = targets.mean(axis=0) - mean @ self.weights_
-        squared = self._hidden(some[:_BATCH])[1]
+        squared = self._hidden(some[:BATCH])[1]
         self.usual_ = np.sqrt(np.where(squared < 1e-4 / self.gamma_, np.inf, squared).min(axis=1))
         return self
 
     def _clusters(self, x: Array, y: Array) -> Array:
         each = max(self.units // self.classes_, 1)
         groups = [np.unique(x[y == c], axis=0) for c in range(self.classes_)]
-        return np.vstack([KMeans(each, n_init=1, max_iter=8, random_state=0, init="random").fit(g).cluster_centers_ if len(g) > each else g for g in groups])
+        return np.vstack(
+            [
+                KMeans(each, n_init=1, max_iter=8, random_state=0, init="random").fit(g).cluster_centers_
+                if len(g) > each
+                else g
+                for g in groups
+            ]
+        )
 
     def _hidden(self, x: Array) -> tuple[Array, Array]:
-        squared = x @ (-2 * self.centres_.T)
-        squared += (self.centres_**2).sum(axis=1)
-        squared += (x * x).sum(axis=1, keepdims=True)
-        return np.exp(np.maximum(squared, 0, out=squared) * -self.gamma_), squared
+        squared = _squared(x, self.centres_)
+        return np.exp(squared * -self.gamma_), squared
 
     def _transform(self, x: Array) -> Array:
         hidden, squared = self._hidden(x)
@@ -139,7 +137,9 @@ class RbfNetwork(Scorer):
     def convert(self, graph: Operations, x: str) -> str:
         squared = _squared_distances(graph, x, self.centres_)
         hidden = graph.op("Exp", graph.op("Mul", squared, -self.gamma_))
-        return _with_distance(graph, graph.op("Gemm", hidden, _stored(graph, self.weights_), self.bias_), squared)
+        return _with_distance(
+            graph, graph.op("Gemm", hidden, stored(graph, self.weights_), self.bias_), squared
+        )
 
 
 def _select(gram: Array, pull: Array, count: int) -> list[int]:
@@ -167,12 +167,20 @@ class Neighbours(Scorer):
         if self.metric not in ("euclidean", "cosine", "fringe"):
             raise ValueError("metric must be euclidean, cosine or fringe")
         order = np.argsort(y, kind="stable")
-        self.samples_, self.labels_, self.classes_ = _half(self._unit(x[order])), y[order], int(y.max()) + 1
+        self.samples_, self.labels_, self.classes_ = half(self._unit(x[order])), y[order], int(y.max()) + 1
         self._starts = self.labels_.searchsorted(np.arange(self.classes_))
-        self._search = NearestNeighbors(n_neighbors=min(self.k, len(x)), metric="precomputed").fit(np.broadcast_to(np.float32(0), (len(x),) * 2))
+        fringe = self.metric == "fringe"
+        self._search = NearestNeighbors(
+            n_neighbors=min(self.k, len(x)),
+            algorithm="brute",
+            metric="precomputed" if fringe else "euclidean",
+        )
+        self._search.fit(self._squared(self.samples_) if fringe else self.samples_)
         # Twins of a sample, from its own font or writer, say nothing of how far a new one may lie.
         twins = min(len(x) // self.classes_ // 4 + 1, 8, len(x) - 1)
-        self.usual_ = np.sqrt(np.partition(self._squared(self.samples_[:: len(x) // 1000 + 1]), twins, axis=1)[:, twins])
+        self.usual_ = np.sqrt(
+            np.partition(self._squared(self.samples_[:: len(x) // 1000 + 1]), twins, axis=1)[:, twins]
+        )
         self.scale_ = np.float32(max(float(np.median(self.usual_)), 1e-3) ** 2)
         return self
 
@@ -182,42 +190,58 @@ class Neighbours(Scorer):
     def _squared(self, x: Array) -> Array:
         if self.metric == "fringe":  # the mean fringe of each picture under the other's ink
             return np.asarray(_shares(x) @ self.samples_.T + x @ _shares(self.samples_).T)
-        return np.asarray(euclidean_distances(self._unit(x), self.samples_, squared=True))
+        return _squared(self._unit(x), self.samples_)
 
     def _transform(self, x: Array) -> Array:
         squared = self._squared(x)
-        votes = np.eye(self.classes_)[self.labels_[self._search.kneighbors(squared, return_distance=False)]].mean(axis=1)
+        nearest = self._search.kneighbors(
+            squared if self.metric == "fringe" else self._unit(x), return_distance=False
+        )
+        votes = np.eye(self.classes_)[self.labels_[nearest]].mean(axis=1)
         nearness = self.scale_ / (self.scale_ + np.minimum.reduceat(squared, self._starts, axis=1))
-        return np.column_stack((votes + nearness * (0.5 / self.k) - 0.25 / self.k, np.sqrt(squared.min(axis=1))))
+        return np.column_stack(
+            (votes + nearness * (0.5 / self.k) - 0.25 / self.k, np.sqrt(squared.min(axis=1)))
+        )
 
     def convert(self, graph: Operations, x: str) -> str:
         if self.metric == "cosine":
             x = graph.op("Div", x, graph.op("Max", graph.op("ReduceL2", x, axes=[1]), 1e-9))
-        squared = self._convert_fringe(graph, x) if self.metric == "fringe" else _squared_distances(graph, x, self.samples_)
+        squared = (
+            self._convert_fringe(graph, x)
+            if self.metric == "fringe"
+            else _squared_distances(graph, x, self.samples_)
+        )
         nearest = graph.top(squared, self._search.n_neighbors, largest=False)[1]
         labels = graph.op("Gather", self.labels_.astype(np.int32), nearest)
         votes = graph.op("ReduceMean", graph.one_hot(labels, self.classes_), axes=[1], keepdims=0)
-        # Each class's nearest sample, by scattering with min. Before opset 18 that takes a padded table.
-        ends = np.append(self._starts[1:], len(self.labels_))
-        table = np.minimum(self._starts[:, None] + np.arange((ends - self._starts).max()), ends[:, None] - 1)
-        index = graph.op("Cast", table.astype(np.uint16 if len(self.labels_) < 2**16 else np.int32), to=7)
-        least = graph.op("ReduceMin", graph.op("Gather", squared, index, axis=1), axes=[2], keepdims=0)
-        nearness = graph.op("Div", self.scale_ * np.float32(0.5 / self.k), graph.op("Add", least, self.scale_))
-        return _with_distance(graph, graph.op("Sub", graph.op("Add", votes, nearness), 0.25 / self.k), squared)
+        # Samples are sorted by class, so each class's nearest is the least of one run of columns.
+        runs = graph.split(squared, np.diff(self._starts, append=len(self.labels_)))
+        least = graph.op("Concat", *(graph.op("ReduceMin", run, axes=[1]) for run in runs), axis=1)
+        nearness = graph.op(
+            "Div", self.scale_ * np.float32(0.5 / self.k), graph.op("Add", least, self.scale_)
+        )
+        return _with_distance(
+            graph, graph.op("Sub", graph.op("Add", votes, nearness), 0.25 / self.k), squared
+        )
 
     def _convert_fringe(self, graph: Operations, x: str) -> str:
         """Templates are stored as bits. Their fringes are constants, which onnxruntime works out once as it loads."""
         count, side = len(self.samples_), round(self.samples_.shape[1] ** 0.5)
         packed = np.packbits(self.samples_ == 0, axis=1)[..., None]
         shifted = graph.op("BitShift", packed, np.arange(7, -1, -1, dtype=np.uint8), direction="RIGHT")
-        grown = ink = graph.op("Reshape", graph.op("Mod", shifted, np.uint8(2)), np.array([count, 1, side, side]))
+        grown = ink = graph.op(
+            "Reshape", graph.op("Mod", shifted, np.uint8(2)), np.array([count, 1, side, side])
+        )
         covered = ink
         for _ in range(FARTHEST_FRINGE - 1):
             grown = graph.op("MaxPool", grown, kernel_shape=(3, 3), pads=(1, 1, 1, 1))
             covered = graph.op("Add", covered, grown)
         ink, covered = (graph.op("Cast", graph.op("Flatten", name), to=1) for name in (ink, covered))
         own = graph.op("Cast", graph.op("Less", x, 0.5), to=1)
-        shares = [graph.op("Div", a, graph.op("Max", graph.op("ReduceSum", a, np.array([1])), 1.0)) for a in (own, ink)]
+        shares = [
+            graph.op("Div", a, graph.op("Max", graph.op("ReduceSum", a, np.array([1])), 1.0))
+            for a in (own, ink)
+        ]
         fringes = graph.op("Sub", float(FARTHEST_FRINGE), covered)
         return graph.op("Gemm", shares[0], fringes, graph.op("Gemm", x, shares[1], transB=1), transB=1)
 
@@ -235,20 +259,26 @@ class Perceptron(Scorer):
 
     def fit(self, x: Array, y: Array) -> Self:
         self.classes_ = int(y.max()) + 1
-        self.network_ = MLPClassifier((self.units,), "tanh", alpha=0.05, learning_rate_init=0.003, max_iter=self.epochs, random_state=0)
+        self.network_ = MLPClassifier(
+            (self.units,), "tanh", alpha=0.05, learning_rate_init=0.003, max_iter=self.epochs, random_state=0
+        )
         self.network_.fit(x, y)
-        self.means_ = _half(np.array([x[y == c].mean(axis=0) for c in range(self.classes_)]))
+        self.means_ = half(np.array([x[y == c].mean(axis=0) for c in range(self.classes_)]))
         self.usual_ = self.transform(x)[:, -1]
         return self
 
     def _transform(self, x: Array) -> Array:
-        return np.column_stack((self.network_.predict_proba(x), euclidean_distances(x, self.means_).min(axis=1)))
+        return np.column_stack(
+            (self.network_.predict_proba(x), euclidean_distances(x, self.means_).min(axis=1))
+        )
 
     def convert(self, graph: Operations, x: str) -> str:
         (w1, w2), (b1, b2) = self.network_.coefs_, self.network_.intercepts_
         if self.classes_ == 2:  # scikit-learn then has one logistic output
             w2, b2 = np.hstack((0 * w2, w2)), np.hstack((0 * b2, b2))
-        scores = graph.op("Softmax", graph.op("Gemm", graph.op("Tanh", graph.op("Gemm", x, w1, b1)), w2, b2), axis=1)
+        scores = graph.op(
+            "Softmax", graph.op("Gemm", graph.op("Tanh", graph.op("Gemm", x, w1, b1)), w2, b2), axis=1
+        )
         return _with_distance(graph, scores, _squared_distances(graph, x, self.means_))
 
 
@@ -269,10 +299,14 @@ class PairJudge(Scorer):
         np.add.at(confused, (np.minimum(first, second), np.maximum(first, second)), second == y)
         rules = [np.zeros(x.shape[1] - n + 1)]  # rule 0 changes nothing
         self.table_ = np.zeros((n, n), np.int32)
-        for flat in np.argsort(-confused, axis=None, kind="stable")[: min(self.pairs, np.count_nonzero(confused > 1))]:
+        for flat in np.argsort(-confused, axis=None, kind="stable")[
+            : min(self.pairs, np.count_nonzero(confused > 1))
+        ]:
             a, b = divmod(int(flat), n)
             own = (y == a) | (y == b)
-            fitted = LogisticRegression(max_iter=200).fit(np.column_stack((x[own, a] - x[own, b], x[own, n + 1 :])), y[own] == a)
+            fitted = LogisticRegression(max_iter=200).fit(
+                np.column_stack((x[own, a] - x[own, b], x[own, n + 1 :])), y[own] == a
+            )
             rule = np.append(fitted.coef_[0], fitted.intercept_)
             self.table_[a, b], self.table_[b, a] = len(rules), len(rules) + 1
             rules += [rule, np.append(rule[0], -rule[1:])]
@@ -293,7 +327,20 @@ class PairJudge(Scorer):
         values, classes = graph.top(graph.columns(x, 0, n), 2)
         lead = graph.op("Sub", graph.columns(values, 0, 1), graph.columns(values, 1, 2))
         rule = graph.op("Gather", self.rules_, graph.op("GatherND", self.table_, classes))
-        evidence = graph.op("Pad", graph.op("Concat", lead, graph.columns(x, n + 1, 2**31), axis=1), np.array([0, 0, 0, 1]), 1.0)
-        overruled = graph.op("Cast", graph.op("Less", graph.op("ReduceSum", graph.op("Mul", evidence, rule), np.array([1])), 0.0), to=1)
+        evidence = graph.op(
+            "Pad",
+            graph.op("Concat", lead, graph.columns(x, n + 1, 2**31), axis=1),
+            np.array([0, 0, 0, 1]),
+            1.0,
+        )
+        overruled = graph.op(
+            "Cast",
+            graph.op("Less", graph.op("ReduceSum", graph.op("Mul", evidence, rule), np.array([1])), 0.0),
+            to=1,
+        )
         second = graph.op("Flatten", graph.one_hot(graph.columns(classes, 1, 2), n + 1))
-        return graph.op("Add", graph.columns(x, 0, n + 1), graph.op("Mul", second, graph.op("Mul", overruled, graph.op("Add", lead, 0.01))))
+        return graph.op(
+            "Add",
+            graph.columns(x, 0, n + 1),
+            graph.op("Mul", second, graph.op("Mul", overruled, graph.op("Add", lead, 0.01))),
+        )

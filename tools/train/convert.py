@@ -10,28 +10,37 @@ from skl2onnx.common.data_types import FloatTensorType
 from ...engine import LipiscanError
 from ...engine.arrays import Array
 from ...engine.model import open_network
-from .classifiers import Discriminant, Neighbours, PairJudge, Perceptron, RbfNetwork
+from .classifiers import Neighbours, PairJudge, Perceptron, RbfNetwork
 from .graph import IR_VERSION, OPSET, Operations
+from .reductions import Discriminant, Embedding
 
 
 def _shape(operator: Any) -> None:
     fitted = operator.raw_operator
-    width = fitted.directions_.shape[1] if isinstance(fitted, Discriminant) else fitted.classes_ + 1
+    width = (
+        fitted.directions_.shape[1] if isinstance(fitted, Discriminant | Embedding) else fitted.classes_ + 1
+    )
     operator.outputs[0].type = FloatTensorType([None, width])
 
 
 def _convert(scope: Any, operator: Any, container: Any) -> None:
     graph = Operations(operator.full_name + "_")
-    graph.op("Identity", operator.raw_operator.convert(graph, operator.inputs[0].full_name), out=operator.outputs[0].full_name)
+    graph.op(
+        "Identity",
+        operator.raw_operator.convert(graph, operator.inputs[0].full_name),
+        out=operator.outputs[0].full_name,
+    )
     for constant in graph.constants:
         container.add_initializer(constant.name, None, None, constant)
     for node in graph.nodes:
         attributes = {a.name: helper.get_attribute_value(a) for a in node.attribute}
         name = scope.get_unique_operator_name(node.op_type)
-        container.add_node(node.op_type, list(node.input), list(node.output), op_version=OPSET, name=name, **attributes)
+        container.add_node(
+            node.op_type, list(node.input), list(node.output), op_version=OPSET, name=name, **attributes
+        )
 
 
-for _kind in (Discriminant, RbfNetwork, Neighbours, Perceptron, PairJudge):
+for _kind in (Discriminant, Embedding, RbfNetwork, Neighbours, Perceptron, PairJudge):
     update_registered_converter(_kind, "Lipiscan" + _kind.__name__, _shape, _convert)
 
 

@@ -11,7 +11,7 @@ from ...engine.spell import UnspellableError, fold, spell
 from ..textfile import read_text
 
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I", "II", "III", "IV", "V", "X"]
-_ENDINGS = [*"....,,,;;:?!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
+_ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
 _PAIRS = ["()", "()", "''", '""', "[]"]
 
 
@@ -81,14 +81,21 @@ class Corpus:
             elif mark < 0.115:
                 word += rng.choice("--——===/,.+") + rng.choice(text)
             elif mark < 0.135:
-                yield rng.choice("।।।।॥॥॥--—=+&*/")
+                yield rng.choice("!!?;।।।।॥॥॥--—=+&*/")
             yield word
 
     def _number(self, rng: random.Random) -> str:
         digits = rng.choice((self.script.digits, string.digits))
         first, second = ("".join(rng.choices(digits, k=rng.choice((1, 1, 2, 2, 3, 4)))) for _ in range(2))
         plain = (first, first, first, f"{first}.", f"({first})", f"{first})")
-        rare = (f"₹{first}", f"{first}%", f"॥{first}॥", f"॥{first}॥", f"{first}/{second}/{first}", *(first + mark + second for mark in "..,,--//:"))
+        rare = (
+            f"₹{first}",
+            f"{first}%",
+            f"॥{first}॥",
+            f"॥{first}॥",
+            f"{first}/{second}/{first}",
+            *(first + mark + second for mark in "..,,--//:"),
+        )
         return rng.choice(plain if rng.random() < 0.6 else rare)
 
     def _latin(self, rng: random.Random) -> str:

@@ -29,7 +29,9 @@ def draw_letter(font: Font, letter: str, carrier: str = "") -> Ink | None:
     return crop(canvas).astype(np.float32) / 255 if canvas.any() else None
 
 
-def draw_page(font: Font, lines: Sequence[str], body: float, width: int, language: str = "en", pitch: float = 2.5) -> Grey:
+def draw_page(
+    font: Font, lines: Sequence[str], body: float, width: int, language: str = "en", pitch: float = 2.5
+) -> Grey:
     """Black on white. `font` is resized so that a plain letter is `body` pixels high."""
     font.fit(" ".join(lines), body)
     canvas = np.zeros((round((len(lines) * pitch + 3.5) * body), width), np.uint8)

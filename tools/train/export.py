@@ -22,14 +22,21 @@ def _scale(values: Tensor) -> Any:
     return np.float32(max(float(np.quantile(values.flatten().numpy()[::3], 0.99999)), 1e-3) / 255)
 
 
-def _convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
-    """The layer with its batch norm folded in. An output whose zero is 0 needs no ReLU."""
+def _folded(layer: Convolution) -> tuple[Array, Array]:
+    """Weights and bias with the batch norm folded in."""
     norm = layer.norm
     assert norm.running_var is not None and norm.running_mean is not None
     gain = norm.weight / (norm.running_var + norm.eps).sqrt()
-    weights = (layer.filters() * gain[:, None, None, None]).numpy()
+    return (layer.filters() * gain[:, None, None, None]).numpy(), (
+        norm.bias - norm.running_mean * gain
+    ).numpy()
+
+
+def _convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
+    """An output whose zero is 0 needs no ReLU."""
+    weights, bias = _folded(layer)
     steps = np.maximum(np.abs(weights).max(axis=(1, 2, 3)), 1e-6) / _WEIGHT_RANGE
-    bias = np.round((norm.bias - norm.running_mean * gain).numpy() / (steps * scale)).astype(np.int32)
+    bias = np.round(bias / (steps * scale)).astype(np.int32)
     integers = np.round(weights / steps[:, None, None, None]).astype(np.int8)
     return graph.op(
         "QLinearConv",
@@ -45,9 +52,12 @@ def export_features(network: Network, sample: Array) -> bytes:
     """`sample` is a batch of typical strips, from which each layer's range is measured."""
     network.eval()
     graph, values = Graph(), torch.from_numpy(sample)
-    scale = np.float32(1.5 / 255)
-    x = graph.op("QuantizeLinear", "ink", scale, _ZERO)
-    for layer in network.stem:
+    first, *stem = network.stem
+    assert isinstance(first, Convolution)
+    # On one input channel, onnxruntime's float convolution is several times faster than its integer one.
+    x = graph.op("Conv", "ink", *_folded(first), strides=first.stride, pads=first.padding * 2)
+    x = graph.op("QuantizeLinear", x, scale := _scale(values := first(values)), _ZERO)
+    for layer in stem:
         assert isinstance(layer, Convolution)
         values = layer(values)
         x, scale = _convolve(graph, layer, x, scale, out_scale := _scale(values)), out_scale
@@ -57,7 +67,10 @@ def export_features(network: Network, sample: Array) -> bytes:
         values = values + change
         added = _convolve(graph, layer, x, scale, change_scale := _scale(change))
         # onnxruntime fuses these four nodes into one integer addition.
-        parts = graph.op("DequantizeLinear", x, scale, _ZERO), graph.op("DequantizeLinear", added, change_scale, _ZERO)
+        parts = (
+            graph.op("DequantizeLinear", x, scale, _ZERO),
+            graph.op("DequantizeLinear", added, change_scale, _ZERO),
+        )
         x = graph.op("QuantizeLinear", graph.op("Add", *parts), scale := _scale(values), _ZERO)
     x = graph.op("Reshape", graph.op("Transpose", x, perm=(0, 2, 3, 1)), np.array([-1, values.shape[1]]))
     weights = network.project.weight.numpy().T
@@ -72,7 +85,10 @@ def export_rbf(network: Network) -> bytes:
     """Unit u gives exp(bias - |x - centre|² / 2); a class takes its strongest unit, and the classes are normalised."""
     graph = Graph()
     centres, bias = network.centres.numpy(), network.bias.numpy()
-    units = [graph.op("Gemm", "vectors", c.T.copy(), b - (c * c).sum(axis=1) / 2) for c, b in zip(centres, bias, strict=True)]
+    units = [
+        graph.op("Gemm", "vectors", c.T.copy(), b - (c * c).sum(axis=1) / 2)
+        for c, b in zip(centres, bias, strict=True)
+    ]
     scores = graph.op("Max", *units)
     graph.op("Softmax", scores, axis=1, out="probabilities")
     # -2 log of the strongest unit: the squared distance to its centre, less twice its bias.

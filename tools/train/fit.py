@@ -32,7 +32,9 @@ def _load(checkpoint: Path) -> dict[str, Any]:
 
 
 class Trainer:
-    def __init__(self, units: Sequence[str], batches: Batches, checkpoint: Path, steps: int, seed: int) -> None:
+    def __init__(
+        self, units: Sequence[str], batches: Batches, checkpoint: Path, steps: int, seed: int
+    ) -> None:
         torch.manual_seed(seed)
         self.units, self.batches, self.checkpoint, self.steps = list(units), batches, checkpoint, steps
         self.network = Network(len(units))
@@ -68,7 +70,9 @@ class Trainer:
     def resume(self) -> None:
         saved = _load(self.checkpoint)
         if saved["units"] != self.units:
-            raise InputError(f"{self.checkpoint}: made for another script; remove it or choose another --work")
+            raise InputError(
+                f"{self.checkpoint}: made for another script; remove it or choose another --work"
+            )
         self.network.load_state_dict(saved["network"])
         for optimiser, state in zip(self._optimisers, saved["optimisers"], strict=True):
             optimiser.load_state_dict(state)
@@ -97,13 +101,18 @@ class Trainer:
                 self._save()
                 pace = (time.monotonic() - started) / len(losses)
                 left = pace * (self.steps - self.step) / 60
-                print(f"step {self.step}/{self.steps}  loss {np.mean(losses):.3f}  {left:.0f} min left", file=sys.stderr)
+                print(
+                    f"step {self.step}/{self.steps}  loss {np.mean(losses):.3f}  {left:.0f} min left",
+                    file=sys.stderr,
+                )
                 losses, started = [], time.monotonic()
 
     def _vectors(self, step: int) -> tuple[Tensor, list[list[int]]]:
         ink, labels = self.batches.batch(step, short=self.from_nothing and step < _SHORT_STEPS)
         with torch.autocast("cpu", torch.bfloat16, enabled=self._bf16):
-            vectors = self.network.features(torch.from_numpy(ink).contiguous(memory_format=torch.channels_last))
+            vectors = self.network.features(
+                torch.from_numpy(ink).contiguous(memory_format=torch.channels_last)
+            )
         return vectors.float(), labels
 
     def _learn(self) -> float:
@@ -124,7 +133,9 @@ class Trainer:
         ) / max(len(targets), 1)
         nearest = self.network.centres[:, scores.detach().argmax(-1)]
         pull = (vectors - nearest).square().sum(-1).amin(0).mean()
-        torch.autograd.backward(loss + _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull)
+        torch.autograd.backward(
+            loss + _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull
+        )
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
         for optimiser in self._optimisers:
             optimiser.step()
@@ -138,7 +149,9 @@ class Trainer:
         for unit in range(len(self.units)):
             own = vectors[classes == unit][:2000]
             if len(own) >= 10 * CENTRES:
-                means = torch.from_numpy(KMeans(CENTRES, n_init=1, random_state=0).fit(own.numpy()).cluster_centers_)
+                means = torch.from_numpy(
+                    KMeans(CENTRES, n_init=1, random_state=0).fit(own.numpy()).cluster_centers_
+                )
                 best = (own.mean(0) - self.network.centres[:, unit]).square().sum(-1).argmin()
                 self.network.centres[:, unit] = self.network.centres[best, unit] + (means - own.mean(0)) / 4
                 self.network.bias[:, unit] = self.network.bias[best, unit].clone()

@@ -75,7 +75,9 @@ class Font:
         ka, virama = script.consonants[0], script.virama
         ra = self.shape(script.ra)[0].bitmap
         self.faults = [c for c in script.consonants + script.vowels if not self.shape(c)[0].bitmap.size]
-        if any(glyph.bitmap is ra for glyph in self.shape(virama.join((ka, script.consonants[15], script.ra)))):
+        if any(
+            glyph.bitmap is ra for glyph in self.shape(virama.join((ka, script.consonants[15], script.ra)))
+        ):
             self.faults.append(f"{virama}.{virama}")
         if not script.subscripts:
             eyelash = self.shape(script.ra + script.nukta + virama + script.consonants[25])
@@ -98,7 +100,9 @@ class Font:
         return glyphs
 
     def _draw(self, index: int) -> tuple[Array, int, int]:
-        self._face.load_glyph(index, freetype.FT_LOAD_RENDER | freetype.FT_LOAD_NO_HINTING | freetype.FT_LOAD_NO_BITMAP)
+        self._face.load_glyph(
+            index, freetype.FT_LOAD_RENDER | freetype.FT_LOAD_NO_HINTING | freetype.FT_LOAD_NO_BITMAP
+        )
         slot = self._face.glyph
         raw = slot.bitmap._FT_Bitmap  # the public `buffer` builds a list, a pixel at a time
         data = ctypes.string_at(raw.buffer, raw.rows * raw.pitch)

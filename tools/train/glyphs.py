@@ -30,7 +30,11 @@ def gather(recipe: Recipe, fonts: list[Path], data: list[Path], text: list[Path]
             raise UsageError("a recipe for running text needs --fonts and --text, in Kannada or Telugu")
         return from_running_text(load_fonts(fonts, script.consonants[:5]), Corpus(script, text, []))
     if fonts:
-        letters += from_fonts(load_fonts(fonts, script.consonants[:5]), wanted or list(script.vowels + script.consonants), script)
+        letters += from_fonts(
+            load_fonts(fonts, script.consonants[:5]),
+            wanted or list(script.vowels + script.consonants),
+            script,
+        )
     for path in data:
         if any(path.glob("*" + TRUTH_SUFFIX)):
             letters += from_pages(script, path)
@@ -38,7 +42,11 @@ def gather(recipe: Recipe, fonts: list[Path], data: list[Path], text: list[Path]
             letters += from_folders(path) if path.is_dir() else from_npz(path)
     if not len(letters):
         raise UsageError("there are no letters to learn from; give --fonts or --data")
-    return letters[np.isin(letters.labels, wanted)] if wanted and np.isin(letters.labels, wanted).any() else letters
+    return (
+        letters[np.isin(letters.labels, wanted)]
+        if wanted and np.isin(letters.labels, wanted).any()
+        else letters
+    )
 
 
 def _distinct(vectors: Array, labels: Array) -> tuple[Array, Array]:
@@ -69,7 +77,15 @@ def save(recipe: Recipe, fitted: Fitted, sample: Array, out: Path, **card: Any) 
     )
 
 
-def train_glyphs(name: str, fonts: list[Path], data: list[Path], text: list[Path], out: Path, seed: int, made: dict[str, Any]) -> None:
+def train_glyphs(
+    name: str,
+    fonts: list[Path],
+    data: list[Path],
+    text: list[Path],
+    out: Path,
+    seed: int,
+    made: dict[str, Any],
+) -> None:
     recipe = load_recipe(name)
     letters = gather(recipe, fonts, data, text)
     print(f"measuring {len(letters)} letters of {len(set(letters.labels))} classes", file=sys.stderr)

@@ -37,17 +37,32 @@ class Operations:
         self.nodes[-1].output.append(values + "_at")
         return values, values + "_at"
 
+    def split(self, x: str, widths: Any) -> list[str]:
+        first = self.op("Split", x, np.asarray(widths, np.int64), axis=1)
+        self.nodes[-1].output.extend(f"{first}_{i}" for i in range(1, len(widths)))
+        return list(self.nodes[-1].output)
+
     def columns(self, x: str, start: int, end: int) -> str:
         return self.op("Slice", x, np.array([start]), np.array([end]), np.array([1]))
 
     def one_hot(self, numbers: str, count: int) -> str:
-        return self.op("OneHot", self.op("Cast", numbers, to=onnx.TensorProto.INT64), np.array(count), np.array([0.0, 1.0]))
+        return self.op(
+            "OneHot",
+            self.op("Cast", numbers, to=onnx.TensorProto.INT64),
+            np.array(count),
+            np.array([0.0, 1.0]),
+        )
 
 
 class Graph(Operations):
     def model(self, name: str, inputs: Shapes, outputs: Shapes) -> bytes:
-        ends = [[helper.make_tensor_value_info(n, onnx.TensorProto.FLOAT, s) for n, s in e.items()] for e in (inputs, outputs)]
+        ends = [
+            [helper.make_tensor_value_info(n, onnx.TensorProto.FLOAT, s) for n, s in e.items()]
+            for e in (inputs, outputs)
+        ]
         graph = helper.make_graph(self.nodes, name, ends[0], ends[1], self.constants)
-        model = helper.make_model(graph, opset_imports=[helper.make_opsetid("", OPSET)], ir_version=IR_VERSION)
+        model = helper.make_model(
+            graph, opset_imports=[helper.make_opsetid("", OPSET)], ir_version=IR_VERSION
+        )
         onnx.checker.check_model(model)
         return bytes(model.SerializeToString())

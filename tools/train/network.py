@@ -49,7 +49,9 @@ class Network(nn.Module):
                 Convolution(64, _WIDTH, (5, 1)),
             ]
         )
-        self.blocks = nn.ModuleList(Convolution(_WIDTH, _WIDTH, (1, 3), padding=(0, d), dilation=d) for d in _DILATIONS)
+        self.blocks = nn.ModuleList(
+            Convolution(_WIDTH, _WIDTH, (1, 3), padding=(0, d), dilation=d) for d in _DILATIONS
+        )
         self.project = nn.Linear(_WIDTH, DIMENSIONS)
         self.centres = nn.Parameter(torch.randn(CENTRES, classes, DIMENSIONS) * 0.1)
         self.bias = nn.Parameter(torch.zeros(CENTRES, classes))

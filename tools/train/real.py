@@ -34,18 +34,26 @@ def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
         gaps = np.flatnonzero(space[1:] & ~space[:-1]) + 1
         # The model marks a space anywhere in the gap; the cut goes where there is least ink.
         inked = cv2.blur(line.ink[8:28].sum(axis=0)[None], (7, 1))[0]
-        cuts = [0, *(max(x - 8, 0) + int(inked[max(x - 8, 0) : x + 10].argmin()) for x in gaps * STRIDE), len(inked)]
+        cuts = [
+            0,
+            *(max(x - 8, 0) + int(inked[max(x - 8, 0) : x + 10].argmin()) for x in gaps * STRIDE),
+            len(inked),
+        ]
         breaks = [-1, *(i for i, unit in enumerate(line.units) if unit == " "), len(line.units)]
         for (left, right), (before, after) in zip(pairwise(cuts), pairwise(breaks), strict=True):
             units = line.units[before + 1 : after]
             guess = probabilities[left // STRIDE : right // STRIDE].argmax(axis=1)
-            read = [model.units[c] for c, last in zip(guess, [0, *guess], strict=False) if c > 1 and c != last]
+            read = [
+                model.units[c] for c, last in zip(guess, [0, *guess], strict=False) if c > 1 and c != last
+            ]
             if right - left > STRIDE and Levenshtein.distance(read, units) <= _WORST_WORD * len(units):
                 words.append(((line.ink[:, left:right].clip(0, 1) * 255).astype(np.uint8), units))
     return words
 
 
-def real_line(words: list[RealWord], press: Press, other: Array, rng: random.Random) -> tuple[Grey, list[str]]:
+def real_line(
+    words: list[RealWord], press: Press, other: Array, rng: random.Random
+) -> tuple[Grey, list[str]]:
     """A line of random real words, as they are or worn further."""
     width = round(press.width * rng.lognormvariate(0, 0.1))
     ink, units, x = np.zeros((HEIGHT, width), np.uint8), list[str](), rng.randrange(8)

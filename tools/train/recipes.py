@@ -20,8 +20,9 @@ from ...engine.glyphs.shape import structure
 from ...engine.scripts import SCRIPTS
 from ..bundled import DATA
 from ..textfile import read_text
-from .classifiers import Discriminant, Neighbours, PairJudge, Perceptron, RbfNetwork
+from .classifiers import Neighbours, PairJudge, Perceptron, RbfNetwork
 from .letters import Letters, distort
+from .reductions import Discriminant, Embedding
 
 Recipe = dict[str, Any]
 _KEYS = {
@@ -35,6 +36,7 @@ _REDUCTIONS: dict[str, Any] = {
     "standardise": lambda: StandardScaler(),
     "pca": lambda size=60: PCA(size, svd_solver="covariance_eigh"),
     "discriminant": Discriminant,
+    "embedding": Embedding,
 }
 
 
@@ -53,7 +55,9 @@ def load_recipe(name: str) -> Recipe:
         raise UsageError(f"{name}: {error}") from error
     for key, value in recipe.items():
         if key not in _KEYS or not isinstance(value, _KEYS[key]):  # type: ignore[arg-type]
-            raise UsageError(f"{name}: unknown key, or wrong kind of value: {key!r}; the keys are {', '.join(_KEYS)}")
+            raise UsageError(
+                f"{name}: unknown key, or wrong kind of value: {key!r}; the keys are {', '.join(_KEYS)}"
+            )
     if recipe.get("lang") not in SCRIPTS or not recipe.get("features") or "classifier" not in recipe:
         raise UsageError(f"{name}: a recipe needs features, a classifier, and lang ({', '.join(SCRIPTS)})")
     Describer(recipe)
@@ -80,7 +84,9 @@ def training_vectors(recipe: Recipe, letters: Letters, seed: int) -> tuple[Array
         plain = rng.permutation(own)[: count // 3 if recipe.get("wear") else count * 2 // 3]
         vectors += [describer(letters.pictures[i]) for i in plain]
         for i in rng.choice(own, count - len(plain), p=weights / weights.sum()):
-            vectors.append(describer(distort(letters.pictures[i], rng, recipe.get("warp", 1.0), recipe.get("wear", 0.0))))
+            vectors.append(
+                describer(distort(letters.pictures[i], rng, recipe.get("warp", 1.0), recipe.get("wear", 0.0)))
+            )
     return np.array(vectors), classes.repeat(count)
 
 
@@ -98,7 +104,13 @@ class Fitted:
 
     def predict(self, vectors: Array, among: Array | None = None) -> Array:
         scores = self.pipeline.transform(vectors)[:, :-1]
-        return np.asarray(self.classes[np.where(True if among is None else np.isin(self.classes, among), scores, -np.inf).argmax(axis=1)])
+        return np.asarray(
+            self.classes[
+                np.where(True if among is None else np.isin(self.classes, among), scores, -np.inf).argmax(
+                    axis=1
+                )
+            ]
+        )
 
 
 def fit(recipe: Recipe, vectors: Array, labels: Array) -> Fitted:
@@ -107,7 +119,11 @@ def fit(recipe: Recipe, vectors: Array, labels: Array) -> Fitted:
         raise UsageError("training needs at least two classes")
     warnings.filterwarnings("ignore", category=ConvergenceWarning)
     try:
-        pipeline, first = _two_stages(recipe, vectors, y) if recipe.get("second_stage") else (_first_stage(recipe).fit(vectors, y),) * 2
+        pipeline, first = (
+            _two_stages(recipe, vectors, y)
+            if recipe.get("second_stage")
+            else (_first_stage(recipe).fit(vectors, y),) * 2
+        )
     except ValueError as error:
         raise UsageError(f"recipe: it cannot be fitted to these {len(y)} letters: {error}") from error
     usual = first[-1].usual_
@@ -118,11 +134,18 @@ def _two_stages(recipe: Recipe, vectors: Array, y: Array) -> tuple[Pipeline, Pip
     main = vectors.shape[1] - len(structure(np.ones((4, 4), np.float32)))
 
     def beside() -> ColumnTransformer:
-        return ColumnTransformer([("first", _first_stage(recipe), slice(0, main)), ("shape", "passthrough", slice(main, vectors.shape[1]))])
+        return ColumnTransformer(
+            [
+                ("first", _first_stage(recipe), slice(0, main)),
+                ("shape", "passthrough", slice(main, vectors.shape[1])),
+            ]
+        )
 
     # The judge learns from a first stage's mistakes on samples that it has not seen.
     order = np.argsort(y, kind="stable")
     halves = order[::2], order[1::2]
-    unseen = np.vstack([beside().fit(vectors[a], y[a]).transform(vectors[b]) for a, b in (halves, halves[::-1])])
+    unseen = np.vstack(
+        [beside().fit(vectors[a], y[a]).transform(vectors[b]) for a, b in (halves, halves[::-1])]
+    )
     judge, whole = PairJudge().fit(unseen, y[np.concatenate(halves[::-1])]), beside().fit(vectors, y)
     return Pipeline([("first", whole), ("judge", judge)]), whole.named_transformers_["first"]

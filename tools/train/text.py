@@ -51,7 +51,10 @@ def train_text(job: TextJob) -> None:
     make_folder(job.work)
     truths = [truth for folder in job.pages for _, truth in labelled_images(folder)]
     corpus = Corpus(job.script, job.text, job.english)
-    fonts, latin = load_fonts(job.fonts, job.script.consonants[:5]), load_fonts(job.latin_fonts or job.fonts, "aZ")
+    fonts, latin = (
+        load_fonts(job.fonts, job.script.consonants[:5]),
+        load_fonts(job.latin_fonts or job.fonts, "aZ"),
+    )
     batches = Batches(corpus, Typesetter(job.script, fonts, latin, corpus.sample_line()), job.seed)
     trainer = Trainer(job.script.units, batches, job.work / "checkpoint.pt", job.steps, job.seed)
     if trainer.checkpoint.exists():
@@ -59,7 +62,11 @@ def train_text(job: TextJob) -> None:
         print(f"resuming at step {trainer.step}", file=sys.stderr)
     elif job.init:
         trainer.start_from(job.init)
-    ngram = build_ngram(token_stream(corpus, [units for t in truths for word in fold(t).split() if (units := _units(word, job.script))]))
+    ngram = build_ngram(
+        token_stream(
+            corpus, [units for t in truths for word in fold(t).split() if (units := _units(word, job.script))]
+        )
+    )
     card = {"families": sorted({font.family for font in fonts + latin}), **job.provenance}
     if job.pages:
         words = job.work / "real-words.pickle"  # kept, so that a resumed run trains on the same ones
@@ -90,7 +97,9 @@ def _write_model(job: TextJob, folder: Path, trainer: Trainer, ngram: Array, car
     write_file(folder / "rbf.onnx", rbf)
     np.save(folder / "ngram.npy", ngram)
     extractor, classifier = open_network(features), open_network(rbf)
-    outputs = [classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample]
+    outputs = [
+        classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample
+    ]
     distances = np.concatenate([d[p.argmax(axis=1) > 1] for p, d in outputs] + [[0.0, 1.0]])
     usual, rare = np.percentile(distances, (75, 99))
     write_card(

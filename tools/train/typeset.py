@@ -120,7 +120,9 @@ class Typesetter:
                 run = "|" * (1 + (run == "॥"))
             wanted = set(run) - {ZWJ, "\u200c"}
             # Many Indic fonts keep their own digits and letters at the Latin code points.
-            own = style.font.chars >= wanted and not (run.isascii() and run[0] not in ".,;:?!()-")
+            own = style.font.chars >= wanted and not (
+                run.isascii() and (run[0] not in ".,;:?!()-" or style.old_digits)
+            )
             font = style.font if own else style.latin
             if not font.chars >= wanted:
                 return [], x
@@ -130,7 +132,9 @@ class Typesetter:
             cluster = -1
             run, hooked = self._unhook(run) if style.hooks else (run, set())
             if not self.script.subscripts:  # more fonts know the eyelash by this spelling
-                run = run.replace(self.script.eyelash_unit, self.script.ra + self.script.nukta + self.script.virama)
+                run = run.replace(
+                    self.script.eyelash_unit, self.script.ra + self.script.nukta + self.script.virama
+                )
             for glyph in font.shape(run, style.language, style.old_digits):
                 if not own or not run[0].isalpha() or run[glyph.cluster] in self.script.others:
                     glyph = _scaled(glyph, style.sign_size, style.sign_size)
@@ -138,11 +142,25 @@ class Typesetter:
                     placed.append((_hook(rng), x, MIDDLE - 0.7 * DRAWN_BODY))
                     x += rng.uniform(0.25, 0.5) * DRAWN_BODY
                 x += style.tracking if glyph.cluster != cluster and own else 0
+                if (
+                    style.loose
+                    and self.script.subscripts
+                    and 0 <= cluster != glyph.cluster
+                    and rng.random() < 0.1
+                ):
+                    x += (
+                        rng.uniform(0, 0.4) * style.space
+                    )  # a wide sort, in a line whose true spaces are wider
                 bitmap, left, top, extra = self._loosen(glyph, style, rng) if own else _as_is(glyph)
                 cluster = glyph.cluster
                 if bitmap.size:
                     placed.append((bitmap, x + left, level + top))
-                    end = max(end, x + left + bitmap.shape[1] * (1 if top < style.font.middle else 0.0 if style.tucked else 0.6))
+                    end = max(
+                        end,
+                        x
+                        + left
+                        + bitmap.shape[1] * (1 if top < style.font.middle else 0.0 if style.tucked else 0.6),
+                    )
                 x += glyph.advance + extra
         return placed, max(end, x)
 
@@ -165,7 +183,12 @@ class Typesetter:
             bitmap = _scaled(glyph, style.sub_size * rng.uniform(0.9, 1.1), style.sub_size).bitmap
             extra = style.own_width * bitmap.shape[1] * rng.uniform(0.6, 1.1)
             if style.tucked:
-                return bitmap, left + rng.uniform(-3, 3), top + style.drop, -glyph.advance * rng.uniform(0.5, 1)
+                return (
+                    bitmap,
+                    left + rng.uniform(-3, 3),
+                    top + style.drop,
+                    -glyph.advance * rng.uniform(0.5, 1),
+                )
             return bitmap, left + extra * 0.7, top + style.drop + rng.uniform(-1, 1), extra
         if style.loose:
             if bitmap.shape[1] > 1.25 * DRAWN_BODY and self.script.subscripts and rng.random() < 0.6:

@@ -46,7 +46,9 @@ class Press:
                 stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.75, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
         ink = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
-        ink = cv2.resize(ink if printed else self._print(ink, rng), (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
+        ink = cv2.resize(
+            ink if printed else self._print(ink, rng), (self.width, HEIGHT), interpolation=cv2.INTER_AREA
+        )
         return self._paper(ink, other, rng)
 
     def _warp(self, page: Array, middle: float, body: float, rng: random.Random) -> Array:
@@ -86,7 +88,9 @@ class Press:
             hard = (fine > rng.uniform(0.3, 0.55) * float(fine.max())).astype(np.float32)
             ink = cv2.resize(hard, size, interpolation=cv2.INTER_AREA)
         elif kind < 0.28:  # a coarse one
-            coarse = cv2.resize(ink, None, fx=(zoom := rng.uniform(0.55, 0.9)), fy=zoom, interpolation=cv2.INTER_AREA)
+            coarse = cv2.resize(
+                ink, None, fx=(zoom := rng.uniform(0.55, 0.9)), fy=zoom, interpolation=cv2.INTER_AREA
+            )
             ink = cv2.resize(coarse, size)
         elif kind < 0.65:
             ink = cv2.GaussianBlur(ink, (5, 5), rng.uniform(0.35, 0.85))
@@ -94,11 +98,15 @@ class Press:
         if rng.random() < 0.3:  # the other side of the leaf
             top = rng.randrange(ROWS - 2 * HEIGHT)
             back = cv2.blur(cv2.resize(other[top : top + 2 * HEIGHT, ::-1], size), (3, 3))
-            ink = np.maximum(ink, np.roll(back, rng.randrange(HEIGHT), 0) * np.float32(rng.uniform(0.05, 0.33) / 255))
+            ink = np.maximum(
+                ink, np.roll(back, rng.randrange(HEIGHT), 0) * np.float32(rng.uniform(0.05, 0.33) / 255)
+            )
         if rng.random() < 0.05:  # a stain or a watermark
             ink = np.maximum(ink, (self._noise(4.5, ink, rng) > 1) * np.float32(rng.uniform(0.1, 0.35)))
         grey = 1 - ink * np.float32(depth)
-        grey += self._noise(rng.choice((0.6, 0.6, 1.2)), ink, rng) * np.float32(rng.uniform(0, 0.055) * depth * rng.random())
+        grey += self._noise(rng.choice((0.6, 0.6, 1.2)), ink, rng) * np.float32(
+            rng.uniform(0, 0.055) * depth * rng.random()
+        )
         return np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255).astype(np.uint8)
 
 
@@ -106,12 +114,21 @@ def _clutter(page: Array, type_: Array, rng: random.Random) -> None:
     """Add what is ink but not text: rules, underlines, specks and bits of pictures."""
     rows, width = page.shape
     if rng.random() < 0.08:
-        y = MIDDLE + rng.choice((rng.uniform(0.6, 1.4), rng.uniform(0.6, 1.4), -rng.uniform(0.8, 1.1))) * DRAWN_BODY
+        y = (
+            MIDDLE
+            + rng.choice((rng.uniform(0.6, 1.4), rng.uniform(0.6, 1.4), -rng.uniform(0.8, 1.1))) * DRAWN_BODY
+        )
         ends = (0, width) if rng.random() < 0.6 else sorted((rng.randrange(width), rng.randrange(width)))
         cv2.line(page, (ends[0], round(y)), (ends[1], round(y + rng.uniform(-3, 3))), 255, rng.randint(1, 4))
     if rng.random() < 0.3:
         for _ in range(rng.choice((1, 2, 4, 12))):
-            cv2.circle(page, (rng.randrange(width), rng.randrange(rows)), rng.choice((0, 1, 1, 1, 2)), rng.randint(120, 255), -1)
+            cv2.circle(
+                page,
+                (rng.randrange(width), rng.randrange(rows)),
+                rng.choice((0, 1, 1, 1, 2)),
+                rng.randint(120, 255),
+                -1,
+            )
     inked = np.flatnonzero(type_.any(axis=0))
     margins = [(0, int(inked[0]) - 12), (int(inked[-1]) + 14, width)] if len(inked) else [(0, width)]
     for left, right in margins:
@@ -126,7 +143,9 @@ def _scribble(area: Array, rng: random.Random) -> None:
         x = rng.randrange(width)
         cv2.line(area, (x, 0), (x + rng.randint(-3, 3), rows), 255, rng.randint(1, 7))
     elif kind < 0.45 and width > 200:
-        cv2.line(area, (0, round(MIDDLE)), (width, round(MIDDLE) + rng.randint(-5, 5)), 255, rng.randint(1, 5))
+        cv2.line(
+            area, (0, round(MIDDLE)), (width, round(MIDDLE) + rng.randint(-5, 5)), 255, rng.randint(1, 5)
+        )
     elif kind < 0.7:  # a drawing
         for _ in range(rng.randint(1, 2 + width // 10)):
             axes = (rng.randint(1, 70), rng.randint(15, 70))
@@ -134,5 +153,7 @@ def _scribble(area: Array, rng: random.Random) -> None:
             cv2.ellipse(area, at, axes, rng.uniform(0, 360), 0, rng.uniform(40, 220), 255, rng.randint(1, 4))
     else:  # a halftone
         grain = rng.uniform(2, 14)
-        noise = np.random.default_rng(rng.getrandbits(32)).random((int(rows / grain) + 2, int(width / grain) + 2))
+        noise = np.random.default_rng(rng.getrandbits(32)).random(
+            (int(rows / grain) + 2, int(width / grain) + 2)
+        )
         area[cv2.resize(noise, (width, rows), interpolation=cv2.INTER_CUBIC) > rng.uniform(0.45, 0.9)] = 255

@@ -1,0 +1,24 @@
+"""Keeps the process's resident memory down."""
+
+import contextlib
+import ctypes
+import mmap
+from pathlib import Path
+
+_LIBRARIES = ("/onnxruntime/", "/cv2/", "/opencv_python_headless.libs/", "/numpy.libs/")
+
+
+def release_start_up_pages() -> None:
+    """Hand back what importing and loading a model touched, and reading never will. For Linux with glibc.
+
+    That is freed heap, and the libraries' code that ran once, such as onnxruntime's graph optimisers.
+    Code that is needed after all is mapped in again from its file.
+    """
+    with contextlib.suppress(OSError, AttributeError):
+        libc = ctypes.CDLL(None)
+        libc.malloc_trim(0)
+        for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():
+            span, rights, *_ = line.split()
+            if rights == "r-xp" and any(name in line for name in _LIBRARIES):
+                start, end = (int(address, 16) for address in span.split("-"))
+                libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(end - start), mmap.MADV_DONTNEED)

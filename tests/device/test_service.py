@@ -1,0 +1,122 @@
+import json
+import os
+import shutil
+import signal
+import threading
+from contextlib import closing
+from pathlib import Path
+
+from helpers import FIXTURES, cli, contents, page, running, text, until
+from lipiscan.device.service import Service
+from lipiscan.device.stream import Document, PageDone, Stop
+from lipiscan.device.watch import watch_items
+from lipiscan.tools.cable import Cable
+from lipiscan.tools.simulator import FAULTS, Simulator
+from lipiscan.tools.soak import soak
+
+
+def config(folder, **settings):
+    options = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.pop("options", {}).items())
+    (path := folder / "serve.toml").write_text(
+        "".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in settings.items())
+        + "[options]\n"
+        + options
+    )
+    return path
+
+
+def children(process):
+    return [int(pid) for pid in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
+
+
+def test_a_scan_line_starts_a_scan_even_after_the_driver_hangs(sane, pnm, tmp_path):
+    with closing(Cable()) as cable:
+        path = config(
+            tmp_path,
+            source="sane:pnm:0",
+            to=f"serial:{cable.link}",
+            poll=0.05,
+            options={"filename": str(pnm), "timeout": 2},
+        )
+        with running("serve", path) as process:
+            heard = bytearray()
+
+            def scan():
+                until(lambda: b"ready" in process.stderr.readline())
+                cable.await_reader(Stop())
+                cable.write(b"SCAN\r\n", Stop())
+                count = heard.count(b"\n") + 9
+                until(lambda: heard.extend(cable.read()) or heard.count(b"\n") == count)
+
+            scan()
+            os.kill(children(process)[0], signal.SIGSTOP)
+            cable.write(b"SCAN\n", Stop())
+            until(lambda: b"no answer" in process.stderr.readline())
+            scan()
+            assert not any("socket" in os.readlink(fd) for fd in Path(f"/proc/{process.pid}/fd").iterdir())
+            process.terminate()
+            assert process.wait() == 0
+    assert heard.decode() == text() + "\f" + text()
+
+
+def test_paper_in_the_feeder_starts_a_scan(sane, tmp_path):
+    options = {"source": "Automatic Document Feeder", "resolution": 30}
+    with running(
+        "serve",
+        config(tmp_path, source="sane:test:0", out_dir=tmp_path / "out", format="alto", options=options),
+    ):
+        first = until(lambda: sorted((tmp_path / "out").glob("*.xml")))[0]
+        assert contents(first).count("<Page ") == 10
+
+
+def test_a_held_button_starts_one_scan(sane):
+    stop, options = (
+        Stop(),
+        {"enable-test-options": "yes", "bool-soft-select-soft-detect": "yes", "resolution": "30"},
+    )
+    service, pages = Service("sane:test:0", options, stop, "button", "bool-soft-select-soft-detect", 0.01), 0
+    for item in service._scans():
+        if isinstance(item, PageDone):
+            pages += 1
+            threading.Timer(0.5, stop.set).start()
+    assert pages == 1
+
+
+def test_a_flatbed_that_nothing_could_start_is_a_usage_error(sane, tmp_path):
+    done = cli("serve", config(tmp_path, source="sane:test:0"))
+    assert done.returncode == 2
+    assert "nothing could start" in done.err
+
+
+def test_the_service_outlives_every_fault_of_a_serial_scanner(tmp_path):
+    out = tmp_path / "out"
+    with Simulator([page()] * 6, "feeder", 0, FAULTS, stall=1.5, seed=4).play() as playback:
+        path = config(tmp_path, source=playback.source, to=out, format="jsonl", options={"timeout": 0.7})
+        with running("serve", path) as process:
+            assert playback.wait(60)
+            until(
+                lambda: (
+                    contents(out).count('"complete":true') == 2
+                    and contents(out).count('"complete":false') == 6
+                )
+            )
+            process.terminate()
+            assert process.wait() == 0
+
+
+def test_a_short_soak_loses_and_repeats_nothing():
+    done = soak(20, 8)
+    assert done.pages >= 20
+    assert done.incomplete >= 4
+    assert len(done.sent) > 60
+    assert done.received == done.sent
+
+
+def test_a_version_1_ledger_keeps_opening(tmp_path):
+    (card := tmp_path / "card").mkdir()
+    for name in ("a-seen.pgm", "b-new.pgm"):
+        (card / name).write_bytes(b"P5 1 1 255\n\0")
+    with closing(
+        watch_items(card, Stop(), shutil.copy(FIXTURES / "ledger-v1.sqlite", tmp_path / "l"), 0.01)
+    ) as items:
+        assert next(items) == Document(card / "b-new.pgm")

@@ -1,0 +1,88 @@
+"""Measure speed and memory on a folder of scans, beside Tesseract if it is installed. Use an idle machine."""
+
+import argparse
+import shutil
+from collections import Counter
+from collections.abc import Iterable
+from itertools import chain
+from pathlib import Path
+from statistics import median
+
+from ...device.folders import RECORDING_SUFFIX, list_images
+from ...engine import InputError, UsageError
+from ..benchmark import Benchmark, Row, wire_rates
+from ..soak import soak
+from . import common
+
+EXAMPLES = """
+  lipiscan bench scans/
+  lipiscan bench scans/ --wire
+  lipiscan bench --soak 1000
+"""
+_BAUDS = (9600, 115_200, 460_800, 921_600, 3_000_000)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, nargs="?", metavar="FOLDER")
+    parser.add_argument("--lang", choices=common.LANGS, default="auto", help="default: auto")
+    parser.add_argument("--tesseract-lang", choices=common.LANGS[:-1], help="default: that of --lang, or kn")
+    parser.add_argument("--wire", action="store_true", help="instead, rows a second on the serial protocol")
+    parser.add_argument(
+        "--soak",
+        type=common.positive(int),
+        metavar="PAGES",
+        help="instead, a long run with a fault every ten pages",
+    )
+
+
+def _show(rows: Iterable[Row]) -> None:
+    for name, value in rows:
+        print(f"{name:<40}{value}", flush=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.soak:
+        return _soak(args.soak)
+    if not args.folder:
+        raise UsageError("give a folder of scans, or --soak")
+    if not (
+        images := [
+            path for path in list_images(args.folder) if path.suffix.lower() not in (RECORDING_SUFFIX, ".pdf")
+        ]
+    ):
+        raise InputError(f"{args.folder}: no images in this folder")
+    if args.wire:
+        _show(
+            [("Rows a second at baud", "".join(f"{baud:10}" for baud in _BAUDS)), *wire_rates(images, _BAUDS)]
+        )
+        return 0
+    theirs = args.tesseract_lang or args.lang.replace("auto", "kn")
+    bench = Benchmark(images, args.lang, theirs if shutil.which("tesseract") else None)
+    _show(chain(bench.whole_processes(), bench.engine(), bench.stages(), bench.memory(), bench.waiting()))
+    return 0
+
+
+def _soak(pages: int) -> int:
+    done = soak(pages, pages // 10)
+    sent, received = Counter(done.sent), Counter(done.received)
+    tenth = max(len(done.use) // 10, 1)
+    early, late = (
+        [median(column) for column in zip(*part, strict=True)]
+        for part in (done.use[: 2 * tenth][-tenth:], done.use[-tenth:])
+    )
+    _show(
+        [
+            ("Pages played; faults", f"{pages}; {pages // 10}"),
+            ("Pages read; of them incomplete", f"{done.pages}; {done.incomplete}"),
+            (
+                "Lines sent; lost; repeated",
+                f"{len(done.sent)}; {(sent - received).total()}; {(received - sent).total()}",
+            ),
+            (
+                "Memory, second tenth and last",
+                f"{early[0] * 1024 / 1e6:.0f} MB and {late[0] * 1024 / 1e6:.0f} MB",
+            ),
+            ("Open files, the same", f"{early[1]:.0f} and {late[1]:.0f}"),
+        ]
+    )
+    return int(not done.sent or done.sent != done.received)
