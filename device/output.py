@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection
 from itertools import count
 from pathlib import Path
 
-from ..engine import Event
+from ..engine import Event, OutputError
 from ..engine.arrays import Grey
 from .formats import Format
-from .sinks import FileSink, Sink, make_folder
+from .sinks import FileSink, PipeClosedError, Sink, make_folder
 
 
 class Output:
@@ -40,7 +40,11 @@ class Output:
 
     def _write(self, make: Callable[[Format], bytes]) -> None:
         if self._format and self._sink and (data := make(self._format)):
-            self._sink.write(data)
+            try:
+                self._sink.write(data)
+            except (OutputError, PipeClosedError):
+                self._format = None  # it has a hole in it, so it is never finished
+                raise
 
     def close(self) -> None:
         try:

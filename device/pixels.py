@@ -30,6 +30,7 @@ class Packing:
         """`data` is a whole number of rows."""
         rows = np.frombuffer(data, np.uint8).reshape(-1, self.row_bytes)
         count = self.width * self.channels
+        samples: Grey
         if self.depth == 1 and self.channels == 3:  # SANE interleaves these by the byte
             planes = rows[:, : (self.width + 7) // 8 * 3].reshape(len(rows), -1, 3)
             samples = np.unpackbits(planes, axis=1)[:, : self.width] * np.uint8(255)

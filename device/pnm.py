@@ -53,7 +53,7 @@ def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Ite
 
 def _digits(text: bytes, most: int, kind: int, name: object) -> tuple[bytes, bytes]:
     """Up to `most` samples of plain-text PNM as 16-bit ones, and the text left over."""
-    values, end = [], 0
+    values, end = list[int](), 0
     for match in re.finditer(rb"#[^\n]*\n?|" + (rb"\S" if kind == 1 else rb"[^\s#]+"), text):
         token = match[0]
         if len(values) == most or (

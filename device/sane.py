@@ -150,11 +150,7 @@ class SaneScanner:
                         if len(c) >= assembler.rows
                     ),
                 ]
-                yield (
-                    (np.sum(colours, axis=0, dtype=np.uint16) // len(colours)).astype(np.uint8)
-                    if earlier
-                    else rows
-                )
+                yield np.asarray(np.mean(colours, axis=0), np.uint8) if earlier else rows
             if (
                 assembler.rest or assembler.rows < height or not assembler.rows
             ):  # a cancel looks like a plain end

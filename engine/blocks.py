@@ -169,8 +169,8 @@ class Blocks:
         parts = [column, *map(_Column, gutters)]
         self._columns = sorted(self._columns + parts[1:], key=lambda c: c.left)
         for row in rows:
-            for part in parts:
-                self._give(part, row.between(part.left, self._right(part)))
+            for each in parts:
+                self._give(each, row.between(each.left, self._right(each)))
         return True
 
     def _give(self, column: _Column, row: Row) -> None:

@@ -13,7 +13,8 @@ class Blots:
 
     def __init__(self, ink: Array) -> None:
         joined = cv2.dilate(ink, _JOIN)
-        _, self.labels, stats, _ = cv2.connectedComponentsWithStats(joined)
+        _, labels, stats, _ = cv2.connectedComponentsWithStats(joined)
+        self.labels: Array = labels
         self.left, self.top, self.width, self.height, self.area = stats.T.copy()
         self.right, self.bottom = self.left + self.width, self.top + self.height
 

@@ -36,10 +36,7 @@ class BoxEraser:
                     self._erase(cv2.convexHull(outline))
                 elif parent < 0 and y + height == len(self._ink):
                     ready = min(ready, y)
-        if not last:
-            ready = max(ready - 4, len(self._grey) - self._hold, 0) // ALIGN * ALIGN
-        else:
-            ready = len(self._grey)
+        ready = len(self._grey) if last else max(ready - 4, len(self._grey) - self._hold, 0) // ALIGN * ALIGN
         out, self._grey, self._ink = self._grey[:ready], self._grey[ready:], self._ink[ready:]
         return out
 

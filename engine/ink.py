@@ -62,7 +62,7 @@ class InkMap:
         if self._is_partly_dark(grey):
             light = _light_print(grey)[new]
             if light.any():
-                ground = cv2.morphologyEx(grey, cv2.MORPH_OPEN, _PAPER_KERNEL)
+                ground: Grey = cv2.morphologyEx(grey, cv2.MORPH_OPEN, _PAPER_KERNEL)
                 np.copyto(ink, self._against(~ground[new], ~small) & LIGHT, where=light)
         return ink
 
@@ -72,19 +72,19 @@ class InkMap:
             _, deepest, _, (x, y) = cv2.minMaxLoc(depth)
             self._darkest = max(self._darkest, deepest / max(int(paper[y, x]), 64))
         share = min(max(_INK_SHARE * self._darkest, _PALEST), _SUREST)
-        least = cv2.max(cv2.convertScaleAbs(paper, alpha=share), _LEAST_STEP)  # type: ignore[call-overload]
+        least = cv2.max(cv2.convertScaleAbs(paper, alpha=share), _LEAST_STEP)
         return cv2.compare(depth, least, cv2.CMP_GT)
 
     @staticmethod
     def _is_partly_dark(grey: Grey) -> bool:
         dark = grey[::4, ::4] < _DARK_GROUND
-        return np.count_nonzero(dark) > 40 and bool(
+        return bool(np.count_nonzero(dark) > 40) and bool(
             cv2.blur(dark.view(np.uint8) * np.uint8(255), (15, 5)).max() > 150
         )
 
 
 def _light_print(grey: Grey) -> Array:
-    """Where print would be lighter than its ground: most of the surroundings are nearer their darkest than their lightest."""
+    """Where print would be light: most of the surroundings are nearer their darkest than their lightest."""
     few = np.ascontiguousarray(grey[::2, ::2])
     around = np.ones((21, 31), np.uint8)
     low, high = cv2.erode(few, around), cv2.dilate(few, around)

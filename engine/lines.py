@@ -47,8 +47,8 @@ class LineFinder:
         self.tiny = 0  # lines seen that were too small to read
         self._blot = 0.0
         self._weight = 0.0
-        self._ink = np.zeros((0, width // self.factor), np.uint8)
-        self._picture = self._ink.copy()  # the ink taken out as pictures, for the same rows
+        self._ink: Array = np.zeros((0, width // self.factor), np.uint8)
+        self._picture: Array = self._ink.copy()  # the ink taken out as pictures, for the same rows
 
     @property
     def size(self) -> float:
@@ -102,7 +102,7 @@ class LineFinder:
         bottom = self.top + len(self._ink) * self.factor
         self.horizon = np.inf if last else bottom - 1.2 * self.size - abs(self.skew) * self.width / 2
         tracks = self._search(seam, last) if cv2.countNonZero(self._ink) else []
-        inked = np.flatnonzero(self._ink.max(axis=1)) if self._ink.size else ()
+        inked = np.flatnonzero(self._ink.max(axis=1)) if self._ink.size else np.zeros(0)
         # A little is kept above the first ink: the picture's last rows, and room for a ridge.
         first = max(
             (int(inked[0]) if len(inked) else len(self._ink)) - 2,
@@ -158,7 +158,7 @@ class LineFinder:
             )
         done |= free & (stale | crowded) | rule & ~unfinished
         blots.erase(self._ink, done)
-        return tracks
+        return _joined(tracks)
 
     def _sweep(
         self, blots: Blots, free: Array, done: Array, unfinished: Array, body: float, blot: float, last: bool
@@ -245,9 +245,29 @@ class LineFinder:
         ]
         return replace(
             track,
-            light=np.count_nonzero(middle == LIGHT) > np.count_nonzero(middle == DARK),
+            light=bool(np.count_nonzero(middle == LIGHT) > np.count_nonzero(middle == DARK)),
             pictured=bool(np.count_nonzero(around == _DRAWING) > 0.025 * around.size),
         )
+
+
+def _joined(tracks: list[Track]) -> list[Track]:
+    """Join tracks that continue each other, as when parts of a heading were found at two sizes."""
+    out: list[Track] = []
+    for track in sorted(tracks, key=lambda t: (t.left - t.right) * t.blot**2):
+        for i, main in enumerate(out):
+            x = min(max(track.left, main.left), main.right)
+            gap = max(track.left - main.right, main.left - track.right)
+            if (
+                gap < 0.7 * main.body
+                and abs(track.y(x) - main.y(x)) < 0.5 * main.body
+                and 2 * track.blot > main.blot
+            ):
+                ends = {"left": min(main.left, track.left), "right": max(main.right, track.right)}
+                out[i] = replace(main, **ends, halves=partial(list, (main, track)))  # type: ignore[arg-type]
+                break
+        else:
+            out.append(track)
+    return out
 
 
 def _fitted(track: Track, xs: Array, ys: Array) -> Track:

@@ -45,7 +45,7 @@ class Page:
         self._eraser = BoxEraser(width) if model.forms else None
         self._band: Grey = np.zeros((0, width), np.uint8)
         self._top = 0  # the source row of the band's first
-        self._undecided: list[tuple[float, Callable[[bool], Strip], Reading]] = []
+        self._undecided: list[tuple[dict[bool, Strip], Reading]] = []
         self._reversed: list[Row] = []
         self._recent: deque[Box] = deque(maxlen=80)
 
@@ -129,12 +129,16 @@ class Page:
         reading = model.read([strips(False).ink])[0]
         quality = self.judge.hear(strips, reading)
         self._learn(strips(False), quality, reading)
-        if not self.judge.choice and reading.units:  # the rows will be gone by the time of the decision
-            strips = {False: strips(False), True: strips(True)}.__getitem__  # type: ignore[assignment]
-        if reading.units:
-            self._undecided.append((quality * len(reading.units), strips, reading))
-        if len(self._undecided) > _MOST_UNDECIDED:
-            del self._undecided[min(range(_MOST_UNDECIDED), key=lambda i: self._undecided[i][0])]
+        if reading.units or quality > _PART_TEXT:
+            # Both are cut now, as the rows will be gone by the time of the decision.
+            ways = (False,) if self.judge.choice == self.judge.first else (False, True)
+            self._undecided.append(({flipped: strips(flipped) for flipped in ways}, reading))
+        if (
+            len(self._undecided) > _MOST_UNDECIDED
+        ):  # a table of numbers, say, or the scraps of a sideways page
+            oldest, reading = self._undecided.pop(0)
+            if reading.quality > 0.9 and _letters(reading) > 1:
+                self._keep(oldest[False], reading)
         if self.judge.choice:
             self._decide(self.judge.choice)
 
@@ -146,8 +150,8 @@ class Page:
     def _decide(self, choice: Choice) -> None:
         self.judge.verdict = choice
         model, flipped = choice
-        for _, strips, reading in self._undecided:
-            strip = strips(flipped)
+        for strips, reading in self._undecided:
+            strip = strips[flipped]
             self._keep(strip, reading if choice == self.judge.first else model.read([strip.ink])[0])
         self._undecided.clear()
 

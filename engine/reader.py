@@ -150,7 +150,7 @@ class Reader:
         if self._warned or page.too_small < 3:
             return []
         self._warned = True
-        message = f"the text is too small to read well (letters under {SMALLEST_BODY:.0f} pixels); rescan at 300 dpi or more"
+        message = f"letters under {SMALLEST_BODY:.0f} pixels high are too small to read well; rescan at 300 dpi or more"
         return [Notice(message, self.page)]
 
     def _line(self, placed: Placed, judge: Judge, rows_read: int) -> Line:

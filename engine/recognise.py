@@ -21,8 +21,8 @@ _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
 _WIDE_SPACE, _NARROW = 16, 0.45  # strip columns, and a share of the line's usual space
 _CHUNK, _OVERLAP = 1024, 48  # a long strip goes through in pieces, to bound memory
-# The n-gram's mean cost for its own language, and for another script read as this one.
-_FLUENT, _FOREIGN = 3.2, 6.5
+# The n-gram's mean cost for its own language, and for a shape that is no script.
+_FLUENT, _FOREIGN = 2.4, 5.5
 
 
 class TextModel(Model):

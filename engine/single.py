@@ -1,5 +1,6 @@
 """Layouts with one line and no page: an image of a line or word, and a pen's sweep along a line."""
 
+import math
 from dataclasses import replace
 from functools import cache, partial
 
@@ -94,7 +95,7 @@ def read_line(grey: Grey, judge: Judge, observer: Observer | None) -> list[Word]
 
 
 def _merit(model: Model, reading: Reading) -> float:
-    return reading.quality * (0.7 + 0.3 * model.familiarity(reading)) * len(reading.units) ** 0.15
+    return reading.quality * (0.7 + 0.3 * model.familiarity(reading)) * math.pow(len(reading.units), 0.15)
 
 
 def _within(word: Word, width: int, height: int, shift: int = 0) -> Word:

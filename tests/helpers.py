@@ -12,6 +12,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+
 from lipiscan.engine import Reader, load_model, reading_order
 from lipiscan.tools.bundled import DATA, recording
 from lipiscan.tools.score import score

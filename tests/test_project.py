@@ -4,6 +4,7 @@ import sys
 
 import pytest
 from helpers import CHECKOUT
+
 from lipiscan.engine.catalogue import shipped_models
 from lipiscan.engine.model import read_card
 

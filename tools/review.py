@@ -25,7 +25,8 @@ def review_section(model: Model, layout: str, path: Path, pages: Iterable[Grey])
         rows += [_row(page, turns, line, len(rows) + i) for i, line in enumerate(reading_order(events), 1)]
     name = escape(path.stem + TRUTH_SUFFIX)
     body = "\n".join(rows) or "<p>No text was found.</p>"
-    return f'<section data-name="{name}">\n<h2>{escape(path.name)}</h2>\n{body}\n<button type="button">Save {name}</button>\n</section>'
+    button = f'<button type="button">Save {name}</button>'
+    return f'<section data-name="{name}">\n<h2>{escape(path.name)}</h2>\n{body}\n{button}\n</section>'
 
 
 def _row(page: Grey, turns: int, line: Line, number: int) -> str:
@@ -46,8 +47,8 @@ def _row(page: Grey, turns: int, line: Line, number: int) -> str:
     )
     return (
         f'<div class="line"><img alt="Scan of line {number}" src="data:image/jpeg;base64,{data}">'
-        f'<div class="text" contenteditable="plaintext-only" role="textbox" spellcheck="false" lang="{escape(line.lang)}" '
-        f'aria-label="Line {number}">{" ".join(words)}</div></div>'
+        f'<div class="text" contenteditable="plaintext-only" role="textbox" spellcheck="false" '
+        f'lang="{escape(line.lang)}" aria-label="Line {number}">{" ".join(words)}</div></div>'
     )
 
 

@@ -8,7 +8,7 @@ from .text import Text
 _ATR, _HALANT, _NUKTA, _DANDA = 0xEF, 0xE8, 0xE9, 0xEA
 # ISCII has one table for all scripts. It is written here in Devanagari, whose Unicode order the others share.
 _FROM_A1 = "ँंःअआइईउऊऋऎएऐऍऒओऔऑकखगघङचछजझञटठडढणतथदधनऩपफबभमय\u095fरऱलळऴवशषसह"
-_FROM_DA = "ािीुूृॆेैॅॊोौॉ़्"
+_FROM_DA = "ािीुूृॆेैॅॊोौॉ\u094d\u093c"
 _CODES = {
     ord(letter) % 128: bytes([first + i])
     for first, letters in ((0xA1, _FROM_A1), (0xDA, _FROM_DA), (0xF1, "०१२३४५६७८९"))

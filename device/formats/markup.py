@@ -44,7 +44,8 @@ class Hocr(PagedFormat):
             out.append(f'<p class="ocr_par" lang="{_xml(block[0].lang)}" title="{_bbox(box)}">')
             for line in block:
                 words = (
-                    f'<span class="ocrx_word" title="{_bbox(w.box)}; x_wconf {round(100 * w.confidence)}">{_xml(w.text)}</span>'
+                    f'<span class="ocrx_word" title="{_bbox(w.box)}; x_wconf {round(100 * w.confidence)}">'
+                    f"{_xml(w.text)}</span>"
                     for w in line.words
                 )
                 out.append(
@@ -76,7 +77,8 @@ class Alto(PagedFormat):
         quality = "" if end.complete else ' QUALITY="Damaged"'
         turned = f' ROTATION="{360 - end.rotation}"' if end.rotation else ""
         out = [
-            f'<Page ID="page_{end.page}" PHYSICAL_IMG_NR="{end.page}" WIDTH="{end.width}" HEIGHT="{end.height}"{quality}>',
+            f'<Page ID="page_{end.page}" PHYSICAL_IMG_NR="{end.page}" '
+            f'WIDTH="{end.width}" HEIGHT="{end.height}"{quality}>',
             f"<PrintSpace {_place((0, 0, end.width, end.height))}>",
         ]
         for number, (box, block) in enumerate(_blocks(lines)):

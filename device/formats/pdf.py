@@ -115,7 +115,7 @@ def _upright(box: Box, end: PageEnd) -> Box:
 
 
 def _text(line: Line, end: PageEnd, codes: dict[str, int]) -> str:
-    """Words share one size and baseline, and each space reaches the next word, so that extractors keep the line whole."""
+    """One size, one baseline, and spaces that reach the next word: so extractors keep the line whole."""
     boxes = [_upright(word.box, end) for word in line.words]
     size = max(median(box[3] - box[1] for box in boxes), 1)
     base = median(box[1] for box in boxes) + 0.2 * size

@@ -24,7 +24,7 @@ def otsu(ink: Ink) -> Ink:
 
 
 def threshold(ink: Ink, at: float = 0.45) -> Ink:
-    return (ink > at * ink.max()).astype(np.float32)
+    return np.asarray(ink > at * ink.max(), np.float32)
 
 
 def crop(ink: Ink) -> Ink:
@@ -99,7 +99,7 @@ def _removable() -> Array:
 def thin(ink: Ink) -> Ink:
     """A skeleton one pixel wide, with the same pieces and holes."""
     binary, count = ink > 0.5, -1
-    while count != (count := np.count_nonzero(binary)):
+    while count != (count := int(np.count_nonzero(binary))):
         for table in _removable():
             binary &= ~table[neighbour_codes(binary)]
     return binary.astype(np.float32)

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 import pytest
 from helpers import cli, page, text, tool
+
 from lipiscan.device.formats import FORMATS
 from lipiscan.device.images import open_pages
 from lipiscan.engine import Line, PageEnd, Word
@@ -82,12 +83,12 @@ def test_pdftotext_gives_back_the_text_and_the_scan_is_kept(lang, turns, tmp_pat
 @pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
 def test_icu_reads_our_iscii(script):
     ka = script.consonants[0]
-    # ICU's table for each script leaves out these few, though the standard has codes for them.
+    # ISCII has no code for ॲ, and ICU does not allow the other three in their scripts.
     letters = [c for c in script.consonants + script.vowels + script.digits if c not in "ॲೞಱ"]
     words = " ".join(
         [
             *letters,
-            *(ka + sign for sign in script.signs + script.modifiers),
+            *(ka + sign for sign in (script.signs + script.modifiers).replace("ఁ", "")),
             f"{ka}{script.virama}\u200c{ka}",
             "OCR 42",
         ]

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 import pytest
 from helpers import cli, model, page, text
+
 from lipiscan.device import sane_driver
 from lipiscan.device.formats import FORMATS
 from lipiscan.device.output import Output

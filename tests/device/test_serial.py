@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 import numpy as np
 import pytest
 from helpers import FIXTURES, band, cli, contents, page, running, text, truth, until
+
 from lipiscan.device.journal import Journal
 from lipiscan.device.ports import make_port
 from lipiscan.device.receiver import Inbox
@@ -149,11 +150,8 @@ def test_acknowledged_lines_arrive_exactly_once_through_kills_unplugs_and_noise(
         ]
         sides = [stack.enter_context(running(*command)) for command in commands]
         for turn in range(12):
-            until(
-                lambda count=contents(out).count("\n") + 10: (
-                    contents(out).count("\n") >= min(count, len(sent))
-                )
-            )
+            count = contents(out).count("\n") + 10
+            until(lambda count=count: contents(out).count("\n") >= min(count, len(sent)))
             side = turn % 2
             if turn % 6 < 2:
                 sides[side].kill()

@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from helpers import FIXTURES, cli, contents, page, running, text, until
+
 from lipiscan.device.service import Service
 from lipiscan.device.stream import Document, PageDone, Stop
 from lipiscan.device.watch import watch_items

@@ -4,6 +4,7 @@ from helpers import FIXTURES
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
+
 from lipiscan.device import packbits
 from lipiscan.device.frames import FrameParser, frame
 from lipiscan.device.recording import recording_items

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from lipiscan.engine.decode import Decoder
 from lipiscan.engine.ngram import Ngram, tokens
 from lipiscan.engine.scripts import SCRIPTS

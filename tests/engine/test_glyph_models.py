@@ -2,6 +2,7 @@ import cv2
 import numpy as np
 import pytest
 from helpers import cer, font, lines, page, sheet, truth
+
 from lipiscan.engine.catalogue import shipped_models
 from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS

@@ -1,10 +1,13 @@
+import importlib.util
+
 import cv2
-import mahotas
 import numpy as np
 import pytest
 import pywt
-from lipiscan.engine.glyphs import moments, prepare, shape, wavelets
+from helpers import need
 from scipy import ndimage, special
+
+from lipiscan.engine.glyphs import moments, prepare, shape, wavelets
 
 LETTER = np.zeros((64, 64), np.float32)
 cv2.ellipse(LETTER, (30, 36), (13, 10), 20, 0, 360, 1, 4)
@@ -18,6 +21,9 @@ def test_hu_agrees_with_opencv():
 
 
 def test_zernike_agrees_with_mahotas():
+    need(importlib.util.find_spec("mahotas"), "mahotas")
+    import mahotas
+
     expected = mahotas.features.zernike_moments(LETTER, 32, 10, cm=(31.5, 31.5))[2:]
     assert moments.zernike(LETTER, 10) == pytest.approx(expected, abs=1e-5)
     assert [len(moments.zernike(LETTER, order)) for order in range(4, 11)] == [7, 10, 14, 18, 23, 28, 34]

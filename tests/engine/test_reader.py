@@ -7,6 +7,7 @@ import pytest
 from helpers import band, cer, events, lines, model, page, sheet, truth, zoom
 from hypothesis import given, settings
 from hypothesis import strategies as st
+
 from lipiscan.engine import InputError, Line, Notice, PageEnd, Reader, Word, reading_order
 from lipiscan.tools.simulator import roll_by_hand
 

@@ -3,6 +3,7 @@ import unicodedata
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from lipiscan.engine.compose import compose, mend
 from lipiscan.engine.scripts import SCRIPTS, ZWJ, ZWNJ
 from lipiscan.engine.spell import UnspellableError, spell

@@ -6,6 +6,7 @@ import unicodedata
 
 import pytest
 from helpers import cer, cli, page, pgm, running, text, truth
+
 from lipiscan.tools.bundled import DATA, recording
 from lipiscan.tools.cli import _COMMANDS
 from lipiscan.tools.score import score
@@ -118,9 +119,9 @@ def test_simulate_feeds_read(png):
 
 def test_scoring_follows_its_rules():
     assert score("“ಕ್\u200cಸ” – a ।।\n....b ( c )", '"ಕ್ಸ" - a|| b ( c)').char_errors == 0
-    result = score("ಕಮಲ ನಗರ", "ಕವಲ ನಗರ ಮರ")
+    result = score("ಕಮಲ ನಗರ", "ಕವಲ ನಗರ ಮನ")
     assert (result.char_errors, result.chars, result.word_errors, result.words) == (4, 7, 2, 2)
-    assert result.confusions == {("ಮ", "ವ"): 1, ("", " ಮರ"): 1}
+    assert result.confusions == {("ಮ", "ವ"): 1, ("", " ಮನ"): 1}
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le"])
@@ -128,5 +129,5 @@ def test_eval_takes_truths_as_editors_save_them(encoding, png):
     wrong = unicodedata.normalize("NFD", text().replace("25", "26")).replace("\n", "\r\n")
     png.with_suffix(".gt.txt").write_bytes(wrong.encode(encoding))
     out = cli("eval", png.parent).out
-    assert next(row for row in out.splitlines() if row.startswith("total")).split()[1:3] == ["0.28", "2.2"]
+    assert next(row for row in out.splitlines() if row.startswith("total")).split()[1:3] == ["0.28", "2.3"]
     assert "'6' → '5'" in out

@@ -1,5 +1,6 @@
 import pytest
 from helpers import CHECKOUT, FIXTURES
+
 from lipiscan.engine import UsageError
 from lipiscan.tools.config import load_config
 

@@ -18,7 +18,8 @@ def test_the_page_is_corrected_and_saved_from_the_keyboard(tmp_path):
     expected = cli("read", scan).out.splitlines()
     options = webdriver.ChromeOptions()
     options.binary_location = tool("chromium")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync"
+    flags = "headless disable-gpu disable-quic no-first-run disable-sync"
+    flags += " disable-background-networking disable-component-update"
     for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
         options.add_argument(f"--{flag}")
     options.add_experimental_option("prefs", {"download.default_directory": str(tmp_path / "saved")})

@@ -4,7 +4,9 @@ import shutil
 import cv2
 import numpy as np
 import pytest
-from helpers import FIXTURES, cer, cli, font, lines, need, page, truth
+from helpers import FIXTURES, PITCH, cer, cli, font, lines, need, page, truth
+from sklearn.neighbors import KNeighborsClassifier
+
 from lipiscan.engine import UsageError, load_model
 from lipiscan.engine.model import open_network, read_card
 from lipiscan.engine.scripts import SCRIPTS
@@ -15,7 +17,6 @@ from lipiscan.tools.train.convert import to_onnx
 from lipiscan.tools.train.fonts import Font
 from lipiscan.tools.train.letters import Letters, distort, from_fonts
 from lipiscan.tools.train.recipes import describe, fit, load_recipe, shipped_recipes
-from sklearn.neighbors import KNeighborsClassifier
 
 
 def shapes(each, seed):
@@ -93,7 +94,8 @@ def test_train_glyphs_makes_a_model_that_reads(source, tmp_path):
         (folder := tmp_path / "folders" / label).mkdir(parents=True)
         (folder / "1.png").write_bytes(cv2.imencode(".png", image)[1])
     (recipe := tmp_path / "mine.toml").write_text(
-        'lang = "kn"\nletters = "ಅ ಕ ಮ ಸ"\nprepare = ["crop", "stretch"]\nfeatures = ["hermite zones=4"]\nclassifier = "knn k=3"\nsamples = 30',
+        'lang = "kn"\nletters = "ಅ ಕ ಮ ಸ"\nprepare = ["crop", "stretch"]\n'
+        'features = ["hermite zones=4"]\nclassifier = "knn k=3"\nsamples = 30',
         "utf-8-sig",
     )
     data = {
@@ -153,12 +155,12 @@ def test_train_text_learns_resumes_exactly_and_exports(tmp_path, png):
 
 
 def odd_typeface(seed):
-    """The bundled page, slanted and worn until the shipped model stumbles."""
-    slanted = cv2.warpAffine(
-        page(), np.array([[0.72, 0.45, 0], [0, 1, 0]]), page().shape[::-1], borderValue=255
-    )
-    noise = cv2.GaussianBlur(np.random.default_rng(seed).normal(0, 25, slanted.shape), (0, 0), 1)
-    return (cv2.GaussianBlur(slanted, (0, 0), 1.7) + noise > 190).astype(np.uint8) * 255
+    """The bundled page as a stencil, with a band missing from every letter, so that the shipped model stumbles."""
+    stencil = page().copy()
+    for line in range(9):
+        stencil[round(62 + line * PITCH) :][:7] = 255
+    noise = np.random.default_rng(seed).normal(0, 12, stencil.shape)
+    return (np.roll(stencil, seed, axis=1) + noise).clip(0, 255).astype(np.uint8)
 
 
 def test_teach_helps_a_hard_typeface_and_can_be_rebuilt(tmp_path):

@@ -71,7 +71,8 @@ def _details(results: list[Result], total: Score, args: argparse.Namespace) -> N
     lags = [line.rows_read - line.box[3] for result in results for line in result.lines]
     if lags and args.layout == "page" and not args.boxes:
         print(
-            f"\nRows from a line's bottom to its text: median {np.median(lags):.0f}, 95th percentile {np.percentile(lags, 95):.0f}"
+            f"\nRows from a line's bottom to its text: median {np.median(lags):.0f}, "
+            f"95th percentile {np.percentile(lags, 95):.0f}"
         )
     wrong = [
         bad
@@ -79,7 +80,8 @@ def _details(results: list[Result], total: Score, args: argparse.Namespace) -> N
     ]
     if any(wrong):
         print(
-            f"The least confident tenth of the words holds {sum(wrong[: len(wrong) // 10]) / sum(wrong):.0%} of the wrong ones"
+            f"The least confident tenth of the words holds "
+            f"{sum(wrong[: len(wrong) // 10]) / sum(wrong):.0%} of the wrong ones"
         )
     if total.confusions and args.confusions > 0:
         print("\nCommonest confusions (true → read):")

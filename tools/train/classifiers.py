@@ -111,7 +111,7 @@ class RbfNetwork(Scorer):
         self.weights_ = half(solve(gram, pull, assume_a="sym", overwrite_a=True))
         self.bias_ = targets.mean(axis=0) - mean @ self.weights_
         squared = self._hidden(some[:BATCH])[1]
-        self.usual_ = np.sqrt(np.where(squared < 1e-4 / self.gamma_, np.inf, squared).min(axis=1))
+        self.usual_ = np.sqrt(np.where(squared < 1e-4 / self.gamma_, squared.max(), squared).min(axis=1))
         return self
 
     def _clusters(self, x: Array, y: Array) -> Array:

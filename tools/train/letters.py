@@ -106,7 +106,8 @@ def from_fonts(
 
 def distort(ink: Ink, rng: np.random.Generator, warp: float = 1.0, wear: float = 0.0) -> Ink:
     """The letter as another hand or typeface might form it, and as worn type might print it."""
-    ink = cv2.copyMakeBorder(ink, *[len(ink) // 6 + 1] * 4, cv2.BORDER_CONSTANT)
+    margin = len(ink) // 6 + 1
+    ink = cv2.copyMakeBorder(ink, margin, margin, margin, margin, cv2.BORDER_CONSTANT)
     rows, columns = ink.shape
     turn, shear, squeeze, weight, blur = rng.standard_normal(5) * (0.06 * warp, 0.1 * warp, 0.08 * warp, 1, 1)
     # A coarse grid of offsets, enlarged, gives the turn, the shear and a smooth wobble at once.
@@ -126,5 +127,5 @@ def distort(ink: Ink, rng: np.random.Generator, warp: float = 1.0, wear: float =
         )
         ink = ink / max(float(ink.max()), 1e-3) * (1 + grain * np.float32(wear * 0.25 * rng.random()))
         ink = np.clip((ink - np.float32(0.42 + 0.1 * np.clip(weight, -2, 2))) * 3 + 0.5, 0, 1) * (ink > 0.05)
-        return cv2.GaussianBlur(ink, (0, 0), rows / 70)
+        return np.asarray(cv2.GaussianBlur(ink, (0, 0), rows / 70))
     return np.asarray(ink ** np.float32(np.exp(0.35 * weight)))

@@ -36,7 +36,7 @@ def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
         inked = cv2.blur(line.ink[8:28].sum(axis=0)[None], (7, 1))[0]
         cuts = [
             0,
-            *(max(x - 8, 0) + int(inked[max(x - 8, 0) : x + 10].argmin()) for x in gaps * STRIDE),
+            *(max(x - 8, 0) + int(inked[max(x - 8, 0) : x + 10].argmin()) for x in (gaps * STRIDE).tolist()),
             len(inked),
         ]
         breaks = [-1, *(i for i, unit in enumerate(line.units) if unit == " "), len(line.units)]

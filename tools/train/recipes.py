@@ -71,7 +71,7 @@ def describe(recipe: Recipe, letters: Letters) -> Array:
 
 
 def training_vectors(recipe: Recipe, letters: Letters, seed: int) -> tuple[Array, Array]:
-    """Vectors and labels. If the recipe gives `samples`, each class is cut or filled to that many, with distorted copies."""
+    """Vectors and labels. Each class is cut, or filled with distorted copies, to the recipe's `samples`."""
     if not (count := int(recipe.get("samples", 0))):
         return describe(recipe, letters), letters.labels
     rng, describer, vectors = np.random.default_rng(seed), Describer(recipe), list[Array]()
@@ -127,7 +127,7 @@ def fit(recipe: Recipe, vectors: Array, labels: Array) -> Fitted:
     except ValueError as error:
         raise UsageError(f"recipe: it cannot be fitted to these {len(y)} letters: {error}") from error
     usual = first[-1].usual_
-    return Fitted(pipeline, classes, float(np.percentile(usual[np.isfinite(usual)], 99.5)) * 1.15 + 1e-6)
+    return Fitted(pipeline, classes, float(np.percentile(usual, 99.5)) * 1.15 + 1e-6)
 
 
 def _two_stages(recipe: Recipe, vectors: Array, y: Array) -> tuple[Pipeline, Pipeline]:

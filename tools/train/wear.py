@@ -20,7 +20,7 @@ class Press:
         self.width = width
         noise = np.random.default_rng(seed)
         # Noise of several grain sizes is made once; each line takes a random window of it.
-        self._fields = {}
+        self._fields: dict[float, Array] = {}
         for grain in (0.6, 1.2, 2.2, 4.5, 9, 30):
             field = cv2.GaussianBlur(noise.standard_normal(_FIELD, np.float32), (0, 0), grain)
             self._fields[grain] = field / field.std()
@@ -45,7 +45,7 @@ class Press:
             if rng.random() < 0.55:
                 stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.75, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
-        ink = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
+        ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
         ink = cv2.resize(
             ink if printed else self._print(ink, rng), (self.width, HEIGHT), interpolation=cv2.INTER_AREA
         )
@@ -107,7 +107,7 @@ class Press:
         grey += self._noise(rng.choice((0.6, 0.6, 1.2)), ink, rng) * np.float32(
             rng.uniform(0, 0.055) * depth * rng.random()
         )
-        return np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255).astype(np.uint8)
+        return np.asarray(np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255), np.uint8)
 
 
 def _clutter(page: Array, type_: Array, rng: random.Random) -> None:
