@@ -17,6 +17,7 @@ from .track import Track
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
+_LONE = 4.0  # bodies: a track this short is one letter or two
 _INKED = 0.4
 _REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
 
@@ -66,6 +67,9 @@ def _origin(track: Track, flipped: bool) -> float:
 
 def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped: bool = False) -> Strip:
     """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
+    if zoom > 1 and track.right - track.left < _LONE * track.body:
+        # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
+        return cut_as_is(grey, top, replace(track, body=max(track.body, 0.9 * track.blot)), zoom, flipped)
     sign = -1 if flipped else 1
     for attempt in range(3):
         tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))

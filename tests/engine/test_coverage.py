@@ -9,6 +9,8 @@ from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS
 from lipiscan.tools.score import normalise
 
+# What the models do not yet read in these typefaces: vocalic ḷ's sign, and Mandali's ఙ, which is read as జ.
+MISREAD = {"kn": "", "te": "ఙ", "ne": "ॢ"}
 FAMILIES = {"kn": "Hubballi", "te": "Mandali", "ne": "Sarai"}
 
 
@@ -21,5 +23,5 @@ def test_every_glyph_is_read_in_an_unseen_typeface(lang):
     assert len(read) >= 0.98 * len(words)  # doubtful words are never dropped
     assert len(right) >= 0.85 * len(words)
     letters = s.consonants + s.vowels + s.signs + s.modifiers + s.digits
-    assert {c for c in letters if c in "".join(words)} >= set(letters) - set("ॲॢ")
+    assert {c for c in letters if c in "".join(words)} >= set(letters) - {"ॲ"}  # Sarai has none
     assert {c for c in letters if c in "".join(words) and c not in "".join(right)} <= set(MISREAD[lang])

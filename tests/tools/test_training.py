@@ -158,7 +158,7 @@ def odd_typeface(seed):
     """The bundled page as a stencil, with a band missing from every letter, so that the shipped model stumbles."""
     stencil = page().copy()
     for line in range(9):
-        stencil[round(62 + line * PITCH) :][:7] = 255
+        stencil[round(55 + line * PITCH) :][:3] = 255
     noise = np.random.default_rng(seed).normal(0, 12, stencil.shape)
     return (np.roll(stencil, seed, axis=1) + noise).clip(0, 255).astype(np.uint8)
 

@@ -29,7 +29,7 @@ _KEYS = {
     **dict.fromkeys(("description", "lang", "letters", "classifier"), str),
     **dict.fromkeys(("prepare", "features", "reduce"), list),
     **dict.fromkeys(("second_stage", "running", "apart"), bool),
-    **dict.fromkeys(("samples", "warp", "wear", "weakest"), (int, float)),
+    **dict.fromkeys(("samples", "warp", "wear", "weakest", "leeway"), (int, float)),
 }
 _CLASSIFIERS = {"rbf": RbfNetwork, "knn": Neighbours, "mlp": Perceptron}
 _REDUCTIONS: dict[str, Any] = {
@@ -127,7 +127,7 @@ def fit(recipe: Recipe, vectors: Array, labels: Array) -> Fitted:
     except ValueError as error:
         raise UsageError(f"recipe: it cannot be fitted to these {len(y)} letters: {error}") from error
     usual = first[-1].usual_
-    return Fitted(pipeline, classes, float(np.percentile(usual, 99.5)) * 1.15 + 1e-6)
+    return Fitted(pipeline, classes, float(np.percentile(usual, 99.5)) * recipe.get("leeway", 1.15) + 1e-6)
 
 
 def _two_stages(recipe: Recipe, vectors: Array, y: Array) -> tuple[Pipeline, Pipeline]:
