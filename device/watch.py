@@ -54,6 +54,9 @@ def watch_items(
                         yield from file_items(path, Stop(), sweep)
                     except InputError as error:
                         yield error
+                    yield Document(
+                        path
+                    )  # finishes this file's output, which would otherwise wait for the next
                 # The loop has handed the text to the sink by the time it asks for more.
                 store.run("REPLACE INTO seen VALUES (?, ?, ?, ?)", os.fsencode(key), *signature, digest)
                 seen[key] = signature

@@ -88,7 +88,7 @@ class Blocks:
         )
         gaps = [(a[1], b[0]) for a, b in pairwise(row.words)]
         spanning |= any(
-            left < x < right and right - left < 0.9 * _GUTTER * row.body
+            left - margin <= x <= right + margin and right - left < 0.9 * _GUTTER * row.body
             for x in gutters
             for left, right in gaps
         )
@@ -161,9 +161,8 @@ class Blocks:
         else:
             return False
         column.held.clear()
-        head = rows[0].words
-        if len(self._columns) == 1 and sum(w[1] - w[0] for w in head) < 0.4 * (head[-1][1] - head[0][0]):
-            self._give(column, rows.pop(0))  # a running head: a title at one side, a number at the other
+        if len(self._columns) == 1 and _is_running_head(rows):
+            self._give(column, rows.pop(0))
         if len(self._columns) == 1:
             column.block = -1
         parts = [column, *map(_Column, gutters)]
@@ -187,6 +186,14 @@ def _side_by_side(rows: list[Row], other: Row) -> bool:
     left, right = other.words[0][0], other.words[-1][1]
     overlaps = any(min(right, r.words[-1][1]) - max(left, r.words[0][0]) > other.body for r in rows)
     return not overlaps and other.y - rows[-1].y < _SAME_ROW * max(other.body, rows[-1].body)
+
+
+def _is_running_head(rows: list[Row]) -> bool:
+    """Whether the first row is a title or a page number above the columns: sparse, or short and set apart."""
+    head = rows[0].words
+    inked = sum(right - left for left, right, _ in head)
+    apart = rows[1].y - rows[0].y > 2.8 * rows[0].body and inked < _COLUMN * 1.3 * rows[0].body
+    return apart or inked < 0.4 * (head[-1][1] - head[0][0])
 
 
 def _white(rows: list[Row], least: float) -> list[tuple[float, float]]:

@@ -121,7 +121,7 @@ class TextModel(Model):
                 )
                 sure = prod(decoded.sureness[max(before, 0) : after + 1])
                 spans.append(
-                    Span(text, start, end, max(sure, 0.0) * (0.5 + 0.5 * min(nearness[i] for i in own)))
+                    Span(text, start, end, max(sure, 0.0) * (0.8 + 0.2 * min(nearness[i] for i in own)))
                 )
         return tuple(spans)
 

@@ -158,3 +158,17 @@ def test_watch_reads_each_whole_file_once_across_restarts(tmp_path, png):
     cv2.imwrite(str(folder / "3.png"), page("ne"))
     with running(*arguments):
         until(lambda: cer(truth("ne"), contents(out)) < 1)
+
+
+def test_watch_finishes_each_document_without_waiting_for_the_next(png, tmp_path):
+    with running(
+        "read",
+        f"watch:{tmp_path}",
+        "--option",
+        "settle=0.1",
+        "--format",
+        "hocr",
+        "--out-dir",
+        tmp_path / "out",
+    ):
+        assert until(lambda: contents(tmp_path / "out/page.hocr")).endswith("</html>\n")

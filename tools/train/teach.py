@@ -30,10 +30,12 @@ WORST_LINE = 0.35
 _BASE_FILES = ("features.onnx", "rbf.onnx", "ngram.npy")
 _K = 8
 _WEIGHTS = (0.2, 0.4)
-_STIFFNESS = 6.0  # how strongly the centres are held to their places
+_STIFFNESS = 8.0  # how strongly the centres are held to their places
+# Each line is seen as it is, then stretched and moved a little, as the next page might be.
+_VIEWS = ((1.0, 0, 0), (1.0, 2, 0), (0.94, 1, 0.8), (1.06, 1, -0.8))
 _FOLDS = 3
 _FEWEST_LINES = 2 * _FOLDS
-_MOST_EXEMPLARS = 9000
+_MOST_EXEMPLARS = 12_000
 _INK_STEPS = 160  # of a stored byte, for each unit of ink
 
 
@@ -72,8 +74,9 @@ def _lesson(model: TextModel, line: TrueLine) -> _Lesson | None:
     if not set(line.units) <= set(model.units):
         return None
     truth, seen = [model.units.index(unit) for unit in line.units], []
-    # The window moves four columns at a time, so a glyph looks different when shifted by two.
-    for ink in (line.ink, cv2.warpAffine(line.ink, np.array([[1, 0, 2.0], [0, 1, 0]]), line.ink.shape[::-1])):
+    for stretch, right, down in _VIEWS:
+        size = round(line.ink.shape[1] * stretch), len(line.ink)
+        ink = cv2.warpAffine(line.ink, np.array([[stretch, 0, right], [0, 1, down]]), size)
         vectors = model.vectors(ink)
         probabilities, distances = model.classify(vectors)
         if (path := force(probabilities, truth)) is None:
@@ -157,7 +160,7 @@ def teach(model: TextModel, lines: list[TrueLine], out: Path) -> Outcome:
     best = int(table[:, 1:].sum(axis=0).argmin()) + 1
     gains = table[:, 0] - table[:, best]
     # The gain must stand clear of chance, or a clean book would sometimes be made worse.
-    proven = gains.sum() > 1.5 * np.sqrt((gains**2).sum())
+    proven = gains.sum() > 1.2 * np.sqrt((gains**2).sum())
     neighbours, known, nudge = _fit(model, lessons)
     base = {name: (model.folder / name).read_bytes() for name in _BASE_FILES}
     make_folder(out)
