@@ -41,6 +41,9 @@ def open_pages(source: Path | bytes, name: object = None, only: range | None = N
 
             yield from pdf_pages(file, name, only)
             return
+        if (plain := _plain_png(file, name)) is not None:
+            yield plain
+            return
         image = _open_image(file)
         for index in only or range(2**31):
             # Only TIFF's further frames are pages: JPEG's are previews, and PNG's an animation.
@@ -52,7 +55,7 @@ def open_pages(source: Path | bytes, name: object = None, only: range | None = N
                 return
             if not (index and image.getexif().get(_THUMBNAIL_TAG, 0) & 1):
                 check_size(name, *image.size)
-                yield _grey(image, file, name)
+                yield _grey(image, name)
 
 
 def count_pages(path: Path) -> int:
@@ -92,6 +95,25 @@ def _opened(source: Path | bytes, name: object) -> Iterator[tuple[IO[bytes], boo
         raise InputError(f"{name}: {cause}") from error
 
 
+def _plain_png(file: IO[bytes], name: object) -> Grey | None:
+    """An opaque 8-bit grey PNG with square pixels: the commonest scan, which OpenCV decodes a third sooner."""
+    head = file.read(4096)
+    file.seek(0)
+    chunks, found, _ = head.partition(b"IDAT")
+    size = chunks.partition(b"pHYs")[2]
+    if (
+        not (found and head.startswith(b"\x89PNG") and head[24:26] == b"\x08\0")
+        or b"tRNS" in chunks
+        or size[:4] != size[4:8]
+    ):
+        return None
+    check_size(name, int.from_bytes(head[16:20]), int.from_bytes(head[20:24]))
+    with _quiet_codecs():
+        grey = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_GRAYSCALE)  # this follows EXIF
+    file.seek(0)  # if it failed, Pillow says why
+    return grey
+
+
 def _open_image(file: IO[bytes]) -> "Image":
     from PIL import Image
 
@@ -113,19 +135,13 @@ def _quiet_codecs() -> Iterator[None]:
         os.close(saved)
 
 
-def _grey(image: "Image", file: IO[bytes], name: object) -> Grey:
+def _grey(image: "Image", name: object) -> Grey:
     from PIL import ImageOps
 
     tiff = image.format == "TIFF"
     white_is_zero = tiff and image.getexif().get(262) == 0
     across, down = (float(dpi) for dpi in image.info.get("dpi", (1, 1)))
     stored = image.size
-    if image.format == "PNG" and image.mode == "L" and across == down and not image.has_transparency_data:
-        file.seek(0)
-        with _quiet_codecs():  # OpenCV is a third quicker on this, the commonest kind; it too follows EXIF
-            quick = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_GRAYSCALE)
-        if quick is not None:
-            return quick
     with _quiet_codecs() if tiff else contextlib.nullcontext():
         image.load()
     ImageOps.exif_transpose(image, in_place=True)

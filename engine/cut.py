@@ -18,6 +18,7 @@ _SPARE = 7  # strip rows cut above and below, so that a line can be centred with
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _LONE = 4.0  # bodies: a track this short is one letter or two
+_SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
 _INKED = 0.4
 _REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
 
@@ -125,7 +126,7 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
         for rows in (range(2, centre - 8), range(len(profile) - 2, centre + 10, -1))
     )
     middle, body = measure(own[above:below])
-    return above + middle, body, (above, below)
+    return above + middle + _SAG, body, (above, below)
 
 
 def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:

@@ -48,7 +48,9 @@ class Judge:
         return best
 
     def _note(self, choice: Choice, reading: Reading) -> float:
-        quality = reading.quality * (0.8 + 0.2 * choice[0].familiarity(reading))
+        quality = reading.quality
+        if quality > _CHANCE:  # otherwise that language's n-gram need not be brought into memory
+            quality *= 0.8 + 0.2 * choice[0].familiarity(reading)
         # Digits and English read alike in every model, so they say nothing of the script.
         own = sum(not c.isascii() for span in reading.spans for c in span.text)
         weight = own + 0.15 * len(reading.units)

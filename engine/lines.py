@@ -44,9 +44,9 @@ class LineFinder:
         self.skew = 0.0
         self.top = 0  # the source row of the map's first row
         self.horizon = 0.0  # every line still to come lies below this, once the skew is taken out
-        self.tiny = 0  # lines seen that were too small to read
         self._blot = 0.0
         self._weight = 0.0
+        self._plain = True  # no light print and no picture in the band
         self._ink: Array = np.zeros((0, width // self.factor), np.uint8)
         self._picture: Array = self._ink.copy()  # the ink taken out as pictures, for the same rows
 
@@ -131,6 +131,7 @@ class LineFinder:
         rule = (blots.width > 6 * body) & (blots.area < 0.3 * min(body, 14) * (blots.width + blots.height))
         flat = blots.width > np.maximum(16 * blots.height, _RULE * body)
         rule |= flat & ((blots.height < 0.7 * body) | (blots.area > 0.8 * blots.width * blots.height))
+        self._plain = bytes([LIGHT]) not in self._ink.tobytes() and self._picture.max() < _DRAWING
         free = ~picture & ~rule
         free[0] = rule[0] = False
         speck = (blots.height < max(0.25 * body if self.body else 0, 3)) & ~unfinished
@@ -140,7 +141,8 @@ class LineFinder:
         # One pass for each size of text in the band, the page's own first.
         for attempt in range(0 if crowded else 3):
             sizeable = free & ~speck & ~unfinished
-            if not sizeable.any():
+            # After the first pass, stray signs and specks are not worth another.
+            if not (sizeable & (blots.area > 0.2 * body * body) if attempt else sizeable).any():
                 break
             blot = blots.typical_height(sizeable)
             usual = self._blot / self.factor
@@ -237,6 +239,8 @@ class LineFinder:
         track = _fitted(
             Track(left * f, right * f, 0, self.skew, body * f, blot * f), xs * f, ys * f + self.top
         )
+        if self._plain:
+            return track
         y = (track.y((left + right) * f / 2) - self.top) / f
         middle = self._ink[max(round(y - body / 2), 0) : max(round(y + body / 2), 1), left:right]
         around = self._picture[

@@ -31,7 +31,7 @@ class Ngram:
 
     def __init__(self, table: Array) -> None:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
-        self.cost = lru_cache(maxsize=4096)(self._cost)
+        self.cost = lru_cache(maxsize=2048)(self._cost)
 
     def _find(self, gram: int) -> int:
         at = bisect_left(self._table, gram << 16)

@@ -18,11 +18,10 @@ def find_ridges(ink: Array, body: float) -> tuple[Array, int]:
     """Each line's row in each cell, shaped (lines, cells) with NaN beyond its ends, and the cells' width."""
     cell = max(round(_CELL * body), 1)
     rows, cells = len(ink), -(-ink.shape[1] // cell)
-    profiles: Array = cv2.blur(ink, (cell, 1), anchor=(0, 0), borderType=cv2.BORDER_CONSTANT)[
-        :, ::cell
-    ].astype(np.float32)
+    padded = cv2.copyMakeBorder(ink, 0, 0, 0, cells * cell - ink.shape[1], cv2.BORDER_CONSTANT)
+    profiles: Array = padded.reshape(-1, cell).astype(np.float32) @ np.full(cell, 1 / cell, np.float32)
     profiles = cv2.GaussianBlur(
-        profiles,
+        profiles.reshape(rows, cells),
         (13, 2 * round(2.5 * _ACROSS * body) + 1),
         _ALONG / _CELL,
         sigmaY=_ACROSS * body,

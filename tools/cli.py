@@ -1,6 +1,7 @@
 """The `lipiscan` command. Only the chosen subcommand is imported, to keep start-up short."""
 
 import argparse
+import contextlib
 import importlib
 import logging
 import os
@@ -97,5 +98,13 @@ def _run(argv: Sequence[str]) -> int:
         return UsageError.exit_code
 
 
+def launch() -> None:
+    """The console script. All is written and closed by then, and unloading the libraries would only take time."""
+    code = main()
+    with contextlib.suppress(OSError, AttributeError):
+        sys.stdout.flush()
+    os._exit(code)
+
+
 if __name__ == "__main__":
-    sys.exit(main())
+    launch()
