@@ -1,7 +1,7 @@
 """What a reader gives out."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 Box: TypeAlias = tuple[int, int, int, int]
@@ -58,6 +58,13 @@ Event: TypeAlias = Line | Word | Notice | PageEnd
 def union(boxes: Iterable[Box]) -> Box:
     x0, y0, x1, y1 = zip(*boxes, strict=True)
     return min(x0), min(y0), max(x1), max(y1)
+
+
+def within(word: Word, width: int, height: int, shift: int = 0) -> Word:
+    """`word` with its box kept inside an image of this size, then moved right by `shift`."""
+    x0, y0, x1, y1 = word.box
+    box = min(x0, width - 1) + shift, min(y0, height - 1), min(x1, width) + shift, min(y1, height)
+    return word if box == word.box else replace(word, box=box)
 
 
 def mean_confidence(words: Iterable[Word]) -> float:

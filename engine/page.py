@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from .arrays import Grey
 from .blocks import Blocks, Placed, Row
 from .cut import Strip, cut
-from .events import Box, Word
+from .events import Box, Word, within
 from .forms import BoxEraser
 from .ink import InkMap, StreakMender
 from .judge import Choice, Judge
@@ -52,12 +51,9 @@ class Page:
     @property
     def step(self) -> int:
         """How many rows the next call of `advance` takes."""
-        return (
-            min(
-                round(max(_STEP * self._finder.size, min(_PLAIN_STEP, 8 * self._finder.size), 64) / ALIGN), 16
-            )
-            * ALIGN
-        )
+        size = self._finder.size
+        wanted = max(_STEP * size, min(_PLAIN_STEP, 8 * size), 64)
+        return min(round(wanted / ALIGN), 16) * ALIGN
 
     def advance(self, rows: Grey, last: bool = False) -> list[Placed]:
         """Take `step` rows, or any fewer if they are the `last`."""
@@ -133,9 +129,8 @@ class Page:
             # Both are cut now, as the rows will be gone by the time of the decision.
             ways = (False,) if self.judge.choice == self.judge.first else (False, True)
             self._undecided.append(({flipped: strips(flipped) for flipped in ways}, reading))
-        if (
-            len(self._undecided) > _MOST_UNDECIDED
-        ):  # a table of numbers, say, or the scraps of a sideways page
+        # Nothing decides on a table of numbers, say, or on the scraps of a sideways page.
+        if len(self._undecided) > _MOST_UNDECIDED:
             oldest, reading = self._undecided.pop(0)
             if reading.quality > 0.9 and _letters(reading) > 1:
                 self._keep(oldest[False], reading)
@@ -182,22 +177,11 @@ class Page:
             self._blocks.add(Row(y, track.body, words))
 
     def _levelled(self, word: Word, shift: float, flipped: bool) -> tuple[float, float, Word]:
-        x0, y0, x1, y1 = word.box
-        if x1 > self.width or y1 > self.rows_read:
-            word = replace(
-                word,
-                box=(
-                    min(x0, self.width - 1),
-                    min(y0, self.rows_read - 1),
-                    min(x1, self.width),
-                    min(y1, self.rows_read),
-                ),
-            )
-        return (
-            (self.width - x1 - shift, self.width - x0 - shift, word)
-            if flipped
-            else (x0 + shift, x1 + shift, word)
+        x0, _, x1, _ = word.box
+        left, right = (
+            (self.width - x1 - shift, self.width - x0 - shift) if flipped else (x0 + shift, x1 + shift)
         )
+        return left, right, within(word, self.width, self.rows_read)
 
 
 def _covers(box: Box, other: Box) -> bool:
@@ -216,19 +200,20 @@ def _is_text(strip: Strip, reading: Reading, model: Model, usual: float) -> bool
     text, letters = "".join(span.text for span in reading.spans), _letters(reading)
     size = strip.track.body / usual if usual else 1.0
     if strip.track.pictured or not 0.6 < size < 1.6:
-        if text.isascii() and not text.isdecimal() and letters < 4 and (size < 1 or strip.track.pictured):
-            return False
-        # Scraps of pictures and stray marks read as one or two glyphs, and as no language.
-        fewest = (
-            1
-            if size > 1 and text.isdecimal() and not strip.track.pictured
-            else 2 + (size < 0.6) + (size < 0.45)
+        quality = reading.quality * (0.75 + 0.25 * model.familiarity(reading))
+        return letters >= _fewest_letters(text, size, strip.track.pictured) and quality > 0.55 + 0.45 / (
+            letters + 0.3
         )
-        return letters >= fewest and reading.quality * (
-            0.75 + 0.25 * model.familiarity(reading)
-        ) > 0.55 + 0.45 / (letters + 0.3)
     if not letters:
         return bool(usual) and reading.quality > 0.7 and (text in "=।॥*+" or len(text) > 1)
-    return reading.quality > (
-        0.8 if text.isascii() and text.isalpha() and letters < 3 else 0.3 + 0.25 / letters
-    )
+    stray_latin = text.isascii() and text.isalpha() and letters < 3
+    return reading.quality > (0.8 if stray_latin else 0.3 + 0.25 / letters)
+
+
+def _fewest_letters(text: str, size: float, pictured: bool) -> int:
+    """How long text must be at an odd size or by a picture, whose scraps read as a glyph or two."""
+    if text.isascii() and not text.isdecimal() and (size < 1 or pictured):
+        return 4
+    if text.isdecimal() and size > 1 and not pictured:  # a chapter's number
+        return 1
+    return 2 + (size < 0.6) + (size < 0.45)

@@ -192,9 +192,8 @@ class Reader:
         if page.judge.evidence < 2 * upright.judge.evidence + 1:
             return None
         moved = (replace(placed, words=_moved(placed.words, factor, len(turned))) for placed in found)
-        return [self._line(placed, page.judge, self._rows) for placed in moved], 270 if page.judge.verdict[
-            1
-        ] else 90
+        rotation = 270 if page.judge.verdict[1] else 90
+        return [self._line(placed, page.judge, self._rows) for placed in moved], rotation
 
 
 def _moved(words: Sequence[Word], factor: int, turned_height: int = 0) -> tuple[Word, ...]:

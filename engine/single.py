@@ -9,7 +9,7 @@ import numpy as np
 
 from .arrays import Grey
 from .cut import Strip, cut, cut_as_is
-from .events import Word
+from .events import Word, within
 from .judge import Judge
 from .model import Model, Reading
 from .page import Observer
@@ -91,18 +91,11 @@ def read_line(grey: Grey, judge: Judge, observer: Observer | None) -> list[Word]
     strip, reading = max(tried, key=lambda pair: _merit(model, pair[1]))
     if observer:
         observer(strip, reading, True)
-    return [_within(word, grey.shape[1], len(grey)) for word in strip.words(reading.spans)]
+    return [within(word, grey.shape[1], len(grey)) for word in strip.words(reading.spans)]
 
 
 def _merit(model: Model, reading: Reading) -> float:
     return reading.quality * (0.7 + 0.3 * model.familiarity(reading)) * math.pow(len(reading.units), 0.15)
-
-
-def _within(word: Word, width: int, height: int, shift: int = 0) -> Word:
-    x0, y0, x1, y1 = word.box
-    return replace(
-        word, box=(min(x0, width - 1) + shift, min(y0, height - 1), min(x1, width) + shift, min(y1, height))
-    )
 
 
 class Sweep:
@@ -153,5 +146,5 @@ class Sweep:
             if self._observer:
                 self._observer(strip, reading, True)
         return [
-            replace(_within(w, held.shape[1], len(held), self._left), rows_read=self.rows_read) for w in ready
+            replace(within(w, held.shape[1], len(held), self._left), rows_read=self.rows_read) for w in ready
         ]

@@ -11,7 +11,6 @@ from typing import TypeVar
 
 from ...device.formats import FORMATS
 from ...device.memory import release_start_up_pages
-from ...device.output import Output
 from ...device.sinks import FileSink, Sink, StdoutSink
 from ...device.stream import Stop
 from ...engine import Model, UsageError, load_model
@@ -83,10 +82,6 @@ def open_sink(args: argparse.Namespace, stop: Stop, service: bool = False) -> Si
     if args.format == "pdf" and sys.stdout.isatty():
         raise UsageError("PDF is not for a terminal; give --to FILE or --out-dir")
     return StdoutSink()
-
-
-def stream_output(kind: str) -> Output:
-    return Output(FORMATS[kind], StdoutSink())
 
 
 class Interruption(Stop):

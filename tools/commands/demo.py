@@ -4,7 +4,10 @@ import argparse
 import logging
 
 from ...device.files import file_items
+from ...device.formats import FORMATS
+from ...device.output import Output
 from ...device.session import Session
+from ...device.sinks import StdoutSink
 from ...engine import load_model
 from ...engine.scripts import SCRIPTS
 from ..bundled import recording
@@ -27,6 +30,6 @@ def run(args: argparse.Namespace) -> int:
     logging.getLogger("lipiscan").info(
         "replaying a simulated flatbed scan of a %s page", SCRIPTS[args.lang].name
     )
-    session = Session(load_model(args.lang), common.stream_output(args.format), stop)
+    session = Session(load_model(args.lang), Output(FORMATS[args.format], StdoutSink()), stop)
     session.run(file_items(recording(f"{args.lang}-flatbed"), stop, paced=not args.fast))
     return stop.exit_code or session.exit_code
