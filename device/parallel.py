@@ -12,7 +12,7 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 from ..engine import InputError, Model, Reader
-from .images import open_pages
+from .files.images import open_pages
 from .stream import Document, Item, Recognised
 
 _reader: Reader  # a worker's own

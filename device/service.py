@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ..engine import LipiscanError, UsageError
-from .sane import SaneScanner
-from .sane_driver import NO_DOCUMENTS, SaneError
+from .sane.driver import NO_DOCUMENTS, SaneError
+from .sane.source import SaneScanner
 from .session import Session
 from .sources import scan_name, source_items
 from .stream import Document, Item, PageDone, PageStart, Stop

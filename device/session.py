@@ -9,10 +9,10 @@ import numpy as np
 
 from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, Reader, ScannerError, Word
 from ..engine.arrays import Grey
-from .debug import DebugPictures
-from .output import Output
-from .recording import Recorder
+from .output.debug import DebugPictures
+from .output.destination import Output
 from .stream import Document, Item, PageDone, PageStart, Recognised, Stop
+from .wire.recording import Recorder
 
 log = logging.getLogger("lipiscan")
 

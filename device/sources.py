@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..engine import InputError
-from .files import descriptor_items, file_items
-from .folders import list_images
+from .files.folders import list_images
+from .files.source import descriptor_items, file_items
 from .options import check_names, number
 from .stream import Document, Item, Stop
 
@@ -44,18 +44,18 @@ def source_items(
         yield Document(Path(source))
         yield from file_items(Path(source), stop, sweep)
     elif kind == "watch":
-        from .watch import watch_items
+        from .files.watch import watch_items
 
         check_names(options, ("settle", "ledger"), source)
         ledger = Path(options["ledger"]) if "ledger" in options else None
         yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), sweep)
     elif kind == "sane":
-        from .sane import sane_items
+        from .sane.source import sane_items
 
         yield Document(scan_name(source))
         yield from sane_items(address, options, stop)
     else:
-        from .serial_source import serial_items
+        from .serial.source import serial_items
 
         yield Document(scan_name(source))
         yield from serial_items(address, options, stop, sweep, endless)

@@ -1,4 +1,8 @@
-"""Scanner rows in, events out. No threads, ports or files, but for loading a model."""
+"""Scanner rows in, events out. No threads, ports or files, but for loading a model.
+
+The files here are the front, the records that pass between stages, and `page`, which joins `layout` to `text`.
+The engine may import `models` only.
+"""
 
 from .catalogue import load_model
 from .errors import InputError, LipiscanError, OutputError, ScannerError, UsageError

@@ -8,8 +8,8 @@ from ..models import FOLDER
 from .arrays import Ink
 from .errors import InputError, UsageError
 from .model import CARD, Model, Reading, read_card
-from .recognise import TextModel
 from .scripts import SCRIPTS
+from .text.recognise import TextModel
 
 
 def shipped_models() -> dict[str, Path]:
@@ -43,7 +43,7 @@ def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bo
 
             return GlyphModel(folder, card, chars)
         if card["kind"] == "taught":
-            from .taught import TaughtModel
+            from .text.taught import TaughtModel
 
             return TaughtModel(folder, card, chars, ngram)
         return TextModel(folder, card, chars, ngram)

@@ -1,25 +1,21 @@
 """One page on its way through the stages: ink, lines, strips, words, blocks."""
 
 from collections import deque
-from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
 from .arrays import Grey
-from .blocks import Blocks, Placed, Row
-from .cut import Strip, cut
 from .events import Box, Word, within
-from .forms import BoxEraser
-from .ink import InkMap, StreakMender
-from .judge import Choice, Judge
-from .lines import ALIGN, LineFinder
+from .layout.blocks import Blocks, Placed, Row
+from .layout.forms import BoxEraser
+from .layout.ink import InkMap, StreakMender
+from .layout.lines import ALIGN, LineFinder
 from .model import Model, Reading
 from .scripts.base import PUNCTUATION
+from .text.cut import Observer, Strip, cut
+from .text.judge import Choice, Judge
 from .track import Track
-
-Observer = Callable[[Strip, Reading, bool], None]
-"""Told of each strip, what was read in it, and whether that was taken as text."""
 
 SMALLEST_BODY = 8.0
 """Source pixels. Below this, strokes merge and most words are misread."""

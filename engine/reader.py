@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Grey
-from .blocks import Placed
+from .arrays import Grey, shrink
 from .errors import InputError
 from .events import Box, Event, Line, Notice, PageEnd, Word, mean_confidence, union
-from .ink import shrink
-from .judge import Judge
+from .layout.blocks import Placed
 from .model import Model
-from .page import SMALLEST_BODY, Observer, Page
-from .single import Sweep, read_line
+from .page import SMALLEST_BODY, Page
+from .text.cut import Observer
+from .text.judge import Judge
+from .text.single import Sweep, read_line
 
 LAYOUTS = ("page", "line", "sweep")
 MAX_WIDTH = 24_000

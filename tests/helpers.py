@@ -15,7 +15,7 @@ import pytest
 
 from lipiscan.engine import Reader, load_model, reading_order
 from lipiscan.tools.bundled import DATA, recording
-from lipiscan.tools.score import score
+from lipiscan.tools.measure.score import score
 from lipiscan.tools.simulator import Simulator
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -1,1 +1,4 @@
-"""The command line, training, measuring and the simulator."""
+"""What people run: the command line, its configuration, the simulator and the review page.
+
+It may import every other folder, and none of them imports it.
+"""

@@ -73,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str]) -> int:
-    from ..device.sinks import PipeClosedError
+    from ..device.output.sinks import PipeClosedError
     from ..engine import LipiscanError, OutputError, UsageError
 
     log = logging.getLogger("lipiscan")

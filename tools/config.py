@@ -7,8 +7,8 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ..device.formats import FORMATS
-from ..device.serial_sink import LINE_ENDINGS, SerialSettings
+from ..device.output.formats import FORMATS
+from ..device.serial.sink import LINE_ENDINGS, SerialSettings
 from ..device.service import TRIGGERS
 from ..device.sources import is_device
 from ..device.store import state_folder

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ..device.folders import list_images
+from ..device.files.folders import list_images
 from ..engine import InputError
 from .textfile import read_text
 

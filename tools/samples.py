@@ -9,8 +9,8 @@ import numpy as np
 
 from .bundled import DATA
 from .simulator import Simulator
-from .train.draw import draw_page
-from .train.fonts import Font
+from .train.render.draw import draw_page
+from .train.render.fonts import Font
 
 _FONTS = Path("/usr/share/fonts/truetype/noto")
 _FACES = {"kn": "NotoSerifKannada", "te": "NotoSerifTelugu", "ne": "NotoSerifDevanagari"}

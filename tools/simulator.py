@@ -11,11 +11,11 @@ from types import TracebackType
 import cv2
 import numpy as np
 
-from ..device.files import file_items
-from ..device.recording import HEADER
-from ..device.sinks import write_file
+from ..device.files.source import file_items
+from ..device.output.sinks import write_file
 from ..device.stream import PageDone, PageStart, Stop
-from ..device.wire import CODINGS, Encoder, Status
+from ..device.wire.protocol import CODINGS, Encoder, Status
+from ..device.wire.recording import HEADER
 from ..engine import UsageError
 from ..engine.arrays import Grey
 from .cable import Cable

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from ..arrays import Array, Ink
-from ..strip import BODY, CENTRE, HEIGHT
+from ..text.strip import BODY, CENTRE, HEIGHT
 
 _INKED = 0.38
 # In bodies, downwards from the line's middle.

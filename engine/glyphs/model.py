@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Array, Ink
-from ..compose import compose, mend
 from ..errors import UsageError
 from ..model import Model, Reading, Span, open_network
 from ..scripts import SCRIPTS
+from ..scripts.compose import compose, mend
 from .cutting import Cutter, Piece, Zone
 from .recipe import Describer
 

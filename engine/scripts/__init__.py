@@ -1,4 +1,7 @@
-"""One file of facts for each script."""
+"""A file of facts for each script, and the way between its text and its glyph units.
+
+It imports nothing else of lipiscan.
+"""
 
 from . import devanagari, kannada, telugu
 from .base import ZWJ, ZWNJ, Script

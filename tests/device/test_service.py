@@ -8,12 +8,12 @@ from pathlib import Path
 
 from helpers import FIXTURES, cli, contents, page, running, text, until
 
+from lipiscan.device.files.watch import watch_items
 from lipiscan.device.service import Service
 from lipiscan.device.stream import Document, PageDone, Stop
-from lipiscan.device.watch import watch_items
 from lipiscan.tools.cable import Cable
+from lipiscan.tools.measure.soak import soak
 from lipiscan.tools.simulator import FAULTS, Simulator
-from lipiscan.tools.soak import soak
 
 
 def config(folder, **settings):

@@ -9,7 +9,7 @@ from helpers import cer, cli, page, pgm, running, text, truth
 
 from lipiscan.tools.bundled import DATA, recording
 from lipiscan.tools.cli import _COMMANDS
-from lipiscan.tools.score import score
+from lipiscan.tools.measure.score import score
 
 
 @pytest.mark.parametrize("command", [*_COMMANDS, "train text", "train glyphs"])

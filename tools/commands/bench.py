@@ -8,10 +8,10 @@ from itertools import chain
 from pathlib import Path
 from statistics import median
 
-from ...device.folders import RECORDING_SUFFIX, list_images
+from ...device.files.folders import RECORDING_SUFFIX, list_images
 from ...engine import InputError, UsageError
-from ..benchmark import Benchmark, Row, wire_rates
-from ..soak import soak
+from ..measure.benchmark import Benchmark, Row, wire_rates
+from ..measure.soak import soak
 from . import common
 
 EXAMPLES = """

@@ -9,9 +9,9 @@ from pathlib import Path
 from types import FrameType
 from typing import TypeVar
 
-from ...device.formats import FORMATS
 from ...device.memory import release_start_up_pages
-from ...device.sinks import FileSink, Sink, StdoutSink
+from ...device.output.formats import FORMATS
+from ...device.output.sinks import FileSink, Sink, StdoutSink
 from ...device.stream import Stop
 from ...engine import Model, UsageError, load_model
 from ...engine.catalogue import AutoModel
@@ -69,7 +69,7 @@ def open_sink(args: argparse.Namespace, stop: Stop, service: bool = False) -> Si
     """The sink that `args.to` names. A service appends to a file, and waits for a receiver without limit."""
     to: str | None = args.to
     if to and to.startswith("serial:"):
-        from ...device.serial_sink import SerialSettings, SerialSink
+        from ...device.serial.sink import SerialSettings, SerialSink
 
         if args.format == "pdf":
             raise UsageError("a serial port carries lines of text; write PDF to a file")

@@ -3,11 +3,11 @@
 import argparse
 import logging
 
-from ...device.files import file_items
-from ...device.formats import FORMATS
-from ...device.output import Output
+from ...device.files.source import file_items
+from ...device.output.destination import Output
+from ...device.output.formats import FORMATS
+from ...device.output.sinks import StdoutSink
 from ...device.session import Session
-from ...device.sinks import StdoutSink
 from ...engine import load_model
 from ...engine.scripts import SCRIPTS
 from ..bundled import recording

@@ -5,7 +5,7 @@ import contextlib
 
 from serial.tools.list_ports import comports
 
-from ...device.sane import SaneScanner, describe, list_devices
+from ...device.sane.source import SaneScanner, describe, list_devices
 from ...device.stream import Stop
 
 EXAMPLES = """

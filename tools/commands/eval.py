@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from ...engine import InputError
-from ..evaluate import Result, evaluate
 from ..labelled import labelled_images
-from ..score import Score, score
-from ..tesseract import tesseract_command, timed
+from ..measure.evaluate import Result, evaluate
+from ..measure.score import Score, score
+from ..measure.tesseract import tesseract_command, timed
 from . import common
 
 EXAMPLES = """

@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
-from ...device.debug import DebugPictures
-from ...device.files import first_bytes, is_streamed
-from ...device.formats import FORMATS
-from ...device.images import count_pages
-from ...device.output import FolderOutput, Output
-from ...device.recording import Recorder
+from ...device.files.images import count_pages
+from ...device.files.source import first_bytes, is_streamed
+from ...device.output.debug import DebugPictures
+from ...device.output.destination import FolderOutput, Output
+from ...device.output.formats import FORMATS
 from ...device.session import Session
 from ...device.sources import expand, is_device, source_items
+from ...device.wire.recording import Recorder
 from ...engine import InputError, UsageError
 from . import common
 

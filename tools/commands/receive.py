@@ -4,7 +4,7 @@ import argparse
 import contextlib
 from pathlib import Path
 
-from ...device.receiver import Inbox, receive
+from ...device.serial.receiver import Inbox, receive
 from . import common
 
 EXAMPLES = """

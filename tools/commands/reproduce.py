@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from itertools import chain
 from pathlib import Path
 
-from ...device.sinks import make_folder
+from ...device.output.sinks import make_folder
 
 EXAMPLES = """
   lipiscan reproduce --letters kannada-letters.npz --nhcd nhcd.npz --dhcd dhcd.npz \\
@@ -30,17 +30,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..train import contest, papers
+    from ..train.papers import experiments, held_out
 
-    lab = papers.load(args.letters, args.nhcd, args.kannada_fonts, args.telugu_fonts)
+    lab = experiments.load(args.letters, args.nhcd, args.kannada_fonts, args.telugu_fonts)
     if args.figures:
-        from ..train.figures import draw_figures
+        from ..train.papers.figures import draw_figures
 
         make_folder(args.figures)
         draw_figures(lab.recipes["kn-zernike-rbf"], lab.kannada, args.kannada_fonts, args.figures)
     ours: dict[str, Callable[[], Iterable[papers.Row]]] = {
-        "printed": lambda: chain(lab.shipped(), contest.telugu(lab.recipes["te-letters"], args.telugu_fonts)),
-        "handwriting": lambda: contest.handwriting(lab.recipes["ne-hand"], lab.nepali, args.dhcd),
+        "printed": lambda: chain(
+            lab.shipped(), held_out.telugu(lab.recipes["te-letters"], args.telugu_fonts)
+        ),
+        "handwriting": lambda: held_out.handwriting(lab.recipes["ne-hand"], lab.nepali, args.dhcd),
     }
     for part in args.only:
         print(f"\n| {part.title()} | Paper | Ours, its kind of split | Ours, unseen |\n|---|---|---|---|")

@@ -4,8 +4,8 @@ import argparse
 import logging
 from pathlib import Path
 
-from ...device.images import open_pages
-from ...device.sinks import write_file
+from ...device.files.images import open_pages
+from ...device.output.sinks import write_file
 from ...device.sources import expand
 from ...engine import InputError, UsageError
 from ..review import review_html, review_section

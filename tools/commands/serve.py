@@ -5,9 +5,9 @@ import contextlib
 import logging
 from pathlib import Path
 
-from ...device.formats import FORMATS
-from ...device.output import FolderOutput, Output
-from ...device.serial_sink import SerialSink
+from ...device.output.destination import FolderOutput, Output
+from ...device.output.formats import FORMATS
+from ...device.serial.sink import SerialSink
 from ...device.service import Service
 from ...device.session import Session
 from ...engine import OutputError

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...device.sources import expand
 from ...device.stream import POLL
-from ...device.wire import CODINGS
+from ...device.wire.protocol import CODINGS
 from ..simulator import DEVICES, FAULTS, Simulator
 from . import common
 

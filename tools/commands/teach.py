@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ...engine import UsageError, load_model
 from ...engine.model import CARD, read_card
-from ...engine.recognise import TextModel
 from ...engine.scripts import SCRIPTS
+from ...engine.text.recognise import TextModel
 
 EXAMPLES = """
   lipiscan teach corrected/ --lang kn --out my-book
@@ -26,8 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..train.align import true_lines
-    from ..train.teach import LINES_FILE, WORST_LINE, stored_lines, teach
+    from ..train.text.align import true_lines
+    from ..train.text.teach import LINES_FILE, WORST_LINE, stored_lines, teach
 
     model = load_model(args.model or args.lang)
     if type(model) is not TextModel:

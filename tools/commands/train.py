@@ -71,11 +71,11 @@ def run(args: argparse.Namespace) -> int:
 
     made = provenance(sys.argv[1:], args.credits)
     if args.kind == "glyphs":
-        from ..train.glyphs import train_glyphs
+        from ..train.glyphs.build import train_glyphs
 
         train_glyphs(args.recipe, args.fonts, args.data, args.text, args.out, args.seed, made)
     else:
-        from ..train.text import TextJob, train_text
+        from ..train.text.build import TextJob, train_text
 
         work = args.work or args.out.with_name(args.out.name + ".work")
         data = args.fonts, args.latin_fonts, args.text, args.english, args.pages

@@ -1,1 +1,4 @@
-"""Builds models. Reading never imports this package."""
+"""Making models. `build-models` rebuilds the shipped ones, and `credits` names their data.
+
+It may import anything but `commands`. Reading never imports it.
+"""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ...device.sinks import write_file
+from ...device.output.sinks import write_file
 from ...engine.model import CARD, CARD_FORMAT
 from ..textfile import read_text
 

@@ -1,0 +1,62 @@
+"""Plain text in reading order, and JSON lines in the order of events."""
+
+import json
+from dataclasses import asdict
+
+from ....engine import Event, Line, Notice, PageEnd, Word, reading_order
+from .base import Format
+
+_MOST_WAITING = 5000  # lines of later columns; an endless stream must not fill memory
+
+
+class Text(Format):
+    """The first column flows at once. Later ones wait here, as text, until their section ends."""
+
+    suffix = ".txt"
+
+    def __init__(self) -> None:
+        self._waiting: list[Line] = []
+        self._page_ended = False
+        self._mid_line = False  # a pen's words have gone out ahead of their line
+
+    def event(self, event: Event) -> bytes:
+        if isinstance(event, Notice):
+            return b""
+        text = "\f" * self._page_ended
+        self._page_ended = isinstance(event, PageEnd)
+        if isinstance(event, Word):
+            text += " " * self._mid_line + event.text
+            self._mid_line = True
+        elif isinstance(event, PageEnd):
+            text += self._flush()
+        else:
+            if self._waiting and (
+                event.section != self._waiting[0].section or len(self._waiting) > _MOST_WAITING
+            ):
+                text += self._flush()
+            if event.column:
+                self._waiting.append(event)
+            else:
+                text += "\n" if self._mid_line else event.text + "\n"
+            self._mid_line = False
+        return self.encode(text)
+
+    def _flush(self) -> str:
+        lines, self._waiting = reading_order(self._waiting), []
+        return "".join(line.text + "\n" for line in lines)
+
+    def encode(self, text: str) -> bytes:
+        return text.encode()
+
+
+class JsonLines(Format):
+    suffix = ".jsonl"
+
+    def event(self, event: Event) -> bytes:
+        kind = {Line: "line", Word: "word", Notice: "warning", PageEnd: "page"}[type(event)]
+        record = {"type": kind, **asdict(event)}
+        for word in record.get("words", ()):
+            del word["rows_read"]
+        if isinstance(event, PageEnd):
+            record["source"] = self.source
+        return json.dumps(record, ensure_ascii=False, separators=(",", ":")).encode(errors="replace") + b"\n"

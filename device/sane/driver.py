@@ -1,0 +1,92 @@
+"""The parent's end of the process that holds libsane."""
+
+import contextlib
+import json
+import os
+import select
+import signal
+import subprocess
+import sys
+import time
+from typing import Any
+
+from ...engine import ScannerError
+from ..stream import POLL, Stop
+from . import child
+
+LIBRARY = "libsane.so.1"
+INVALID, NO_DOCUMENTS = 4, 7
+_STATUSES = {
+    1: "the driver does not support this",
+    2: "the scan was cancelled",
+    3: "the scanner is busy",
+    INVALID: "no such scanner, or a setting that it refuses; `lipiscan devices` lists the scanners",
+    6: "paper jam; clear it and scan the page again",
+    NO_DOCUMENTS: "the feeder is empty",
+    8: "the cover is open",
+    9: "input or output failed; the scanner may be unplugged",
+    10: "the driver is out of memory",
+    11: "permission denied; add this user to the scanner group",
+}
+
+
+class SaneError(ScannerError):
+    def __init__(self, name: str, status: int) -> None:
+        super().__init__(f"{name}: {_STATUSES.get(status, f'SANE status {status}')}")
+        self.status = status
+
+
+class Driver:
+    def __init__(self, name: str, stop: Stop, timeout: float) -> None:
+        self._name, self._stop, self._timeout = name, stop, timeout
+        # In a session of its own, Ctrl-C does not reach it, and its helpers can be ended with it.
+        self.process = subprocess.Popen(
+            [sys.executable, "-I", "-S", child.__file__, LIBRARY],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            bufsize=0,
+            start_new_session=True,
+        )
+
+    def send(self, *command: object) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(BrokenPipeError):  # `receive` says why
+            self.process.stdin.write(json.dumps(command).encode() + b"\n")
+
+    def receive(self) -> tuple[bytes, Any]:
+        kind, length = child.MESSAGE.unpack(self._read(child.MESSAGE.size))
+        body = self._read(length)
+        if kind == b"M":
+            raise ScannerError(
+                "SANE is not installed; on Debian or Raspberry Pi OS run: sudo apt install libsane1"
+            )
+        if kind == b"S":
+            raise SaneError(self._name, json.loads(body))
+        return kind, body if kind == b"D" else json.loads(body)
+
+    def ask(self, *command: object) -> Any:
+        self.send(*command)
+        return self.receive()[1]
+
+    def _read(self, count: int) -> bytes:
+        assert self.process.stdout
+        data, deadline = b"", time.monotonic() + self._timeout
+        while len(data) < count:
+            if select.select([self.process.stdout], [], [], POLL)[0]:
+                if not (more := self.process.stdout.read(count - len(data))):
+                    raise ScannerError(f"{self._name}: the driver crashed")
+                data += more
+            elif self._stop:
+                raise ScannerError(f"{self._name}: stopped")
+            elif time.monotonic() > deadline:
+                raise ScannerError(f"{self._name}: the driver gave no answer for {self._timeout:g} s")
+        return data
+
+    def close(self) -> None:
+        """Let the driver cancel its scan, and end it if it will not."""
+        try:
+            self.process.communicate(timeout=2)
+        except subprocess.TimeoutExpired:
+            os.killpg(self.process.pid, signal.SIGKILL)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self.process.communicate(timeout=2)

@@ -1,0 +1,43 @@
+"""Opening serial ports, and the many ways in which pyserial says that one has gone."""
+
+import termios
+
+import serial
+
+from ...engine import UsageError
+from ..stream import POLL
+
+DEFAULT_BAUD = 115_200
+GONE = (OSError, termios.error)
+"""SerialException is an OSError. `in_waiting` raises a plain one, and `flush` a termios.error."""
+
+
+def make_port(url: str, baud: int, rtscts: bool = False) -> serial.Serial:
+    """A port that is not open yet: 8N1, with no XON/XOFF, which would eat two byte values.
+
+    It has no write timeout: one that expires does not say how much was sent, and rfc2217:// refuses it.
+    """
+    try:
+        if not url or baud <= 0:
+            raise ValueError("give a port, as in serial:/dev/ttyUSB0, and a positive baud rate")
+        return serial.serial_for_url(url, baud, timeout=POLL, rtscts=rtscts, do_not_open=True)
+    except (ValueError, serial.SerialException) as error:
+        raise UsageError(f"serial:{url}: {error}") from error
+
+
+def read_some(port: serial.Serial, wait: bool = True) -> bytes:
+    """What has arrived. Asking for more would lose the bytes gathered so far when the port is unplugged."""
+    waiting = port.in_waiting
+    if type(port).__module__.endswith("protocol_socket") and waiting:  # it counts no further than 1
+        port.timeout = 0
+        try:
+            return port.read(4096)
+        finally:
+            port.timeout = POLL
+    return port.read(waiting or 1) if waiting or wait else b""
+
+
+def why(error: BaseException) -> str:
+    if "Permission denied" in str(error):
+        return "permission denied; add this user to the dialout group"
+    return "no such port" if "No such file" in str(error) else str(error)

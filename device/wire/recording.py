@@ -1,0 +1,70 @@
+""".lscan recordings: a header, then the scanner protocol's frames."""
+
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...engine import InputError
+from ..output.sinks import FileSink
+from ..stream import Item, PageDone, PageStart, Stop
+from .protocol import VERSION, Decoder, Encoder, Status
+
+MAGIC = b"LSCAN"
+HEADER = MAGIC + bytes([VERSION])
+
+
+class Recorder:
+    """Writes the items that it is shown, timed by the clock."""
+
+    def __init__(self, path: Path) -> None:
+        self._file, self._encoder, self._start = (
+            FileSink(path, live=True),
+            Encoder(rows_a_frame=64),
+            time.monotonic(),
+        )
+        self._file.write(HEADER)
+
+    def add(self, item: Item) -> None:
+        if isinstance(item, PageStart):
+            self._file.write(self._encoder.start_page(self._ms(), item.sweep))
+        elif isinstance(item, np.ndarray):
+            self._file.write(self._encoder.rows(self._ms(), item))
+        elif isinstance(item, PageDone):
+            self._file.write(
+                self._encoder.end_page(self._ms(), Status.DONE if item.complete else Status.INCOMPLETE)
+            )
+
+    def _ms(self) -> float:
+        return 1000 * (time.monotonic() - self._start)
+
+    def close(self) -> None:
+        self._file.write(self._encoder.end(self._ms()))
+        self._file.close()
+
+
+def recording_items(chunks: Iterable[bytes], name: object, pace: Stop | None = None) -> Iterator[Item]:
+    """Replay a recording: at once, or with `pace` at its own speed until that is set."""
+    decoder, header, told = Decoder(name), b"", False
+    start = time.monotonic()
+    for chunk in chunks:
+        if missing := len(HEADER) - len(header):
+            header, chunk = header + chunk[:missing], chunk[missing:]
+            if len(header) == len(HEADER) and header != HEADER:
+                known = header.startswith(MAGIC)
+                problem = (
+                    f"recording format {header[-1]} is unknown to this release"
+                    if known
+                    else "not a recording"
+                )
+                raise InputError(f"{name}: {problem}")
+        for item in decoder.feed(chunk):
+            if pace is not None:
+                pace.sleep(start + decoder.ms / 1000 - time.monotonic())
+            told |= isinstance(item, InputError)
+            yield item
+    if not decoder.ended:
+        raise InputError(f"{name}: the recording is cut off; the text before the cut was read")
+    if decoder.noise and not told:
+        raise InputError(f"{name}: the recording is damaged, though no rows were lost")

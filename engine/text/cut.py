@@ -1,0 +1,168 @@
+"""Cuts a line out of the scan as a straight strip of standard height, and maps its words back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from math import inf, log, log2
+
+import cv2
+import numpy as np
+
+from ..arrays import Grey, Ink, shrink
+from ..events import Word
+from ..model import Reading, Span
+from ..track import Track
+from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
+
+_SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
+_MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
+_TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
+_LONE = 4.0  # bodies: a track this short is one letter or two
+_SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
+_INKED = 0.4
+_REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    ink: Ink
+    track: Track
+    """Runs along the strip's centre row; its body is the one by which the strip was scaled."""
+    body: float
+    """The line's own body height, as measured."""
+    rows: tuple[int, int]
+    """The strip rows between which lies this line's ink and not its neighbours'."""
+    flipped: bool = False
+
+    def words(self, spans: Sequence[Span]) -> list[Word]:
+        """The spans with the source boxes of their ink."""
+        if not spans:
+            return []
+        zoom = len(self.ink) // HEIGHT
+        top, bottom = self.rows
+        inked = (self.ink[top:bottom] > _INKED).view(np.uint8)
+        scale = self.track.body / (BODY * zoom)
+        sign = -1 if self.flipped else 1
+        origin = _origin(self.track, self.flipped)
+        words = []
+        for span in spans:
+            start, first, width, height = cv2.boundingRect(inked[:, span.start : span.end])
+            start, first = start + span.start, first + top
+            end, last = (start + width, first + height) if width else (span.end, bottom)
+            x0, x1 = sorted((origin + sign * start * scale, origin + sign * end * scale))
+            bend = float(np.interp((x0 + x1) / 2, *self.track.bend)) if self.track.bend else 0.0
+            ys = [
+                self.track.y(x) + bend + sign * (row - CENTRE * zoom) * scale
+                for x in (x0, x1)
+                for row in (first, last)
+            ]
+            box = (max(int(x0), 0), max(int(min(ys)), 0), int(x1) + 1, int(max(ys)) + 1)
+            words.append(Word(span.text, box, round(span.confidence, 4)))
+        return words
+
+
+Observer = Callable[[Strip, Reading, bool], None]
+"""Told of each strip, what was read in it, and whether that was taken as text."""
+
+
+def _origin(track: Track, flipped: bool) -> float:
+    """The source x of the strip's first column."""
+    return track.right + _MARGIN * track.body if flipped else track.left - _MARGIN * track.body
+
+
+def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped: bool = False) -> Strip:
+    """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
+    if zoom > 1 and track.right - track.left < _LONE * track.body:
+        # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
+        return cut_as_is(grey, top, replace(track, body=max(track.body, 0.9 * track.blot)), zoom, flipped)
+    sign = -1 if flipped else 1
+    for attempt in range(3):
+        tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
+        middle, own, rows = _locate(tall)
+        scale = track.body / BODY
+        own *= scale
+        body = _trusted(own, usual, (track.right - track.left) / own)
+        shift = round(middle - CENTRE - _SPARE)
+        settled = abs(body / track.body - 1) < _TOLERANCE and abs(shift) <= _SPARE
+        track = replace(track, offset=track.offset + sign * shift * scale)
+        if settled or attempt == 2:
+            break
+        track = replace(track, body=min(max(body, 0.6 * track.body, 4.0), 1.6 * track.body))
+    limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
+    if settled and zoom == 1:
+        return Strip(tall[_SPARE + shift : _SPARE + shift + HEIGHT], track, own, limits, flipped)
+    return replace(cut_as_is(grey, top, track, zoom, flipped), body=own)
+
+
+def cut_as_is(grey: Grey, top: int, track: Track, zoom: int = 1, flipped: bool = False) -> Strip:
+    """The strip of a track whose place and size are not to be measured again."""
+    ink = to_ink(_sample(grey, top, track, zoom, 0, flipped), zoom)
+    return Strip(ink, track, track.body, (0, HEIGHT * zoom), flipped)
+
+
+def _trusted(own: float, usual: float, length: float) -> float:
+    """The body to scale by. A few letters measure badly, so a short line keeps to the page's size."""
+    if not usual:
+        return own
+    doubt = 0.05 + 0.45 / max(length / 2, 1) ** 0.75
+    off = abs(log(own / usual))
+    return usual if off < doubt else own
+
+
+def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
+    """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
+    strong = cv2.threshold(tall, 0.3, 0, cv2.THRESH_TOZERO)[1]
+    profile: list[float] = strong.sum(axis=1).tolist()  # so few numbers are quicker in a list
+    centre = round(CENTRE) + _SPARE
+    # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
+    thin = 0.4 * sorted(profile[centre - 5 : centre + 5])[5]
+    own = profile.copy()
+    for side in (range(centre - 4, -1, -1), range(centre + 4, len(own))):
+        least = inf
+        for row in side:
+            if own[row] < least and own[row] < thin:
+                least = own[row]
+            elif own[row] > (most := _REGROWTH * least + 0.15 * thin):
+                own[row] = most
+    # Ties go to the row farthest from the line, so that a detached mark stays with it.
+    above, below = (
+        min(rows, key=lambda row: profile[row - 1] + profile[row] + profile[row + 1])
+        for rows in (range(2, centre - 8), range(len(profile) - 2, centre + 10, -1))
+    )
+    middle, body = measure(own[above:below])
+    return above + middle + _SAG, body, (above, below)
+
+
+def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
+    scale = track.body / (BODY * zoom)  # source pixels for each strip pixel
+    margin = _MARGIN * track.body
+    width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE
+    height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
+    reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
+    ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
+    y0, x0 = max(int(min(ends) - reach), 0), max(int(track.left - 1.5 * margin), 0)
+    crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(track.right + 1.5 * margin)]
+    factor = 1 << max(int(log2(scale * 1.04)), 0)  # bilinear sampling alone would skip pixels
+    if min(crop.shape) < factor:
+        return np.full((height, width), 255, np.uint8)
+    crop = shrink(crop, factor)
+    if track.light:
+        crop = 255 - crop
+    few = np.sort(crop[:: len(crop) // 8 + 1, :: crop.shape[1] // 12 + 1], axis=None)
+    paper = int(few[len(few) * 2 // 3])
+    step = float(-scale if flipped else scale) / factor
+    origin = _origin(track, flipped)
+    u, v = 0.5, 0.5 - centre  # the first strip pixel's middle, from the origin
+    x = (origin - x0) / factor - 0.5 + step * (u - track.slope * v)
+    y = (track.y(origin) - top - y0) / factor - 0.5 + step * (track.slope * u + v)
+    if track.bend is None:
+        matrix = np.array([[step, -step * track.slope, x], [step * track.slope, step, y]])
+        flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
+        return cv2.warpAffine(crop, matrix, (width, height), flags=flags, borderValue=(paper,))
+    along, down = (
+        np.arange(width, dtype=np.float32) * step,
+        np.arange(height, dtype=np.float32)[:, None] * step,
+    )
+    bend = (np.interp(origin + along * factor, *track.bend) / factor).astype(np.float32)
+    map_x = (along + np.float32(x)) - np.float32(track.slope) * down
+    map_y = (np.float32(track.slope) * along + bend + np.float32(y)) + down
+    return cv2.remap(crop, map_x, map_y, cv2.INTER_LINEAR, borderValue=(paper,))

@@ -1,0 +1,151 @@
+"""Class probabilities at each position to a sequence of glyph units.
+
+Where the classifier is sure, its answer stands. A beam opens only where it is in doubt, and the
+n-gram chooses only among the classes that the classifier itself thought possible.
+"""
+
+from collections.abc import Sequence
+from math import exp
+
+from ..arrays import Array
+from .ngram import CONTEXT_MASK, ORDER, Ngram
+
+POSSIBLE = 0.03
+"""A class less likely than this is never chosen, so clear print is never rewritten."""
+NGRAM_WEIGHT = 0.35
+_TYPICAL_COST = 2.6  # nats a unit; without this refund the n-gram would favour leaving units out
+_BEAM = 4
+_AGREED = 0xFFFF  # paths whose last two tokens agree have heard nearly all that the n-gram has to say
+_PRUNE = 0.03  # of the best path's probability
+
+# The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
+_Paths = dict[tuple[int, ...], tuple[float, float, int, tuple[int, ...]]]
+
+
+class Decoded:
+    """Units as class numbers, the position of each, and the chance that each is right."""
+
+    __slots__ = ("positions", "sureness", "units")
+
+    def __init__(self) -> None:
+        self.units: list[int] = []
+        self.positions: list[int] = []
+        self.sureness: list[float] = []
+
+
+class Decoder:
+    def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
+        self._ngram, self._tokens, self._space = ngram, tokens, space
+
+    def decode(self, probabilities: Array) -> Decoded:
+        out = Decoded()
+        # Most positions are plainly between glyphs, and are never looked at.
+        positions = (probabilities[:, 0] < 1 - POSSIBLE).nonzero()[0]
+        rows = probabilities[positions]
+        options: list[list[tuple[int, float]]] = [[] for _ in range(len(rows))]
+        flat, classes = (rows > POSSIBLE).ravel().nonzero()[0], rows.shape[1]
+        for place, p in zip(flat.tolist(), rows.take(flat).tolist(), strict=True):
+            options[place // classes].append((place % classes, p))
+        at = positions.tolist()
+        paths: _Paths | None = None
+        repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
+        for i, (position, choices) in enumerate(zip(at, options, strict=True)):
+            gap, last = position > last + 1, position
+            if len(choices) == 2 and not choices[0][0]:
+                # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
+                for j in (i - 1, i + 1):
+                    if (
+                        0 <= j < len(at)
+                        and at[j] - position == j - i
+                        and [c for c, _ in options[j]] == [choices[-1][0]]
+                    ):
+                        choices = options[j]
+            choices = choices or [(0, POSSIBLE)]
+            unit, p = choices[0]
+            if paths is None:
+                repeat = 0 if gap else repeat
+                if len(choices) == 1:
+                    if unit and unit != repeat:
+                        out.units.append(unit)
+                        out.positions.append(position)
+                        out.sureness.append(p)
+                    elif out.units:
+                        out.sureness[-1] = max(out.sureness[-1], p) if unit else out.sureness[-1] * p
+                    repeat = unit
+                    continue
+                paths = {(): (0.0 if repeat else 1.0, 1.0 if repeat else 0.0, self._context(out), ())}
+            paths = self._extend(paths, choices, position, gap, out.units[-1] if out.units else 0)
+            if len(choices) == 1 and (
+                len(paths) == 1 or len({path[2] & _AGREED for path in paths.values()}) == 1
+            ):
+                _settle(paths, out)
+                paths, repeat = None, choices[0][0]
+        if paths:
+            ended = {
+                k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, v[2], v[3]) for k, v in paths.items()
+            }
+            _settle(ended, out)
+        return out
+
+    def cost(self, units: Sequence[int]) -> float:
+        """The n-gram's mean cost of these units."""
+        context, total = self._space, 0.0
+        for unit in units if self._ngram else ():
+            gram = context << 8 | self._tokens[unit]
+            total += self._ngram.cost(gram) if self._ngram else 0
+            context = gram & CONTEXT_MASK
+        return total / max(len(units), 1)
+
+    def _context(self, out: Decoded) -> int:
+        context = self._space
+        for unit in out.units[1 - ORDER :]:
+            context = context << 8 | self._tokens[unit]
+        return context & CONTEXT_MASK
+
+    def _weigh(self, p: float, context: int, unit: int) -> tuple[float, int]:
+        gram = context << 8 | self._tokens[unit]
+        if self._ngram:
+            p *= exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram)))
+        return p, gram & CONTEXT_MASK
+
+    def _extend(
+        self, paths: _Paths, choices: list[tuple[int, float]], position: int, gap: bool, before: int
+    ) -> _Paths:
+        """One step of CTC prefix search. `gap` says that blank positions were skipped on the way here."""
+        new: _Paths = {}
+        for units, (blank, held, context, positions) in paths.items():
+            if gap:
+                blank, held = blank + held, 0.0
+            last = units[-1] if units else before
+            for unit, p in choices:
+                if not unit or (unit == last and held):
+                    old = new.get(units) or (0.0, 0.0, context, positions)
+                    new[units] = (
+                        old[0] + (0 if unit else (blank + held) * p),
+                        old[1] + (held * p if unit else 0),
+                        *old[2:],
+                    )
+                if unit and (fresh := blank if unit == last else blank + held):
+                    weighed, after = self._weigh(fresh * p, context, unit)
+                    old = new.get(longer := (*units, unit)) or (0.0, 0.0, after, (*positions, position))
+                    new[longer] = (old[0], old[1] + weighed, *old[2:])
+        totals = sorted([path[0] + path[1] for path in new.values()], reverse=True)
+        best, least = totals[0], max(totals[0] * _PRUNE, totals[:_BEAM][-1])
+        return {k: (v[0] / best, v[1] / best, v[2], v[3]) for k, v in new.items() if v[0] + v[1] >= least}
+
+
+def _settle(paths: _Paths, out: Decoded) -> None:
+    """Keep the best path. Each rival's share becomes doubt on the unit where it first differs."""
+    best = max(paths, key=lambda units: paths[units][0] + paths[units][1])
+    total = sum(path[0] + path[1] for path in paths.values())
+    start = len(out.units)
+    out.units += best
+    out.positions += paths[best][3]
+    out.sureness += [1.0] * len(best)
+    for units, path in paths.items():
+        if units != best and out.units:
+            same = next(
+                (i for i, (a, b) in enumerate(zip(units, best, strict=False)) if a != b),
+                min(len(units), len(best)),
+            )
+            out.sureness[min(start + same, len(out.units) - 1)] -= (path[0] + path[1]) / total

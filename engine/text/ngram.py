@@ -1,0 +1,47 @@
+"""A back-off n-gram over glyph units, looked up in place in one sorted array."""
+
+import string
+from bisect import bisect_left
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ..arrays import Array
+from ..scripts import Script
+
+ORDER = 5
+CONTEXT_MASK = (1 << 8 * (ORDER - 1)) - 1
+STEP = 1 / 12
+"""Nats for each count of a stored cost."""
+_UNSEEN = 14.0
+
+
+def tokens(units: Sequence[str], script: Script) -> list[int]:
+    """The n-gram's token for each class.
+
+    All digits share one token, and all Latin letters another, so that the n-gram has no opinion
+    on which number or English word is printed.
+    """
+    index = {unit: i for i, unit in enumerate(units)}
+    shared = dict.fromkeys(string.digits + script.digits, "0") | dict.fromkeys(string.ascii_letters, "a")
+    return [index[shared.get(unit, unit)] for unit in units]
+
+
+class Ngram:
+    """Each uint64 entry is the n-gram (a byte a token, newest lowest), its cost byte and its back-off byte."""
+
+    def __init__(self, table: Array) -> None:
+        self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
+        self.cost = lru_cache(maxsize=2048)(self._cost)
+
+    def _find(self, gram: int) -> int:
+        at = bisect_left(self._table, gram << 16)
+        return self._table[at] if at < len(self._table) and self._table[at] >> 16 == gram else 0
+
+    def _cost(self, gram: int) -> float:
+        """Minus the log probability of the gram's newest token, given the others."""
+        if entry := self._find(gram):
+            return (entry >> 8 & 255) * STEP
+        if gram < 256:
+            return _UNSEEN
+        shorter = gram & (1 << (gram.bit_length() - 1) // 8 * 8) - 1
+        return (self._find(gram >> 8) & 255) * STEP + self.cost(shorter)

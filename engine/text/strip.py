@@ -1,0 +1,59 @@
+"""Line normalisation, shared by reading and training: where a line's body lies, and its ink."""
+
+from bisect import bisect_left
+from collections.abc import Iterable
+from functools import cache
+from itertools import accumulate
+
+import cv2
+import numpy as np
+
+from ..arrays import Array, Grey, Ink
+
+HEIGHT = 40
+CENTRE = 17.0
+"""The strip row of the body's middle. There is more room below it, for subscripts."""
+BODY = 16.0
+"""The height of a plain letter in the strip. The engine's other sizes are multiples of a line's body."""
+STRIDE = 4
+"""Strip columns for each glyph vector."""
+
+# Between these shares of a line's ink lie about 0.78 bodies, whatever hangs above and below.
+_SHARES = (0.12, 0.82)
+_SPAN = 12.5 / BODY
+# Wider than any stroke, so that closing leaves paper, tints and shadows only.
+_PAPER_SIZE = 13
+# Marks fainter than this are not stretched to full ink, or blank paper would turn into noise.
+_FAINTEST = 0.22
+
+
+def measure(profile: Iterable[float]) -> tuple[float, float]:
+    """The middle and the body height, in rows, of the one line whose ink by row is `profile`."""
+    total = list(accumulate(map(float, profile), initial=0.0))
+    if total[-1] <= 0:
+        return (len(total) - 1) / 2, max((len(total) - 1) / 2, 1.0)
+
+    def row(share: float) -> float:
+        after = bisect_left(total, share * total[-1])
+        return after - (total[after] - share * total[-1]) / (total[after] - total[after - 1])
+
+    top, bottom = map(row, _SHARES)
+    return (top + bottom) / 2, max((bottom - top) / _SPAN, 1.0)
+
+
+@cache
+def _paper_kernel(zoom: int) -> Array:
+    return np.ones((_PAPER_SIZE * zoom | 1,) * 2, np.uint8)
+
+
+def to_ink(strip: Grey, zoom: int = 1) -> Ink:
+    """Each pixel's darkness against the paper around it, scaled so that strokes are near 1."""
+    paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
+    ink: Ink = (paper - strip).astype(np.float32)
+    ink /= paper + np.float32(12)  # the offset keeps the noise of black areas from counting
+    darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)
+    kth = len(darkest) - 1 - min(len(darkest) // 8, 40)
+    darkest.partition(kth)
+    ink *= np.float32(1 / max(darkest[kth], _FAINTEST))
+    cv2.threshold(ink, 1.5, 0, cv2.THRESH_TRUNC, ink)
+    return ink

@@ -1,0 +1,113 @@
+import json
+import shutil
+import subprocess
+from xml.etree import ElementTree
+
+import cv2
+import numpy as np
+import pytest
+from helpers import cli, page, text, tool
+
+from lipiscan.device.files.images import open_pages
+from lipiscan.device.output.formats import FORMATS
+from lipiscan.engine import Line, PageEnd, Word
+from lipiscan.engine.scripts import SCRIPTS
+
+
+def line(words, **place):
+    return Line(words, (0, 0, 9, 9), 1.0, (Word(words, (0, 0, 9, 9), 1.0),), **place)
+
+
+def test_later_columns_wait_and_pages_are_parted_by_form_feeds():
+    form = FORMATS["text"]()
+    found = [
+        line("a"),
+        line("c", column=9),
+        line("b", column=5),
+        line("a2"),
+        line("d", section=1),
+        PageEnd(1, True),
+        PageEnd(2, True),
+        line("e"),
+    ]
+    assert [form.event(event) for event in found] == [
+        b"a\n",
+        b"",
+        b"",
+        b"a2\n",
+        b"b\nc\nd\n",
+        b"",
+        b"\f",
+        b"\fe\n",
+    ]
+
+
+def test_jsonl_has_the_promised_keys(png):
+    *found, end = map(json.loads, cli("read", png, "--format", "jsonl").out.splitlines())
+    assert [event["text"] for event in found] == text().splitlines()
+    assert set(found[0]) >= {"type", "page", "block", "text", "box", "confidence", "rows_read", "words"}
+    assert set(found[0]["words"][0]) == {"text", "box", "confidence"}
+    assert (end["type"], end["page"], end["complete"]) == ("page", 1, True)
+
+
+@pytest.mark.parametrize("kind", ["hocr", "alto"])
+def test_markup_passes_an_outside_parser(kind, png):
+    named = png.rename(png.with_name("a<b>&\"'.png"))
+    done = cli("read", named, named, "--format", kind)
+    subprocess.run([tool("xmllint"), "--noout", "--nonet", "-"], input=done.stdout, check=True)
+    root = ElementTree.fromstring(done.stdout)
+    words = [
+        e.get("CONTENT") or e.text for e in root.iter() if e.get("CONTENT") or e.get("class") == "ocrx_word"
+    ]
+    assert words == text().split() * 2
+    assert root.findtext(".//{*}title") or root.findtext(".//{*}fileName") == str(named)
+    form = FORMATS[kind]()
+    data = form.start() + form.event(line('<&">')) + form.event(PageEnd(1, True)) + form.finish()
+    assert any('<&">' in (e.get("CONTENT"), e.text) for e in ElementTree.fromstring(data).iter())
+
+
+@pytest.mark.parametrize(
+    ("lang", "turns"), [("kn", 0), ("te", 0), ("ne", 0), ("kn", 1), ("kn", 2), ("kn", 3)]
+)
+def test_pdftotext_gives_back_the_text_and_the_scan_is_kept(lang, turns, tmp_path):
+    cv2.imwrite(str(tmp_path / "a.png"), np.rot90(page(lang), turns))
+    cli("read", tmp_path / "a.png", "--format", "pdf", "--to", pdf := tmp_path / "a.pdf")
+    subprocess.run([tool("qpdf"), "--check", pdf], check=True, capture_output=True)
+    extracted = subprocess.run([tool("pdftotext"), pdf, "-"], check=True, capture_output=True).stdout.decode()
+    assert [row for row in extracted.splitlines() if row.strip()] == cli(
+        "read", tmp_path / "a.png"
+    ).out.splitlines()
+    assert (next(open_pages(pdf)) == page(lang)).all()
+
+
+@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
+def test_icu_reads_our_iscii(script):
+    ka = script.consonants[0]
+    # ISCII has no code for ॲ, and ICU does not allow the other three in their scripts.
+    letters = [c for c in script.consonants + script.vowels + script.digits if c not in "ॲೞಱ"]
+    words = " ".join(
+        [
+            *letters,
+            *(ka + sign for sign in (script.signs + script.modifiers).replace("ఁ", "")),
+            f"{ka}{script.virama}\u200c{ka}",
+            "OCR 42",
+        ]
+    )
+    data = FORMATS["iscii"]().encode(words + "\n" + words)
+    decoded = subprocess.run(
+        [tool("uconv"), "-f", "ISCII,version=0", "-t", "utf-8"], input=data, capture_output=True, check=True
+    )
+    assert decoded.stdout.decode() == words + "\n" + words
+
+
+def test_a_character_with_no_iscii_code_is_reported(caplog):
+    assert FORMATS["iscii"]().encode("₹5 ₹") == b"?5 ?"
+    assert caplog.text.count("U+20B9") == 1
+
+
+def test_two_inputs_with_one_stem_do_not_overwrite_each_other(png, pnm, tmp_path):
+    shutil.copy(png, tmp_path / "page-2.png")
+    assert cli("read", png, pnm, tmp_path / "page-2.png", "--out-dir", tmp_path / "out").returncode == 0
+    assert {f.name: f.read_text("utf-8") for f in (tmp_path / "out").iterdir()} == dict.fromkeys(
+        ("page.txt", "page-2.txt", "page-2-2.txt"), text()
+    )

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+from lipiscan.engine.scripts import SCRIPTS
+from lipiscan.engine.text.decode import Decoder
+from lipiscan.engine.text.ngram import Ngram, tokens
+from lipiscan.tools.train.text.counting import build_ngram
+
+KN = SCRIPTS["kn"]
+TOKENS = tokens(KN.units, KN)
+NGRAM = Ngram(build_ngram(np.array([TOKENS[KN.units.index(c)] for c in "ಕಮಲ 1947 ನಗರ ಮರ ಕಮಲದ " * 30])))
+
+
+def decode(*positions, ngram=NGRAM):
+    probabilities = np.zeros((len(positions), len(KN.units)), np.float32)
+    for row, choices in zip(probabilities, positions, strict=True):
+        for unit, p in (choices if isinstance(choices, dict) else {choices: 1}).items():
+            row[KN.units.index(unit)] = p
+    found = Decoder(ngram, TOKENS, KN.units.index(" ")).decode(probabilities)
+    return "".join(KN.units[unit] for unit in found.units), min(found.sureness)
+
+
+def test_repeats_merge_unless_a_blank_parts_them():
+    assert decode("ಕ", "ಕ", "", "ಕ", {"ಮ": 0.5, "": 0.5}, "ಮ") == ("ಕಕಮ", 1)
+
+
+def test_the_ngram_settles_a_doubt_and_can_be_turned_off():
+    doubt = ("ಕ", {"ವ": 0.6, "ಮ": 0.4}, "ಲ")
+    assert decode(*doubt)[0] == "ಕಮಲ"
+    assert decode(*doubt, ngram=None) == ("ಕವಲ", pytest.approx(0.6))
+
+
+def test_the_ngram_leaves_clear_print_and_numbers_alone():
+    assert decode("ಕ", {"ವ": 0.98, "ಮ": 0.02}, "ಲ")[0] == "ಕವಲ"
+    assert decode("1", "9", {"4": 0.49, "5": 0.51}, "7")[0] == "1957"
+
+
+def test_ngram_probabilities_sum_to_one():
+    ka, ma = (KN.units.index(c) for c in "ಕಮ")
+    for context in (ka, ka << 8 | ma, ma << 8 | ka):
+        assert sum(np.exp(-NGRAM.cost(context << 8 | t)) for t in set(TOKENS) - {0}) == pytest.approx(
+            1, abs=0.06
+        )

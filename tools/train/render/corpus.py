@@ -1,0 +1,129 @@
+"""Words to render: running text, salted with the numbers, marks and rare syllables that it lacks."""
+
+import random
+import string
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ....engine.errors import InputError
+from ....engine.scripts import ZWJ, ZWNJ, Script
+from ....engine.scripts.spell import UnspellableError, fold, spell
+from ...textfile import read_text
+
+_ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I", "II", "III", "IV", "V", "X"]
+_ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
+_PAIRS = ["()", "()", "''", '""', "[]"]
+
+
+def text_files(paths: Sequence[Path]) -> list[Path]:
+    files = [f for p in paths for f in (sorted(p.rglob("*.txt")) if p.is_dir() else [p])]
+    if not files:
+        raise InputError(f"{', '.join(map(str, paths))}: no .txt files")
+    return files
+
+
+class Corpus:
+    def __init__(self, script: Script, texts: Sequence[Path], english: Sequence[Path]) -> None:
+        self.script = script
+        self.texts = [words for f in text_files(texts) if (words := self._words(f))]
+        if not self.texts:
+            raise InputError(f"{', '.join(map(str, texts))}: no {script.name} text")
+        # The root keeps one large, narrow text from drowning the others.
+        self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
+        self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
+
+    def _words(self, file: Path) -> list[str]:
+        words = fold(read_text(file)).split()
+        good = {word for word in set(words) if len(word) < 28 and self._spellable(word)}
+        return [word for word in words if word in good]
+
+    def _spellable(self, word: str) -> bool:
+        try:
+            return bool(spell(word, self.script))
+        except UnspellableError:
+            return False
+
+    def sample_line(self) -> str:
+        """A fixed stretch of typical words, by which fonts are sized."""
+        words = [w for text in self.texts for w in text[:: len(text) // 20 + 1]]
+        return " ".join(w for w in words if not w.isascii())
+
+    def words(self, rng: random.Random) -> Iterator[str]:
+        """An endless line."""
+        mood = rng.random()
+        numbers, english, rare = 0.035, 0.012, 0.08
+        if mood < 0.04:
+            numbers = 0.7
+        elif mood < 0.08:
+            english = 0.7
+        elif mood < 0.13:
+            rare = 0.8
+        text = rng.choices(self.texts, self._weights)[0]
+        at = rng.randrange(len(text))
+        while True:
+            kind = rng.random()
+            if kind < numbers:
+                word = self._number(rng)
+            elif kind < numbers + english:
+                word = self._latin(rng)
+            elif kind < numbers + english + rare:
+                word = "".join(self._syllable(rng) for _ in range(rng.choice((1, 1, 2, 3))))
+            else:
+                word = text[(at := (at + 1) % len(text))]
+                if kind > 0.993 and not word[-1].isascii():
+                    word += self.script.others[0]  # avagraha marks a held vowel in verse
+            mark = rng.random()
+            if mark < 0.07 and word[-1] not in string.punctuation:
+                word += rng.choice(_ENDINGS)
+            elif mark < 0.10:
+                pair = rng.choice(_PAIRS)
+                word = rng.choice((pair[0] + word + pair[1], pair[0] + word, word + pair[1]))
+            elif mark < 0.115:
+                word += rng.choice("--——===/,.+") + rng.choice(text)
+            elif mark < 0.135:
+                yield rng.choice("!!?;।।।।॥॥॥--—=+&*/")
+            yield word
+
+    def _number(self, rng: random.Random) -> str:
+        digits = rng.choice((self.script.digits, string.digits))
+        first, second = ("".join(rng.choices(digits, k=rng.choice((1, 1, 2, 2, 3, 4)))) for _ in range(2))
+        plain = (first, first, first, f"{first}.", f"({first})", f"{first})")
+        rare = (
+            f"₹{first}",
+            f"{first}%",
+            f"॥{first}॥",
+            f"॥{first}॥",
+            f"{first}/{second}/{first}",
+            *(first + mark + second for mark in "..,,--//:"),
+        )
+        return rng.choice(plain if rng.random() < 0.6 else rare)
+
+    def _latin(self, rng: random.Random) -> str:
+        kind = rng.random()
+        if kind < 0.12:
+            return rng.choice(("({})", "{})", "{}.", "{}")).format(rng.choice(_ROMAN))
+        if kind < 0.25 or not self._english:
+            return "".join(rng.choices(string.ascii_letters + "@&", k=rng.randint(1, 5)))
+        word = rng.choice(self._english)
+        return word.upper() if kind < 0.33 else word.capitalize() if kind < 0.5 else word
+
+    def _syllable(self, rng: random.Random) -> str:
+        s = self.script
+        kind = rng.random()
+        if kind < 0.13:
+            return rng.choice(s.vowels) + (rng.choice(s.modifiers) if kind < 0.025 else "")
+        text = rng.choice(s.consonants)
+        if s.nukta and kind > 0.97:
+            text = rng.choice([s.consonants[i] for i in (0, 1, 2, 7, 12, 13, 21)]) + s.nukta
+        elif kind > 0.6:
+            text += s.virama + rng.choice(s.consonants + text * 5 + s.ra * 4)
+            if kind > 0.92:
+                text += s.virama + rng.choice(s.ra + s.consonants[25])  # ra and ya end most deep stacks
+        elif s.reph and kind > 0.53:
+            full_ra = s.ra + ZWJ + s.virama if s.subscripts else s.eyelash_unit
+            text = s.reph_unit + text if kind > 0.54 else full_ra + s.consonants[25]
+        end = rng.random()
+        if end < 0.08:
+            return text + s.virama + ZWNJ
+        text += rng.choice(s.signs) if end < 0.7 else ""
+        return text + (rng.choice(s.modifiers * 2 + s.others) if rng.random() < 0.18 else "")

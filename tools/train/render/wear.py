@@ -1,0 +1,159 @@
+"""Turns cleanly set type into what a scanner sees: warped, worn or over-inked, on imperfect paper."""
+
+import random
+
+import cv2
+import numpy as np
+
+from ....engine.arrays import Array, Grey
+from ....engine.text.strip import CENTRE, HEIGHT, measure
+from .fonts import DRAWN_BODY
+from .typeset import MIDDLE, ROWS, stamp
+
+_FIELD = (256, 4096)
+
+
+class Press:
+    """Prints and scans lines that are `width` strip columns wide."""
+
+    def __init__(self, width: int, seed: int) -> None:
+        self.width = width
+        noise = np.random.default_rng(seed)
+        # Noise of several grain sizes is made once; each line takes a random window of it.
+        self._fields: dict[float, Array] = {}
+        for grain in (0.6, 1.2, 2.2, 4.5, 9, 30):
+            field = cv2.GaussianBlur(noise.standard_normal(_FIELD, np.float32), (0, 0), grain)
+            self._fields[grain] = field / field.std()
+        self._y, self._x = np.mgrid[: 2 * HEIGHT, : 2 * width].astype(np.float32)
+
+    def _noise(self, grain: float, like: Array, rng: random.Random) -> Array:
+        rows, columns = like.shape
+        y, x = rng.randrange(_FIELD[0] - rows), rng.randrange(_FIELD[1] - columns)
+        return self._fields[grain][y : y + rows, x : x + columns]
+
+    def scan(self, type_: Array, other: Array, rng: random.Random, printed: bool = False) -> Grey:
+        """A strip of `type_`, squeezed or stretched to the width.
+
+        `other` is the lines around and behind it. Type that is already `printed` is not worn again.
+        """
+        middle, body = MIDDLE, DRAWN_BODY * rng.lognormvariate(0, 0.075)
+        if rng.random() < 0.15:  # as the engine places a word that stands alone
+            middle, own = measure(type_.sum(axis=1))
+            body = min(max(own, 0.8 * DRAWN_BODY), 1.3 * DRAWN_BODY)
+        page = type_.copy()
+        for side in (-1, 1):
+            if rng.random() < 0.55:
+                stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.75, 2.7) * DRAWN_BODY)
+        _clutter(page, type_, rng)
+        ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
+        ink = cv2.resize(
+            ink if printed else self._print(ink, rng), (self.width, HEIGHT), interpolation=cv2.INTER_AREA
+        )
+        return self._paper(ink, other, rng)
+
+    def _warp(self, page: Array, middle: float, body: float, rng: random.Random) -> Array:
+        y = (self._y[:, :1] - 2 * CENTRE) * np.float32(body / DRAWN_BODY)
+        # Typefaces differ most in how far their marks reach above and below the body.
+        y += np.minimum(y + 0.5 * body, 0) * np.float32(rng.uniform(-0.3, 0.2))
+        y += np.maximum(y - 0.55 * body, 0) * np.float32(rng.uniform(-0.25, 0.25))
+        slant = rng.uniform(0.1, 0.3) if rng.random() < 0.06 else rng.gauss(0, 0.035)
+        x = self._x * np.float32(page.shape[1] / (2 * self.width)) + y * np.float32(slant)
+        grain, amount = rng.choice(((4.5, 0.75), (9, 1.5), (9, 1.5)))
+        x += self._noise(grain, x, rng) * np.float32(rng.uniform(0, amount))
+        y = y + self._noise(grain, x, rng) * np.float32(rng.uniform(0, amount * 0.8))
+        y += self._noise(30, y[:1], rng) * np.float32(rng.uniform(0, 1.2)) + np.float32(middle)
+        return cv2.remap(page, x, y, cv2.INTER_LINEAR)
+
+    def _print(self, ink: Array, rng: random.Random) -> Array:
+        if rng.random() < 0.12:
+            return ink
+        # Unequal blur, then a threshold, thins or thickens upright and level strokes differently.
+        blurred = cv2.GaussianBlur(ink, (7, 7), rng.uniform(0.6, 1.8), sigmaY=rng.uniform(0.6, 1.8))
+        peak = max(float(blurred[24:48:4].max(axis=0).mean()) * 1.25, 0.5)
+        wear = rng.choice((0.02, 0.05, 0.08, 0.12, 0.2, 0.3)) * rng.uniform(0.6, 1.1)
+        ink = blurred * (1 + np.float32(wear) * self._noise(rng.choice((1.2, 2.2, 2.2, 4.5)), ink, rng))
+        ink -= np.float32(rng.uniform(0.2, 0.6) * min(peak, 1))
+        ink += np.float32(rng.uniform(0, 0.06)) * self._noise(9, ink, rng) * (blurred > 0.05)
+        ink = np.clip(ink * np.float32(rng.uniform(2, 6)) + 0.4, 0, 1) * (blurred > 0.02)
+        if rng.random() < 0.4:  # uneven pressure
+            fade = self._noise(rng.choice((2.2, 4.5, 9)), ink, rng) * np.float32(rng.uniform(0.05, 0.3))
+            ink *= np.clip(0.85 + fade, 0.12, 1)
+        return ink
+
+    def _paper(self, ink: Array, other: Array, rng: random.Random) -> Grey:
+        size = (self.width, HEIGHT)
+        kind = rng.random()
+        if kind < 0.14:  # a 1-bit scan
+            fine = cv2.resize(ink, None, fx=(zoom := rng.uniform(0.9, 1.8)), fy=zoom)
+            hard = (fine > rng.uniform(0.3, 0.55) * float(fine.max())).astype(np.float32)
+            ink = cv2.resize(hard, size, interpolation=cv2.INTER_AREA)
+        elif kind < 0.28:  # a coarse one
+            coarse = cv2.resize(
+                ink, None, fx=(zoom := rng.uniform(0.55, 0.9)), fy=zoom, interpolation=cv2.INTER_AREA
+            )
+            ink = cv2.resize(coarse, size)
+        elif kind < 0.65:
+            ink = cv2.GaussianBlur(ink, (5, 5), rng.uniform(0.35, 0.85))
+        depth = rng.uniform(0.4, 1)
+        if rng.random() < 0.3:  # the other side of the leaf
+            top = rng.randrange(ROWS - 2 * HEIGHT)
+            back = cv2.blur(cv2.resize(other[top : top + 2 * HEIGHT, ::-1], size), (3, 3))
+            ink = np.maximum(
+                ink, np.roll(back, rng.randrange(HEIGHT), 0) * np.float32(rng.uniform(0.05, 0.33) / 255)
+            )
+        if rng.random() < 0.05:  # a stain or a watermark
+            ink = np.maximum(ink, (self._noise(4.5, ink, rng) > 1) * np.float32(rng.uniform(0.1, 0.35)))
+        grey = 1 - ink * np.float32(depth)
+        grey += self._noise(rng.choice((0.6, 0.6, 1.2)), ink, rng) * np.float32(
+            rng.uniform(0, 0.055) * depth * rng.random()
+        )
+        return np.asarray(np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255), np.uint8)
+
+
+def _clutter(page: Array, type_: Array, rng: random.Random) -> None:
+    """Add what is ink but not text: rules, underlines, specks and bits of pictures."""
+    rows, width = page.shape
+    if rng.random() < 0.08:
+        y = (
+            MIDDLE
+            + rng.choice((rng.uniform(0.6, 1.4), rng.uniform(0.6, 1.4), -rng.uniform(0.8, 1.1))) * DRAWN_BODY
+        )
+        ends = (0, width) if rng.random() < 0.6 else sorted((rng.randrange(width), rng.randrange(width)))
+        cv2.line(page, (ends[0], round(y)), (ends[1], round(y + rng.uniform(-3, 3))), 255, rng.randint(1, 4))
+    if rng.random() < 0.3:
+        for _ in range(rng.choice((1, 2, 4, 12))):
+            cv2.circle(
+                page,
+                (rng.randrange(width), rng.randrange(rows)),
+                rng.choice((0, 1, 1, 1, 2)),
+                rng.randint(120, 255),
+                -1,
+            )
+    inked = np.flatnonzero(type_.any(axis=0))
+    margins = [(0, int(inked[0]) - 12), (int(inked[-1]) + 14, width)] if len(inked) else [(0, width)]
+    for left, right in margins:
+        if right - left > 8 and rng.random() < (0.2 if len(inked) else 0.9):
+            _scribble(page[:, left:right], rng)
+
+
+def _scribble(area: Array, rng: random.Random) -> None:
+    rows, width = area.shape
+    kind = rng.random()
+    if kind < 0.35 or width < 50:  # a column rule or the page's edge
+        x = rng.randrange(width)
+        cv2.line(area, (x, 0), (x + rng.randint(-3, 3), rows), 255, rng.randint(1, 7))
+    elif kind < 0.45 and width > 200:
+        cv2.line(
+            area, (0, round(MIDDLE)), (width, round(MIDDLE) + rng.randint(-5, 5)), 255, rng.randint(1, 5)
+        )
+    elif kind < 0.7:  # a drawing
+        for _ in range(rng.randint(1, 2 + width // 10)):
+            axes = (rng.randint(1, 70), rng.randint(15, 70))
+            at = (rng.randrange(width), rng.randrange(rows))
+            cv2.ellipse(area, at, axes, rng.uniform(0, 360), 0, rng.uniform(40, 220), 255, rng.randint(1, 4))
+    else:  # a halftone
+        grain = rng.uniform(2, 14)
+        noise = np.random.default_rng(rng.getrandbits(32)).random(
+            (int(rows / grain) + 2, int(width / grain) + 2)
+        )
+        area[cv2.resize(noise, (width, rows), interpolation=cv2.INTER_CUBIC) > rng.uniform(0.45, 0.9)] = 255

@@ -1,0 +1,4 @@
+"""Training and teaching text models: the extractor, the RBF network and the n-gram.
+
+It may import `render`, and `glyphs` for the k-NN of a taught model.
+"""

@@ -1,0 +1,47 @@
+"""Training batches. Each is a function of the seed and the step alone, so a resumed run repeats exactly."""
+
+import random
+
+import numpy as np
+
+from ....engine.arrays import Array
+from ....engine.text.strip import to_ink
+from ..render.corpus import Corpus
+from ..render.typeset import Typesetter
+from ..render.wear import Press
+from .real import RealWord, real_line
+
+LINES = 16
+WIDTH = 352
+_NO_TEXT_SHARE = 0.025
+_WORDS_A_LINE = (
+    1000  # real words for each real line in a batch: few words repeated often would be learnt by heart
+)
+
+
+class Batches:
+    def __init__(self, corpus: Corpus, typesetter: Typesetter, seed: int) -> None:
+        self._corpus, self._typesetter, self._seed = corpus, typesetter, seed
+        self._press = Press(WIDTH, seed)
+        self._index = {unit: i for i, unit in enumerate(corpus.script.units)}
+        self.real: list[RealWord] = []
+
+    def batch(self, step: int, short: bool = False) -> tuple[Array, list[list[int]]]:
+        """Ink of shape (LINES, 1, 40, WIDTH) and each line's classes. Short lines are easier to align."""
+        rng = random.Random(self._seed * 1_000_003 + step)
+        real = min(-(-len(self.real) // _WORDS_A_LINE), LINES // 4)
+        set_lines = []
+        for _ in range(LINES - real):
+            words = self._corpus.words(rng)
+            count = rng.choice((1, 1, 2)) if short or rng.random() < 0.04 else 99
+            # Narrow and wide type, and a hand scanner's changing speed, all change the aspect.
+            width = round(2 * WIDTH * rng.lognormvariate(0.02, 0.13))
+            set_lines.append(self._typesetter.line((next(words) for _ in range(count)), width, rng))
+        lines = []
+        for i, (type_, units) in enumerate(set_lines):
+            if rng.random() < _NO_TEXT_SHARE:
+                type_, units = np.zeros_like(type_), []
+            lines.append((self._press.scan(type_, set_lines[i - 1][0], rng), units))
+        lines += (real_line(self.real, self._press, set_lines[i][0], rng) for i in range(real))
+        ink = np.stack([to_ink(grey) for grey, _ in lines])[:, None]
+        return ink, [[self._index[unit] for unit in units] for _, units in lines]

@@ -1,0 +1,114 @@
+"""Builds a text model from fonts, text and real pages."""
+
+import pickle
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+
+from ....device.output.sinks import make_folder, write_file
+from ....engine.arrays import Array
+from ....engine.model import open_network, read_card
+from ....engine.scripts import Script
+from ....engine.scripts.spell import UnspellableError, fold, spell
+from ....engine.text.recognise import TextModel
+from ...labelled import labelled_images
+from ..cards import write_card
+from ..render.corpus import Corpus
+from ..render.fonts import load_fonts
+from ..render.typeset import Typesetter
+from .align import true_lines
+from .batches import Batches
+from .counting import build_ngram, token_stream
+from .export import export_features, export_rbf
+from .fit import Trainer
+from .real import WORST_LINE, cut_words
+
+_REAL_FROM = 0.1  # of the run; by then the model reads well enough to align real pages with their text
+
+
+@dataclass(frozen=True)
+class TextJob:
+    script: Script
+    fonts: list[Path]
+    latin_fonts: list[Path]
+    text: list[Path]
+    english: list[Path]
+    pages: list[Path]
+    out: Path
+    work: Path
+    steps: int
+    seed: int
+    init: Path | None
+    provenance: dict[str, Any]
+
+
+def train_text(job: TextJob) -> None:
+    torch.set_num_threads(1)
+    make_folder(job.work)
+    truths = [truth for folder in job.pages for _, truth in labelled_images(folder)]
+    corpus = Corpus(job.script, job.text, job.english)
+    fonts, latin = (
+        load_fonts(job.fonts, job.script.consonants[:5]),
+        load_fonts(job.latin_fonts or job.fonts, "aZ"),
+    )
+    batches = Batches(corpus, Typesetter(job.script, fonts, latin, corpus.sample_line()), job.seed)
+    trainer = Trainer(job.script.units, batches, job.work / "checkpoint.pt", job.steps, job.seed)
+    if trainer.checkpoint.exists():
+        trainer.resume()
+        print(f"resuming at step {trainer.step}", file=sys.stderr)
+    elif job.init:
+        trainer.start_from(job.init)
+    ngram = build_ngram(
+        token_stream(
+            corpus, [units for t in truths for word in fold(t).split() if (units := _units(word, job.script))]
+        )
+    )
+    card = {"families": sorted({font.family for font in fonts + latin}), **job.provenance}
+    if job.pages:
+        words = job.work / "real-words.pickle"  # kept, so that a resumed run trains on the same ones
+        if not words.exists():
+            trainer.run(round(_REAL_FROM * job.steps))
+            _write_model(job, job.work, trainer, ngram, card)
+            model = TextModel(job.work, read_card(job.work))
+            lines = (line for folder in job.pages for line in true_lines(model, folder, WORST_LINE))
+            write_file(words, pickle.dumps(cut_words(model, lines)))
+        batches.real = pickle.loads(words.read_bytes())
+        print(f"{len(batches.real)} real words agree with their truth", file=sys.stderr)
+    trainer.run(job.steps)
+    _write_model(job, job.out, trainer, ngram, card)
+
+
+def _units(word: str, script: Script) -> list[str]:
+    try:
+        return spell(word, script)
+    except UnspellableError:
+        return []
+
+
+def _write_model(job: TextJob, folder: Path, trainer: Trainer, ngram: Array, card: dict[str, Any]) -> None:
+    make_folder(folder)
+    sample = np.concatenate([trainer.batches.batch(step)[0] for step in range(6)])
+    features, rbf = export_features(trainer.network, sample), export_rbf(trainer.network)
+    write_file(folder / "features.onnx", features)
+    write_file(folder / "rbf.onnx", rbf)
+    np.save(folder / "ngram.npy", ngram)
+    extractor, classifier = open_network(features), open_network(rbf)
+    outputs = [
+        classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample
+    ]
+    distances = np.concatenate([d[p.argmax(axis=1) > 1] for p, d in outputs] + [[0.0, 1.0]])
+    usual, rare = np.percentile(distances, (75, 99))
+    write_card(
+        folder,
+        kind="text",
+        name=job.out.name,
+        lang=job.script.lang,
+        description=f"running {job.script.name} text; learned features and an RBF network",
+        glyphs=list(job.script.units),
+        distance={"near": round(float(usual), 2), "far": round(float(2 * rare - usual) + 0.01, 2)},
+        **card,
+    )

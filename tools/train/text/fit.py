@@ -1,0 +1,157 @@
+"""The training loop: CTC on the RBF network's scores, with checkpoints."""
+
+import os
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import torch
+from sklearn.cluster import KMeans
+from torch import Tensor
+from torch.nn import functional
+
+from ....engine import InputError
+from .batches import Batches
+from .network import CENTRES, Network
+
+_MUON_RATE, _ADAM_RATE = 0.004, 0.004
+_SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock into a wrong alignment
+_CLUSTER_STEP = 1200  # by now the vectors are worth clustering
+_PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
+_REPORT_STEPS = 250
+
+
+def _load(checkpoint: Path) -> dict[str, Any]:
+    try:
+        return dict(torch.load(checkpoint))
+    except Exception as error:  # unpickling raises many kinds
+        raise InputError(f"{checkpoint}: not a checkpoint ({error})") from error
+
+
+class Trainer:
+    def __init__(
+        self, units: Sequence[str], batches: Batches, checkpoint: Path, steps: int, seed: int
+    ) -> None:
+        torch.manual_seed(seed)
+        self.units, self.batches, self.checkpoint, self.steps = list(units), batches, checkpoint, steps
+        self.network = Network(len(units))
+        self.step = 0
+        self.from_nothing = True
+        matrices = [layer.weight for layer in (*self.network.stem[1:], *self.network.blocks)]
+        others = [p for p in self.network.parameters() if not any(p is m for m in matrices)]
+        self._optimisers: list[torch.optim.Optimizer] = [
+            torch.optim.Muon(matrices, _MUON_RATE, 0.05, adjust_lr_fn="match_rms_adamw", ns_steps=4),
+            torch.optim.AdamW(others, _ADAM_RATE, (0.9, 0.98), weight_decay=0.005, fused=True),
+        ]
+        # bfloat16 is three times as fast where the processor has it, and far slower where not.
+        self._bf16 = bool(torch.cpu._is_avx512_bf16_supported())
+
+    def start_from(self, checkpoint: Path) -> None:
+        """Take another run's extractor, and its centres for the units that are the same or of a sister script."""
+        saved = _load(checkpoint)
+        state = saved["network"]
+
+        def place(unit: str) -> tuple[int, ...]:  # Unicode lays the Indic blocks out alike
+            return tuple(ord(c) % 128 + 128 if "\u0900" <= c <= "\u0d7f" else ord(c) for c in unit)
+
+        known = {place(unit): i for i, unit in enumerate(saved["units"])}
+        for name in ("centres", "bias"):
+            own = self.network.state_dict()[name]
+            for i, unit in enumerate(self.units):
+                if place(unit) in known:
+                    own[:, i] = state[name][:, known[place(unit)]]
+            state[name] = own
+        self.network.load_state_dict(state)
+        self.from_nothing = False
+
+    def resume(self) -> None:
+        saved = _load(self.checkpoint)
+        if saved["units"] != self.units:
+            raise InputError(
+                f"{self.checkpoint}: made for another script; remove it or choose another --work"
+            )
+        self.network.load_state_dict(saved["network"])
+        for optimiser, state in zip(self._optimisers, saved["optimisers"], strict=True):
+            optimiser.load_state_dict(state)
+        self.step, self.from_nothing = saved["step"], saved["from_nothing"]
+
+    def _save(self) -> None:
+        state = {
+            "network": self.network.state_dict(),
+            "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
+            "step": self.step,
+            "from_nothing": self.from_nothing,
+            "units": self.units,
+        }
+        torch.save(state, partial := self.checkpoint.with_suffix(".part"))
+        os.replace(partial, self.checkpoint)
+
+    def run(self, until: int) -> None:
+        self.network.train()
+        losses, started = [], time.monotonic()
+        while self.step < until:
+            if self.from_nothing and self.step == _CLUSTER_STEP:
+                self._cluster()
+            losses.append(self._learn())
+            self.step += 1
+            if self.step % _REPORT_STEPS == 0 or self.step == until:
+                self._save()
+                pace = (time.monotonic() - started) / len(losses)
+                left = pace * (self.steps - self.step) / 60
+                print(
+                    f"step {self.step}/{self.steps}  loss {np.mean(losses):.3f}  {left:.0f} min left",
+                    file=sys.stderr,
+                )
+                losses, started = [], time.monotonic()
+
+    def _vectors(self, step: int) -> tuple[Tensor, list[list[int]]]:
+        ink, labels = self.batches.batch(step, short=self.from_nothing and step < _SHORT_STEPS)
+        with torch.autocast("cpu", torch.bfloat16, enabled=self._bf16):
+            vectors = self.network.features(
+                torch.from_numpy(ink).contiguous(memory_format=torch.channels_last)
+            )
+        return vectors.float(), labels
+
+    def _learn(self) -> float:
+        rate = min((self.step + 1) / 100, 1.0, (1 - self.step / self.steps) / 0.7 + 0.01)
+        for optimiser, peak in zip(self._optimisers, (_MUON_RATE, _ADAM_RATE), strict=True):
+            optimiser.param_groups[0]["lr"] = peak * rate
+            optimiser.zero_grad()
+        vectors, labels = self._vectors(self.step)
+        scores = self.network.scores(vectors)
+        targets = torch.tensor([unit for line in labels for unit in line], dtype=torch.long)
+        loss = functional.ctc_loss(
+            scores.log_softmax(-1).transpose(0, 1),
+            targets,
+            [scores.shape[1]] * len(labels),  # type: ignore[arg-type]
+            [len(line) for line in labels],  # type: ignore[arg-type]
+            reduction="sum",
+            zero_infinity=True,
+        ) / max(len(targets), 1)
+        nearest = self.network.centres[:, scores.detach().argmax(-1)]
+        pull = (vectors - nearest).square().sum(-1).amin(0).mean()
+        torch.autograd.backward(
+            loss + _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull
+        )
+        torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
+        for optimiser in self._optimisers:
+            optimiser.step()
+        return float(loss.detach())
+
+    @torch.no_grad()
+    def _cluster(self) -> None:
+        """Part each class's centres along its k-means clusters, about the centre that has done the work."""
+        vectors = torch.cat([self._vectors(self.step + i)[0].flatten(0, 1) for i in range(40)])
+        classes = self.network.scores(vectors).argmax(-1)
+        for unit in range(len(self.units)):
+            own = vectors[classes == unit][:2000]
+            if len(own) >= 10 * CENTRES:
+                means = torch.from_numpy(
+                    KMeans(CENTRES, n_init=1, random_state=0).fit(own.numpy()).cluster_centers_
+                )
+                best = (own.mean(0) - self.network.centres[:, unit]).square().sum(-1).argmin()
+                self.network.centres[:, unit] = self.network.centres[best, unit] + (means - own.mean(0)) / 4
+                self.network.bias[:, unit] = self.network.bias[best, unit].clone()
