@@ -46,7 +46,8 @@ class Model(ABC):
     """Whether it reads lone letters, which may stand in boxes."""
 
     @abstractmethod
-    def read(self, strips: Sequence[Ink]) -> list[Reading]: ...
+    def read(self, strips: Sequence[Ink]) -> list[Reading]:
+        """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
     def choices(self, first: str = "") -> Iterator["Model"]:
         """The models that may read a page, starting with that of language `first`."""

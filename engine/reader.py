@@ -13,17 +13,20 @@ from .model import Model
 from .page import SMALLEST_BODY, Page
 from .text.cut import Observer
 from .text.judge import Judge
-from .text.single import Sweep, read_line
+from .text.line import read_line
+from .text.sweep import Sweep
 
 LAYOUTS = ("page", "line", "sweep")
 MAX_WIDTH = 24_000
 """Pixels in a row. The long side of A3 at 1200 dpi has 19,843."""
 _MOST_HELD = 10_000_000  # pixels of a page that may be sideways; A4 at 300 dpi fits, and larger is halved
-_MOST_HALVINGS = 3
+_MOST_HALVINGS = 3  # after more, no text would be legible in the copy
+_LINE_STEP = 64  # rows gathered at a time in the line layout
+_SMALL_LINES = 3  # too small to read, before a page gets a warning; one may be a picture's lettering
 _MOST_WORDS = 500  # of a sweep, in one Line
 
 
-class _Keepsake:
+class _PageCopy:
     """A copy of the rows so far, made coarser whenever it outgrows its cap."""
 
     def __init__(self) -> None:
@@ -49,7 +52,8 @@ class _Keepsake:
 class Reader:
     """Reads one stream of pages. Any chunking of the same rows gives the same events.
 
-    `observer`, if given, is shown every strip that the model saw.
+    `observer`, if given, is called with three arguments for every strip that the model saw. The first has `ink`,
+    the strip as a float32 array in which 0 is paper. The rest of that argument, and the other two, are internal.
     """
 
     def __init__(self, model: Model, layout: str = "page", observer: Observer | None = None) -> None:
@@ -64,7 +68,7 @@ class Reader:
         self._stage: Page | Sweep | None = None
         self._step: Grey = np.zeros((0, 0), np.uint8)  # rows gather here until they make a step
         self._filled = self._rows = 0
-        self._whole: _Keepsake | None = _Keepsake()
+        self._whole: _PageCopy | None = _PageCopy()
         self._swept: list[Word] = []
         self._warned = False
 
@@ -120,7 +124,7 @@ class Reader:
             self._stage = Page(self._model, width, self._lang, self._observer)
         elif self._layout == "sweep":
             self._stage = Sweep(width, Judge(self._model, self._lang, turns=False), self._observer)
-        self._step = np.empty((self._stage.step if self._stage else 64, width), np.uint8)
+        self._step = np.empty((self._stage.step if self._stage else _LINE_STEP, width), np.uint8)
 
     def _advance(self, rows: Grey, last: bool) -> list[Event]:
         stage, events = self._stage, list[Event]()
@@ -147,7 +151,7 @@ class Reader:
         return events
 
     def _warning(self, page: Page) -> list[Event]:
-        if self._warned or page.too_small < 3:
+        if self._warned or page.too_small < _SMALL_LINES:
             return []
         self._warned = True
         message = f"letters under {SMALLEST_BODY:.0f} pixels high are too small to read well; rescan at 300 dpi or more"

@@ -9,12 +9,26 @@ import numpy as np
 from ..arrays import Array, Ink
 from ..text.strip import BODY, CENTRE, HEIGHT
 
-_INKED = 0.38
+_INKED = 0.38  # of full ink; lower joins neighbours, and higher breaks hairlines
 # In bodies, downwards from the line's middle.
-_OURS = (-1.0, 1.15)  # where the middle of one of this line's blots may lie
+_OURS = (-1.0, 1.15)  # where the middle of one of this line's components may lie
 _BELOW = (0.2, 0.75)  # a subscript starts below the first and ends below the second
-_SMALL = 0.5
+_CLIPPED = (
+    -0.6,
+    0.85,
+)  # a component at the strip's edge that ends above or starts below these is another line's
+_SUBSCRIPT_REACH = 0.2  # how much lower a component may lie in a script with subscripts
+_LOWEST_LETTER = 0.75  # what starts below this, and is no subscript, is dirt
+_HIGH_MARK = -0.15  # a small piece that ends above this is a quote, not a comma
+# In bodies.
+_SPECK = 0.06  # the side of a square too small to be a dot
+_NARROWEST_SUBSCRIPT = 0.3  # a comma is narrower
+_SMALL, _DASH = 0.5, 1.5  # a mark is lower than the first, and may be the second times as wide
 WORD_GAP = 0.42
+"""Bodies. Letters of one word stand closer than this."""
+# Shares of a piece's width.
+_STACKED = 0.55  # of the narrower piece: sharing more makes two components one piece
+_SUBSCRIPT_PLACE = 0.45  # this point of a subscript lies under its own letter
 
 
 class Zone(StrEnum):
@@ -28,7 +42,7 @@ class Zone(StrEnum):
 
 @dataclass(slots=True)
 class Piece:
-    blots: list[int]
+    components: list[int]
     left: int
     top: int
     right: int
@@ -38,7 +52,7 @@ class Piece:
     def __add__(self, other: "Piece") -> "Piece":
         low = min(self.left, other.left), min(self.top, other.top)
         return Piece(
-            self.blots + other.blots,
+            self.components + other.components,
             *low,
             max(self.right, other.right),
             max(self.bottom, other.bottom),
@@ -77,37 +91,48 @@ class Cutter:
 
     def _pieces(self) -> list[Piece]:
         body, pieces, below = self.body, list[Piece](), list[Piece]()
-        blots = sorted(enumerate(self._stats.tolist()[1:], 1), key=lambda blot: -blot[1][4])
-        for label, (x, y, width, height, area) in blots:
+        components = sorted(enumerate(self._stats.tolist()[1:], 1), key=lambda component: -component[1][4])
+        for label, (x, y, width, height, area) in components:
             piece = Piece([label], x, y, x + width, y + height)
             top, bottom = (y - self._middle) / body, (y + height - self._middle) / body
-            clipped = (y == 0 and bottom < -0.6) or (piece.bottom == len(self._ink) and top > 0.85)
+            clipped = (y == 0 and bottom < _CLIPPED[0]) or (
+                piece.bottom == len(self._ink) and top > _CLIPPED[1]
+            )
             if (
-                area < (0.06 * body) ** 2
+                area < (_SPECK * body) ** 2
                 or clipped
-                or not _OURS[0] < (top + bottom) / 2 < _OURS[1] + 0.2 * self._subscripts
+                or not _OURS[0] < (top + bottom) / 2 < _OURS[1] + _SUBSCRIPT_REACH * self._subscripts
             ):
                 continue
-            lifted = self._subscripts and top > _BELOW[0] and bottom > _BELOW[1] and width > 0.3 * body
-            # Blots that share their columns are one piece, as a letter and its dot or tick are.
+            lifted = (
+                self._subscripts
+                and top > _BELOW[0]
+                and bottom > _BELOW[1]
+                and width > _NARROWEST_SUBSCRIPT * body
+            )
+            # Components that share their columns are one piece, as a letter and its dot or tick are.
             peers = below if lifted else pieces
             host = max(range(len(peers)), key=lambda i: peers[i].overlap(piece), default=None)
-            if host is not None and peers[host].overlap(piece) > 0.55:
+            if host is not None and peers[host].overlap(piece) > _STACKED:
                 peers[host] += piece
-            elif lifted or top < 0.75:
+            elif lifted or top < _LOWEST_LETTER:
                 peers.append(piece)
         for piece in pieces:
-            if max(piece.width / 1.5, piece.height) < _SMALL * body:
-                piece.zone = Zone.HIGH_MARK if piece.bottom < self._middle - 0.15 * body else Zone.LOW_MARK
+            if max(piece.width / _DASH, piece.height) < _SMALL * body:
+                piece.zone = (
+                    Zone.HIGH_MARK if piece.bottom < self._middle + _HIGH_MARK * body else Zone.LOW_MARK
+                )
         for piece in below:
             piece.zone = Zone.BELOW
         # A subscript comes after the letter above it, wherever under that letter it starts.
-        return sorted(pieces + below, key=lambda p: p.left + (p.width * 0.45 if p.zone is Zone.BELOW else 0))
+        return sorted(
+            pieces + below, key=lambda p: p.left + (p.width * _SUBSCRIPT_PLACE if p.zone is Zone.BELOW else 0)
+        )
 
     def picture(self, piece: Piece) -> Ink:
         """The piece's own ink, with its grey edges and without its neighbours'."""
         area = np.s_[max(piece.top - 2, 0) : piece.bottom + 2, max(piece.left - 2, 0) : piece.right + 2]
         own: Array = cv2.dilate(
-            np.isin(self.labels[area], piece.blots).view(np.uint8), np.ones((5, 5), np.uint8)
+            np.isin(self.labels[area], piece.components).view(np.uint8), np.ones((5, 5), np.uint8)
         )
         return np.asarray(self._ink[area] * own)

@@ -18,8 +18,18 @@ from .recipe import Describer
 
 UNKNOWN = "\ufffd"
 ZOOM = 3
+"""The papers' features want letters of about 48 pixels, three times a text model's."""
 _MOST_PIECES = 5  # of one letter
-_WIDEST_LETTER = 2.6  # bodies
+_WIDEST_LETTER = 2.6  # bodies, as of ಋ
+_WIDEST_APART = 1.7  # times its height: where letters stand apart, pieces within this width are one letter
+_LOWEST_WORD = 0.35  # bodies; anything lower is a rule or dirt
+_SCRAP = (0.2, 0.45)  # bodies, wide and high: a piece smaller in either way is a stem or a dot
+# In the cost of a grouping, where 1 is a body's width of a shape at the limit of the known.
+_DOUBT_COST, _LETTER_COST = (
+    0.5,
+    0.12,
+)  # for no confidence at all; and for each letter, so that ties join pieces
+_KNOWN_QUALITY, _UNKNOWN_QUALITY = 0.9, 0.6  # both pass for text
 
 
 class Answer(NamedTuple):
@@ -91,7 +101,9 @@ class GlyphModel(Model):
                 )
                 answers += found
         # A shape that is no letter still counts as text, so that it is reported rather than dropped.
-        quality = sum(0.9 if a.strangeness <= 1 else 0.6 for a in answers) / max(len(answers), 1)
+        quality = sum(_KNOWN_QUALITY if a.strangeness <= 1 else _UNKNOWN_QUALITY for a in answers) / max(
+            len(answers), 1
+        )
         return Reading(tuple(spans), (1,) * len(answers), quality)
 
     def _running_word(self, cutter: Cutter, word: list[Piece]) -> tuple[str, list[Answer]]:
@@ -104,7 +116,7 @@ class GlyphModel(Model):
     def _lone_letters(self, cutter: Cutter, word: list[Piece]) -> tuple[str, list[Answer]]:
         """Group neighbouring pieces into the letters that look most familiar."""
         pieces = [piece for piece in word if piece.zone is not Zone.BELOW]
-        if not pieces or reduce(add, pieces).height < 0.35 * cutter.body:
+        if not pieces or reduce(add, pieces).height < _LOWEST_WORD * cutter.body:
             return "", []
         runs = {
             (a, b): reduce(add, pieces[a:b])
@@ -116,18 +128,22 @@ class GlyphModel(Model):
             for (a, b), run in runs.items()
             if b - a == 1 or run.width < _WIDEST_LETTER * cutter.body
         }
-        if self._apart and (whole := reduce(add, pieces)).width < 1.7 * max(cutter.body, whole.height):
+        if self._apart and (whole := reduce(add, pieces)).width < _WIDEST_APART * max(
+            cutter.body, whole.height
+        ):
             runs = {(0, len(pieces)): whole}
         best: dict[int, tuple[float, list[Answer]]] = {0: (0.0, [])}
         for ((a, b), run), answer in zip(
             runs.items(), self.classify([cutter.picture(run) for run in runs.values()]), strict=True
         ):
             # A dot or a stem is no letter, however like one it looks when enlarged.
-            scrap = run.height < 0.45 * cutter.body or run.width < 0.2 * cutter.body
+            scrap = run.height < _SCRAP[1] * cutter.body or run.width < _SCRAP[0] * cutter.body
             cost = (
                 best[a][0]
-                + (min(answer.strangeness, 2) ** 2 + 0.5 * (1 - answer.confidence)) * run.width / cutter.body
-                + 0.12
+                + (min(answer.strangeness, 2) ** 2 + _DOUBT_COST * (1 - answer.confidence))
+                * run.width
+                / cutter.body
+                + _LETTER_COST
                 + scrap
             )
             if b not in best or cost < best[b][0]:

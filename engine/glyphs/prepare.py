@@ -8,6 +8,16 @@ import numpy as np
 from ..arrays import Array, Ink
 
 _NEIGHBOURS = np.array([[128, 1, 2], [64, 0, 4], [32, 16, 8]], np.float32)  # a bit each, clockwise from north
+_PAPER, _RANGE = (
+    0.12,
+    0.75,
+)  # of the darkest ink: paper grain lies below the first, and stroke edges span the second
+_EDGE = 0.35  # of the darkest ink; paler pixels do not widen a letter's box
+_ALIASED, _BLUR = (
+    1.3,
+    0.4,
+)  # pixels between samples beyond which to blur first, and the blur's share of that step
+_MOST_SHEAR = 0.5  # columns a row; a steeper lean belongs to the letter, not to the hand
 
 
 def median(ink: Ink, size: int = 3) -> Ink:
@@ -16,7 +26,7 @@ def median(ink: Ink, size: int = 3) -> Ink:
 
 def contrast(ink: Ink) -> Ink:
     """Paper to 0 and the strokes to 1, keeping the grey of their edges."""
-    return np.clip((ink / max(float(ink.max()), 1e-3) - 0.12) / 0.75, 0, 1)
+    return np.clip((ink / max(float(ink.max()), 1e-3) - _PAPER) / _RANGE, 0, 1)
 
 
 def otsu(ink: Ink) -> Ink:
@@ -28,7 +38,7 @@ def threshold(ink: Ink, at: float = 0.45) -> Ink:
 
 
 def crop(ink: Ink) -> Ink:
-    x, y, width, height = cv2.boundingRect((ink > 0.35 * ink.max()).view(np.uint8))
+    x, y, width, height = cv2.boundingRect((ink > _EDGE * ink.max()).view(np.uint8))
     return ink[y : y + height, x : x + width] if width else ink
 
 
@@ -41,8 +51,8 @@ def stretch(ink: Ink, size: int = 32) -> Ink:
 
 def _resample(ink: Ink, xs: Array, ys: Array) -> Ink:
     step = max(abs(xs[-1] - xs[0]) / len(xs), abs(ys[-1] - ys[0]) / len(ys))
-    if step > 1.3:  # or thin strokes would fall between samples
-        ink = cv2.GaussianBlur(ink, (0, 0), 0.4 * step, borderType=cv2.BORDER_CONSTANT)
+    if step > _ALIASED:  # or thin strokes would fall between samples
+        ink = cv2.GaussianBlur(ink, (0, 0), _BLUR * step, borderType=cv2.BORDER_CONSTANT)
     map_x, map_y = np.empty((2, len(ys), len(xs)), np.float32)
     map_x[:], map_y[:] = xs, ys[:, None]
     return cv2.remap(ink, map_x, map_y, cv2.INTER_LINEAR)
@@ -73,7 +83,7 @@ def centre(ink: Ink, size: int = 32, spread: float = 2.1, squareness: float = 0.
 def upright(ink: Ink) -> Ink:
     """Shear away the slant of a hand."""
     m = cv2.moments(ink)
-    shear = float(np.clip(m["mu11"] / max(m["mu02"], 1e-3), -0.5, 0.5))
+    shear = float(np.clip(m["mu11"] / max(m["mu02"], 1e-3), -_MOST_SHEAR, _MOST_SHEAR))
     pad = int(abs(shear) * len(ink) / 2) + 1
     matrix = np.array([[1, -shear, pad + shear * len(ink) / 2], [0, 1, 0]])
     return cv2.warpAffine(ink, matrix, (ink.shape[1] + 2 * pad, len(ink)))

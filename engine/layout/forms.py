@@ -11,6 +11,11 @@ _LEAST_HOLD = 256
 _SMALLEST_BOX = 20  # pixels inside
 _SQUARE = 0.94  # of its bounding rectangle; a round letter's counter fills 0.79, a D shape's 0.89
 _THICKEST_LINE = 0.11  # of a box's shorter side; a letter's strokes are thicker than this
+_PAPER_SIZE = (15, 15)  # pixels, wider than a box's line
+_INK = 0.72  # of the paper's grey; forms are often ruled in pale ink
+_LINE_ENDS = 0.4  # a ring round a box with a smaller share of ink lies beyond the box's line
+_FRINGE = 3  # pixels inside a box that its line's blur reaches
+_PAPER_PERCENTILE = 70  # of the grey in a box, which is mostly paper
 
 
 class BoxEraser:
@@ -24,8 +29,8 @@ class BoxEraser:
     def add(self, rows: Grey, last: bool) -> Grey:
         """The rows that are ready: a multiple of `ALIGN`, unless they are the `last`."""
         if len(rows):
-            paper = cv2.blur(cv2.dilate(rows, np.ones((15, 15), np.uint8)), (15, 15))
-            ink = (rows < 0.72 * paper).view(np.uint8)
+            paper = cv2.blur(cv2.dilate(rows, np.ones(_PAPER_SIZE, np.uint8)), _PAPER_SIZE)
+            ink = (rows < _INK * paper).view(np.uint8)
             self._grey, self._ink = np.vstack((self._grey, rows)), np.vstack((self._ink, ink))
         ready = len(self._grey)
         if ready:
@@ -52,10 +57,15 @@ class BoxEraser:
         cv2.fillConvexPoly(outside, hole - (left, top), 0)
         out = cv2.distanceTransform(outside, cv2.DIST_C, 3)
         thickness = next(
-            (d for d in range(1, most + 1) if self._ink[area][out == d].sum() <= 0.4 * (out == d).sum()), None
+            (
+                d
+                for d in range(1, most + 1)
+                if self._ink[area][out == d].sum() <= _LINE_ENDS * (out == d).sum()
+            ),
+            None,
         )
         if thickness:
             line = out <= thickness + 1
-            line &= cv2.distanceTransform(1 - outside, cv2.DIST_C, 3) <= 3
+            line &= cv2.distanceTransform(1 - outside, cv2.DIST_C, 3) <= _FRINGE
             grey = self._grey[area]
-            grey[line] = np.percentile(grey, 70)
+            grey[line] = np.percentile(grey, _PAPER_PERCENTILE)

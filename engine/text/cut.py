@@ -18,13 +18,31 @@ _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map miss
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _LONE = 4.0  # bodies: a track this short is one letter or two
 _SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
-_INKED = 0.4
+_INKED = 0.4  # of full ink; paler pixels do not widen a word's box
 _REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
+_LONE_BODY = 0.9  # of a lone letter's height; so it is never cut at a size at which it would not fit
+_MEASURINGS = 3  # of a line's size; each corrects the one before, and a third is seldom needed
+_RESIZE = (0.6, 1.6)  # times the body: a measurement beyond these has taken in a picture or another line
+_LEAST_BODY = 4.0  # source pixels; nothing smaller can be read
+# The error of a measured body, as a log ratio: that of a long line, what a letter or two add, and how fast that falls.
+_LONG_ERROR, _SHORT_ERROR, _ERROR_FALL = 0.05, 0.45, 0.75
+_STRONG = 0.3  # of full ink; paler pixels are show-through, and do not place a line
+_THIN, _NOISE = (
+    0.4,
+    0.15,
+)  # a row is thin below this share of the body's ink, and may waver by this share of that
+_CORE, _ABOVE, _BELOW = (
+    5,
+    8,
+    10,
+)  # strip rows from the middle: surely this line's, and never another's up and down
+_SHRINK_EARLY = 1.04  # a scale just under a power of two is shrunk too, which is quicker and looks the same
 
 
 @dataclass(frozen=True, slots=True)
 class Strip:
     ink: Ink
+    """(40 × zoom, columns), with the columns a multiple of `STRIDE`."""
     track: Track
     """Runs along the strip's centre row; its body is the one by which the strip was scaled."""
     body: float
@@ -73,9 +91,11 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
     """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
     if zoom > 1 and track.right - track.left < _LONE * track.body:
         # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
-        return cut_as_is(grey, top, replace(track, body=max(track.body, 0.9 * track.blot)), zoom, flipped)
+        return cut_as_is(
+            grey, top, replace(track, body=max(track.body, _LONE_BODY * track.blot)), zoom, flipped
+        )
     sign = -1 if flipped else 1
-    for attempt in range(3):
+    for attempt in range(_MEASURINGS):
         tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
         middle, own, rows = _locate(tall)
         scale = track.body / BODY
@@ -84,9 +104,11 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         shift = round(middle - CENTRE - _SPARE)
         settled = abs(body / track.body - 1) < _TOLERANCE and abs(shift) <= _SPARE
         track = replace(track, offset=track.offset + sign * shift * scale)
-        if settled or attempt == 2:
+        if settled or attempt == _MEASURINGS - 1:
             break
-        track = replace(track, body=min(max(body, 0.6 * track.body, 4.0), 1.6 * track.body))
+        track = replace(
+            track, body=min(max(body, _RESIZE[0] * track.body, _LEAST_BODY), _RESIZE[1] * track.body)
+        )
     limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
     if settled and zoom == 1:
         return Strip(tall[_SPARE + shift : _SPARE + shift + HEIGHT], track, own, limits, flipped)
@@ -103,30 +125,30 @@ def _trusted(own: float, usual: float, length: float) -> float:
     """The body to scale by. A few letters measure badly, so a short line keeps to the page's size."""
     if not usual:
         return own
-    doubt = 0.05 + 0.45 / max(length / 2, 1) ** 0.75
+    doubt = _LONG_ERROR + _SHORT_ERROR / max(length / 2, 1) ** _ERROR_FALL
     off = abs(log(own / usual))
     return usual if off < doubt else own
 
 
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
-    strong = cv2.threshold(tall, 0.3, 0, cv2.THRESH_TOZERO)[1]
+    strong = cv2.threshold(tall, _STRONG, 0, cv2.THRESH_TOZERO)[1]
     profile: list[float] = strong.sum(axis=1).tolist()  # so few numbers are quicker in a list
     centre = round(CENTRE) + _SPARE
     # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
-    thin = 0.4 * sorted(profile[centre - 5 : centre + 5])[5]
+    thin = _THIN * sorted(profile[centre - _CORE : centre + _CORE])[_CORE]
     own = profile.copy()
-    for side in (range(centre - 4, -1, -1), range(centre + 4, len(own))):
+    for side in (range(centre - _CORE + 1, -1, -1), range(centre + _CORE - 1, len(own))):
         least = inf
         for row in side:
             if own[row] < least and own[row] < thin:
                 least = own[row]
-            elif own[row] > (most := _REGROWTH * least + 0.15 * thin):
+            elif own[row] > (most := _REGROWTH * least + _NOISE * thin):
                 own[row] = most
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
     above, below = (
         min(rows, key=lambda row: profile[row - 1] + profile[row] + profile[row + 1])
-        for rows in (range(2, centre - 8), range(len(profile) - 2, centre + 10, -1))
+        for rows in (range(2, centre - _ABOVE), range(len(profile) - 2, centre + _BELOW, -1))
     )
     middle, body = measure(own[above:below])
     return above + middle + _SAG, body, (above, below)
@@ -141,14 +163,14 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
     ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
     y0, x0 = max(int(min(ends) - reach), 0), max(int(track.left - 1.5 * margin), 0)
     crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(track.right + 1.5 * margin)]
-    factor = 1 << max(int(log2(scale * 1.04)), 0)  # bilinear sampling alone would skip pixels
+    factor = 1 << max(int(log2(scale * _SHRINK_EARLY)), 0)  # bilinear sampling alone would skip pixels
     if min(crop.shape) < factor:
         return np.full((height, width), 255, np.uint8)
     crop = shrink(crop, factor)
     if track.light:
         crop = 255 - crop
     few = np.sort(crop[:: len(crop) // 8 + 1, :: crop.shape[1] // 12 + 1], axis=None)
-    paper = int(few[len(few) * 2 // 3])
+    paper = int(few[len(few) * 2 // 3])  # a line is less than two thirds ink
     step = float(-scale if flipped else scale) / factor
     origin = _origin(track, flipped)
     u, v = 0.5, 0.5 - centre  # the first strip pixel's middle, from the origin

@@ -13,11 +13,13 @@ from .ngram import CONTEXT_MASK, ORDER, Ngram
 POSSIBLE = 0.03
 """A class less likely than this is never chosen, so clear print is never rewritten."""
 NGRAM_WEIGHT = 0.35
+"""The power to which the n-gram's odds are raised. More would rewrite rare words and names."""
 _TYPICAL_COST = 2.6  # nats a unit; without this refund the n-gram would favour leaving units out
-_BEAM = 4
+_BEAM = 4  # paths; a doubt is nearly always between two glyphs, in at most two places at once
 _AGREED = 0xFFFF  # paths whose last two tokens agree have heard nearly all that the n-gram has to say
-_PRUNE = 0.03  # of the best path's probability
+_PRUNE = 0.03  # of the best path's probability; the n-gram cannot make up for more
 
+_Choices = list[tuple[int, float]]  # classes with their probabilities
 # The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
 _Paths = dict[tuple[int, ...], tuple[float, float, int, tuple[int, ...]]]
 
@@ -32,60 +34,47 @@ class Decoded:
         self.positions: list[int] = []
         self.sureness: list[float] = []
 
+    def take(self, unit: int, p: float, position: int, repeat: int) -> int:
+        """Accept a position's only candidate, and give the unit that the next position would repeat."""
+        if unit and unit != repeat:
+            self.units.append(unit)
+            self.positions.append(position)
+            self.sureness.append(p)
+        elif self.units:
+            self.sureness[-1] = max(self.sureness[-1], p) if unit else self.sureness[-1] * p
+        return unit
+
 
 class Decoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
 
     def decode(self, probabilities: Array) -> Decoded:
+        """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""
         out = Decoded()
-        # Most positions are plainly between glyphs, and are never looked at.
-        positions = (probabilities[:, 0] < 1 - POSSIBLE).nonzero()[0]
-        rows = probabilities[positions]
-        options: list[list[tuple[int, float]]] = [[] for _ in range(len(rows))]
-        flat, classes = (rows > POSSIBLE).ravel().nonzero()[0], rows.shape[1]
-        for place, p in zip(flat.tolist(), rows.take(flat).tolist(), strict=True):
-            options[place // classes].append((place % classes, p))
-        at = positions.tolist()
-        paths: _Paths | None = None
+        paths: _Paths | None = None  # the beam, while it is open
         repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
-        for i, (position, choices) in enumerate(zip(at, options, strict=True)):
+        for position, choices in _candidates(probabilities):
             gap, last = position > last + 1, position
-            if len(choices) == 2 and not choices[0][0]:
-                # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
-                for j in (i - 1, i + 1):
-                    if (
-                        0 <= j < len(at)
-                        and at[j] - position == j - i
-                        and [c for c, _ in options[j]] == [choices[-1][0]]
-                    ):
-                        choices = options[j]
-            choices = choices or [(0, POSSIBLE)]
-            unit, p = choices[0]
             if paths is None:
                 repeat = 0 if gap else repeat
                 if len(choices) == 1:
-                    if unit and unit != repeat:
-                        out.units.append(unit)
-                        out.positions.append(position)
-                        out.sureness.append(p)
-                    elif out.units:
-                        out.sureness[-1] = max(out.sureness[-1], p) if unit else out.sureness[-1] * p
-                    repeat = unit
+                    repeat = out.take(*choices[0], position, repeat)
                     continue
                 paths = {(): (0.0 if repeat else 1.0, 1.0 if repeat else 0.0, self._context(out), ())}
             paths = self._extend(paths, choices, position, gap, out.units[-1] if out.units else 0)
-            if len(choices) == 1 and (
-                len(paths) == 1 or len({path[2] & _AGREED for path in paths.values()}) == 1
-            ):
+            if len(choices) == 1 and _agree(paths):
                 _settle(paths, out)
                 paths, repeat = None, choices[0][0]
         if paths:
-            ended = {
-                k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, v[2], v[3]) for k, v in paths.items()
-            }
-            _settle(ended, out)
+            _settle(self._ended(paths), out)
         return out
+
+    def _ended(self, paths: _Paths) -> _Paths:
+        """The paths, weighed by how well each ends a word."""
+        return {
+            k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, v[2], v[3]) for k, v in paths.items()
+        }
 
     def cost(self, units: Sequence[int]) -> float:
         """The n-gram's mean cost of these units."""
@@ -108,9 +97,7 @@ class Decoder:
             p *= exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram)))
         return p, gram & CONTEXT_MASK
 
-    def _extend(
-        self, paths: _Paths, choices: list[tuple[int, float]], position: int, gap: bool, before: int
-    ) -> _Paths:
+    def _extend(self, paths: _Paths, choices: _Choices, position: int, gap: bool, before: int) -> _Paths:
         """One step of CTC prefix search. `gap` says that blank positions were skipped on the way here."""
         new: _Paths = {}
         for units, (blank, held, context, positions) in paths.items():
@@ -132,6 +119,30 @@ class Decoder:
         totals = sorted([path[0] + path[1] for path in new.values()], reverse=True)
         best, least = totals[0], max(totals[0] * _PRUNE, totals[:_BEAM][-1])
         return {k: (v[0] / best, v[1] / best, v[2], v[3]) for k, v in new.items() if v[0] + v[1] >= least}
+
+
+def _candidates(probabilities: Array) -> list[tuple[int, _Choices]]:
+    """The possible classes at each position that may hold a glyph. Most are plainly blank, and are left out."""
+    positions = (probabilities[:, 0] < 1 - POSSIBLE).nonzero()[0]
+    rows = probabilities[positions]
+    options: list[_Choices] = [[] for _ in range(len(rows))]
+    flat, classes = (rows > POSSIBLE).ravel().nonzero()[0], rows.shape[1]
+    for place, p in zip(flat.tolist(), rows.take(flat).tolist(), strict=True):
+        options[place // classes].append((place % classes, p))
+    at = dict(zip(positions.tolist(), options, strict=True))
+    found = []
+    for position, choices in at.items():
+        if len(choices) == 2 and not choices[0][0]:
+            # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
+            for beside in (at.get(position - 1), at.get(position + 1)):
+                if beside and len(beside) == 1 and beside[0][0] == choices[-1][0]:
+                    choices = beside
+        found.append((position, choices or [(0, POSSIBLE)]))
+    return found
+
+
+def _agree(paths: _Paths) -> bool:
+    return len(paths) == 1 or len({path[2] & _AGREED for path in paths.values()}) == 1
 
 
 def _settle(paths: _Paths, out: Decoded) -> None:

@@ -9,10 +9,11 @@ from ..arrays import Array
 from ..scripts import Script
 
 ORDER = 5
+"""Units in a gram: about two aksharas, and as many bytes as fit in an entry beside its costs."""
 CONTEXT_MASK = (1 << 8 * (ORDER - 1)) - 1
 STEP = 1 / 12
 """Nats for each count of a stored cost."""
-_UNSEEN = 14.0
+_UNSEEN = 14.0  # nats, for a unit that the training text never had: about one in a million
 
 
 def tokens(units: Sequence[str], script: Script) -> list[int]:

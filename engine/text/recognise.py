@@ -15,14 +15,18 @@ from ..scripts.compose import compose, dependent_units, mend
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
 from .ngram import Ngram, tokens
+from .spacing import inked_columns, word_gaps
 from .strip import STRIDE
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
-_WIDE_SPACE, _NARROW = 16, 0.45  # strip columns, and a share of the line's usual space
-_CHUNK, _OVERLAP = 1024, 48  # a long strip goes through in pieces, to bound memory
-# The n-gram's mean cost for its own language, and for a shape that is no script.
+_CHUNK, _OVERLAP = 1024, 48  # strip columns: a long strip goes through in overlapping pieces, to bound memory
+# Nats a unit: the n-gram's mean cost for its own language, and for a shape that is no script.
 _FLUENT, _FOREIGN = 2.4, 5.5
+_SAMPLE = 60  # units that are enough to tell a language
+# The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
+# Distance tells text from other marks well, but right words from wrong ones only a little.
+_FAR_QUALITY, _FAR_CONFIDENCE = 0.5, 0.2
 
 
 class TextModel(Model):
@@ -54,7 +58,7 @@ class TextModel(Model):
         return np.array([unit in wanted or wanted.issuperset(unit) for unit in self.units], np.float32)
 
     def vectors(self, ink: Ink) -> Array:
-        """The glyph vector of each position: (columns / 4, 64)."""
+        """The glyph vector of each position of a (40, columns) strip: float32, (columns / 4, 64)."""
         parts = []
         for start in range(0, ink.shape[1], _CHUNK):
             left = max(start - _OVERLAP, 0)
@@ -64,7 +68,7 @@ class TextModel(Model):
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def classify(self, vectors: Array) -> tuple[Array, Array]:
-        """For each vector, the probability of each class and the squared distance to the winning centre."""
+        """Probabilities, (positions, classes), and squared distances to the winning centres, (positions,)."""
         probabilities, distances = self._rbf.run(None, {"vectors": vectors})
         return probabilities, distances
 
@@ -75,14 +79,9 @@ class TextModel(Model):
         return [self.interpret(ink, *each) for ink, each in zip(strips, classified, strict=True)]
 
     def interpret(self, ink: Ink, probabilities: Array, distances: Array) -> Reading:
+        """The words of a strip, from what `classify` gave for it."""
         if self._allowed is not None:
-            # "Between glyphs" keeps its share; a glyph's share goes to the likeliest allowed ones.
-            glyphs = probabilities[:, 1:] * self._allowed[1:] + self._allowed[1:] * 1e-30
-            glyphs[:, self._space - 1] = 0
-            kept = probabilities[:, [0, self._space]]
-            glyphs *= (1 - kept.sum(axis=1, keepdims=True)) / glyphs.sum(axis=1, keepdims=True)
-            probabilities = np.hstack((kept[:, :1], glyphs))
-            probabilities[:, self._space] = kept[:, 1]
+            probabilities = self._restricted(probabilities, self._allowed)
         decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
@@ -90,25 +89,29 @@ class TextModel(Model):
         nearness = [
             1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
         ]
-        inked = (ink[11:24:2].max(axis=0) > 0.45).tobytes()
-        spans = self._spans(decoded, nearness, inked)
+        inked = inked_columns(ink)
         glyphs = [
-            (0.5 + 0.5 * n) * s
+            (1 - _FAR_QUALITY + _FAR_QUALITY * n) * s
             for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True)
             if u != self._space
         ]
         # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
-        return Reading(
-            spans, tuple(decoded.units), sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
-        )
+        quality = sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
+        return Reading(self._spans(decoded, nearness, inked), tuple(decoded.units), quality)
+
+    def _restricted(self, probabilities: Array, allowed: Array) -> Array:
+        """The blank and the space keep their shares. A glyph's share goes to the likeliest allowed ones."""
+        glyphs = probabilities[:, 1:] * allowed[1:] + allowed[1:] * 1e-30
+        glyphs[:, self._space - 1] = 0
+        kept = probabilities[:, [0, self._space]]
+        glyphs *= (1 - kept.sum(axis=1, keepdims=True)) / glyphs.sum(axis=1, keepdims=True)
+        probabilities = np.hstack((kept[:, :1], glyphs))
+        probabilities[:, self._space] = kept[:, 1]
+        return probabilities
 
     def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions
-        # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
-        gaps = [
-            i for i, u in enumerate(units[:-1]) if u == self._space and units[i + 1] not in self._dependent
-        ]
-        gaps, spans, width = _true_gaps(gaps, [at[i] * STRIDE + 2 for i in gaps], inked), [], len(inked)
+        gaps, spans, width = word_gaps(units, at, inked, self._space, self._dependent), [], len(inked)
         for before, after in zip([-1, *gaps], [*gaps, len(units)], strict=True):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
             if text := compose(mend([self.units[units[i]] for i in own], self.script), self.script):
@@ -121,22 +124,17 @@ class TextModel(Model):
                 )
                 sure = prod(decoded.sureness[max(before, 0) : after + 1])
                 spans.append(
-                    Span(text, start, end, max(sure, 0.0) * (0.8 + 0.2 * min(nearness[i] for i in own)))
+                    Span(
+                        text,
+                        start,
+                        end,
+                        max(sure, 0.0)
+                        * (1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[i] for i in own)),
+                    )
                 )
         return tuple(spans)
 
     def familiarity(self, reading: Reading) -> float:
-        return min(max((_FOREIGN - self._judge.cost(reading.units[:60])) / (_FOREIGN - _FLUENT), 0.0), 1.0)
-
-
-def _true_gaps(gaps: list[int], columns: list[int], inked: bytes) -> list[int]:
-    """Where a line's spaces are wide, a much narrower gap lies within a word. The window is too short to see that."""
-    if len(gaps) < 3:
-        return gaps
-    widths = [
-        max(inked.find(1, x) - inked.rfind(1, 0, x) for x in (at - STRIDE, at, at + STRIDE)) for at in columns
-    ]
-    usual = sorted(widths)[len(widths) // 2]
-    return [
-        gap for gap, width in zip(gaps, widths, strict=True) if usual < _WIDE_SPACE or width > _NARROW * usual
-    ]
+        return min(
+            max((_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
+        )

@@ -25,6 +25,12 @@ _SPAN = 12.5 / BODY
 _PAPER_SIZE = 13
 # Marks fainter than this are not stretched to full ink, or blank paper would turn into noise.
 _FAINTEST = 0.22
+_BLACK_LEVEL = np.float32(
+    12
+)  # grey levels added to the paper, so that the noise of black areas does not count
+# Full ink is that of the darkest eighth of the columns, or of the darkest 40 in a line that is mostly blank.
+_DARKEST_PART, _DARKEST_COLUMNS = 8, 40
+_MOST_INK = 1.5  # of full ink; a blot beside pale print must not swamp the extractor
 
 
 def measure(profile: Iterable[float]) -> tuple[float, float]:
@@ -47,13 +53,16 @@ def _paper_kernel(zoom: int) -> Array:
 
 
 def to_ink(strip: Grey, zoom: int = 1) -> Ink:
-    """Each pixel's darkness against the paper around it, scaled so that strokes are near 1."""
+    """Each pixel's darkness against the paper around it, scaled so that strokes are near 1.
+
+    The result has the shape of `strip`, and values from 0 to 1.5.
+    """
     paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
     ink: Ink = (paper - strip).astype(np.float32)
-    ink /= paper + np.float32(12)  # the offset keeps the noise of black areas from counting
-    darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)
-    kth = len(darkest) - 1 - min(len(darkest) // 8, 40)
+    ink /= paper + _BLACK_LEVEL
+    darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)  # over the rows of the body
+    kth = len(darkest) - 1 - min(len(darkest) // _DARKEST_PART, _DARKEST_COLUMNS)
     darkest.partition(kth)
     ink *= np.float32(1 / max(darkest[kth], _FAINTEST))
-    cv2.threshold(ink, 1.5, 0, cv2.THRESH_TRUNC, ink)
+    cv2.threshold(ink, _MOST_INK, 0, cv2.THRESH_TRUNC, ink)
     return ink

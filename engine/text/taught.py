@@ -11,17 +11,20 @@ from .recognise import TextModel
 
 SURE = 0.9995
 """Where the RBF is this sure that a position is between glyphs, the k-NN is not asked."""
-_BATCH = 128  # bounds the table of distances
+ADAPTATION_FILE = "nudge.npy"
+"""float32, (65, classes): a linear term for each class's log score, with its constant as the last row."""
+_FULL_WEIGHT = 1 / 3  # of the k-NN; at a lower weight, the adaptation is trusted less too
+_BATCH = 128  # positions; bounds the table of distances
 
 
 def mix(
-    probabilities: Array, vectors: Array, nudge: Array, votes: Array, known: Array, weight: float
+    probabilities: Array, vectors: Array, adaptation: Array, votes: Array, known: Array, weight: float
 ) -> Array:
     """The RBF's `probabilities`, blended with the k-NN's `votes` for the classes `known` to it.
 
-    `nudge` moves each class's centres towards the typeface: to a Gaussian unit's log, that adds a linear term.
+    `adaptation` moves each class's centres towards the typeface: to a Gaussian unit's log, that adds a linear term.
     """
-    shift = (vectors @ nudge[:-1] + nudge[-1]) * min(weight * 3, 1)
+    shift = (vectors @ adaptation[:-1] + adaptation[-1]) * min(weight / _FULL_WEIGHT, 1)
     moved = (probabilities + 1e-9) * np.exp(shift - shift.max(axis=1, keepdims=True))
     moved /= moved.sum(axis=1, keepdims=True)
     shares = votes.clip(0) ** 2 + 1e-9
@@ -39,7 +42,7 @@ class TaughtModel(TextModel):
     ) -> None:
         super().__init__(folder, card, chars, ngram)
         self._weight, self._known = float(card["weight"]), np.array(card["taught"], int)
-        self._nudge = open_array(folder / "nudge.npy")
+        self._adaptation = open_array(folder / ADAPTATION_FILE)
         self._neighbours = open_network(folder / "knn.onnx")
 
     def classify(self, vectors: Array) -> tuple[Array, Array]:
@@ -49,6 +52,6 @@ class TaughtModel(TextModel):
             rows = asked[start : start + _BATCH]
             votes = self._neighbours.run(None, {"features": vectors[rows]})[0][:, :-1]
             probabilities[rows] = mix(
-                probabilities[rows], vectors[rows], self._nudge, votes, self._known, self._weight
+                probabilities[rows], vectors[rows], self._adaptation, votes, self._known, self._weight
             )
         return probabilities, distances

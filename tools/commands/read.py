@@ -7,9 +7,10 @@ import argparse
 import contextlib
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ...device.files.images import count_pages
 from ...device.files.source import first_bytes, is_streamed
@@ -18,9 +19,13 @@ from ...device.output.destination import FolderOutput, Output
 from ...device.output.formats import FORMATS
 from ...device.session import Session
 from ...device.sources import expand, is_device, source_items
+from ...device.stream import Item, Stop
 from ...device.wire.recording import Recorder
-from ...engine import InputError, UsageError
+from ...engine import InputError, Model, UsageError
 from . import common
+
+if TYPE_CHECKING:
+    from ...device.parallel import Workers
 
 EXAMPLES = """
   lipiscan read page.png
@@ -76,45 +81,64 @@ def run(args: argparse.Namespace) -> int:
     files = [Path(source) for source in sources if isinstance(source, str) and not is_device(source)]
     _check(args, options, files)
     model, stop = common.chosen_model(args), common.Interruption()
-    kind, sweep = FORMATS[args.format], args.layout == "sweep"
     threads = args.threads or len(os.sched_getaffinity(0))
     shows_progress = sys.stderr.isatty() and bool(args.to or args.out_dir or not sys.stdout.isatty())
     pages = [_pages(source) if threads > 1 or shows_progress else 0 for source in sources]
     with contextlib.ExitStack() as stack:
-        workers = None
-        if threads > 1 and sum(pages) > 1 and not (sweep or args.debug_dir):
-            from ...device.parallel import Workers
-
-            workers = Workers(
-                model, args.layout, min(threads, sum(pages)), kind.wants_rows or bool(args.record)
-            )
-            stack.callback(workers.close)
-        if args.out_dir:
-            output: Output = FolderOutput(
-                kind, args.out_dir, keep=any(map(is_device, args.sources)), spare=files
-            )
-        else:
-            output = Output(kind, common.open_sink(args, stop))
-        stack.callback(output.close)
-        session = Session(model, output, stop, args.layout)
-        session.debug = DebugPictures(args.debug_dir) if args.debug_dir else None
-        if args.record:
-            session.recorder = stack.enter_context(contextlib.closing(Recorder(args.record)))
+        workers = _workers(args, model, min(threads, sum(pages)), stack)
+        session = _session(args, model, stop, files, stack)
         if shows_progress and sum(pages) > 1:
             _show_progress(session, sum(pages) if all(pages) else None, stack)
-        for shared, group in groupby(
-            zip(sources, pages, strict=True), lambda pair: bool(workers and pair[1])
-        ):
-            if workers and shared:
-                session.run(workers.items([(Path(str(source)), count) for source, count in group]))
-                continue
-            for source, _ in group:
-                if isinstance(source, InputError):
-                    session.run([source])
-                elif not stop:
-                    own = {"baud": str(args.baud)} if source.startswith("serial:") else {}
-                    session.run(source_items(source, own | options, stop, sweep))
+        for items in _streams(args, options, zip(sources, pages, strict=True), workers, stop):
+            session.run(items)
     return stop.exit_code or session.exit_code
+
+
+def _workers(
+    args: argparse.Namespace, model: Model, count: int, stack: contextlib.ExitStack
+) -> "Workers | None":
+    if count < 2 or args.layout == "sweep" or args.debug_dir:
+        return None
+    from ...device.parallel import Workers
+
+    keep_rows = FORMATS[args.format].wants_rows or bool(args.record)
+    return stack.enter_context(contextlib.closing(Workers(model, args.layout, count, keep_rows)))
+
+
+def _session(
+    args: argparse.Namespace, model: Model, stop: Stop, files: list[Path], stack: contextlib.ExitStack
+) -> Session:
+    kind = FORMATS[args.format]
+    if args.out_dir:
+        output: Output = FolderOutput(kind, args.out_dir, keep=any(map(is_device, args.sources)), spare=files)
+    else:
+        output = Output(kind, common.open_sink(args, stop))
+    stack.callback(output.close)
+    session = Session(model, output, stop, args.layout)
+    session.debug = DebugPictures(args.debug_dir) if args.debug_dir else None
+    if args.record:
+        session.recorder = stack.enter_context(contextlib.closing(Recorder(args.record)))
+    return session
+
+
+def _streams(
+    args: argparse.Namespace,
+    options: dict[str, str],
+    counted: Iterable[tuple[str | InputError, int]],
+    workers: "Workers | None",
+    stop: Stop,
+) -> Iterator[Iterable[Item]]:
+    """The items of each source in turn. Neighbouring files go to the workers together."""
+    for shared, group in groupby(counted, lambda pair: bool(workers and pair[1])):
+        if workers and shared:
+            yield workers.items([(Path(str(source)), count) for source, count in group])
+            continue
+        for source, _ in group:
+            if isinstance(source, InputError):
+                yield [source]
+            elif not stop:
+                own = {"baud": str(args.baud)} if source.startswith("serial:") else {}
+                yield source_items(source, own | options, stop, args.layout == "sweep")
 
 
 def _expanded(sources: list[str]) -> Iterator[str | InputError]:

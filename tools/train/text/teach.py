@@ -18,7 +18,7 @@ from ....device.output.sinks import make_folder, write_file
 from ....engine import InputError
 from ....engine.arrays import Array, Ink
 from ....engine.text.recognise import TextModel
-from ....engine.text.taught import SURE, mix
+from ....engine.text.taught import ADAPTATION_FILE, SURE, mix
 from ..cards import write_card
 from ..glyphs.classifiers import Neighbours
 from ..glyphs.convert import to_onnx
@@ -87,7 +87,7 @@ def _lesson(model: TextModel, line: TrueLine) -> _Lesson | None:
 
 
 def _fit(model: TextModel, lessons: Sequence[_Lesson]) -> tuple[Pipeline, Array, Array]:
-    """The k-NN, the classes that it knows, and the nudge of the RBF's centres."""
+    """The k-NN, the classes that it knows, and the adaptation of the RBF's centres."""
     x, y = (
         np.concatenate([lesson.exemplars for lesson in lessons]),
         np.concatenate([lesson.labels for lesson in lessons]),
@@ -95,10 +95,10 @@ def _fit(model: TextModel, lessons: Sequence[_Lesson]) -> tuple[Pipeline, Array,
     chosen = np.random.default_rng(0).permutation(len(y))[:_MOST_EXEMPLARS]
     known, numbers = np.unique(y[chosen], return_inverse=True)
     neighbours = make_pipeline(Discriminant(x.shape[1], 0.3), Neighbours(_K)).fit(x[chosen], numbers)
-    return neighbours, known, _nudge(x, y, np.log(model.classify(x)[0] + 1e-9))
+    return neighbours, known, _adapt(x, y, np.log(model.classify(x)[0] + 1e-9))
 
 
-def _nudge(x: Array, y: Array, scores: Array) -> Array:
+def _adapt(x: Array, y: Array, scores: Array) -> Array:
     """The linear term, with its constant as the last row, that best corrects `scores` towards the classes `y`."""
     spread, axes = np.linalg.eigh(np.cov(x.T))
     whiten = axes / np.sqrt(spread + 0.3 * spread.mean())
@@ -131,7 +131,7 @@ def _check(model: TextModel, lessons: list[_Lesson]) -> Array:
     table = np.zeros((len(lessons), 1 + len(_WEIGHTS)), int)
     tested = min(len(lessons), 160)
     for fold in range(_FOLDS):
-        neighbours, known, nudge = _fit(
+        neighbours, known, adaptation = _fit(
             model, [lesson for i, lesson in enumerate(lessons) if i % _FOLDS != fold]
         )
         for i in range(fold, tested, _FOLDS):
@@ -145,7 +145,7 @@ def _check(model: TextModel, lessons: list[_Lesson]) -> Array:
             for column, weight in enumerate((0, *_WEIGHTS)):
                 mixed = lesson.probabilities.copy()
                 if weight:
-                    mixed[asked] = mix(mixed[asked], lesson.vectors[asked], nudge, votes, known, weight)
+                    mixed[asked] = mix(mixed[asked], lesson.vectors[asked], adaptation, votes, known, weight)
                 table[i, column] = _errors(model, lesson, mixed)
     return table[:tested]
 
@@ -161,7 +161,7 @@ def teach(model: TextModel, lines: list[TrueLine], out: Path) -> Outcome:
     gains = table[:, 0] - table[:, best]
     # The gain must stand clear of chance, or a clean book would sometimes be made worse.
     proven = gains.sum() > 1.2 * np.sqrt((gains**2).sum())
-    neighbours, known, nudge = _fit(model, lessons)
+    neighbours, known, adaptation = _fit(model, lessons)
     base = {name: (model.folder / name).read_bytes() for name in _BASE_FILES}
     make_folder(out)
     stored = io.BytesIO()
@@ -178,7 +178,7 @@ def teach(model: TextModel, lines: list[TrueLine], out: Path) -> Outcome:
         "knn.onnx": to_onnx(neighbours, lessons[0].vectors),
     }.items():
         write_file(out / name, data)
-    np.save(out / "nudge.npy", nudge)
+    np.save(out / ADAPTATION_FILE, adaptation)
     write_card(
         out,
         kind="taught",

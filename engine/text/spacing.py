@@ -1,0 +1,40 @@
+"""Which of the spaces that the classifier saw really part two words."""
+
+from collections.abc import Container, Sequence
+
+from ..arrays import Ink
+from .strip import STRIDE
+
+_BODY_ROWS = slice(11, 24, 2)  # strip rows that cross every letter, but no subscript or top mark
+_INKED = 0.45  # of full ink; show-through stays below this
+_WIDE_SPACE = (
+    16  # strip columns, or one body: only so loose a line has gaps within words that pass for spaces
+)
+_NARROW = 0.45  # of the line's usual space; the spaces of a justified line differ by less
+_FEWEST_GAPS = 3  # with fewer, a line has no usual space
+
+
+def inked_columns(ink: Ink) -> bytes:
+    """A byte for each strip column: 1 where a letter's body has ink, and 0 elsewhere."""
+    return bytes((ink[_BODY_ROWS].max(axis=0) > _INKED).tobytes())
+
+
+def word_gaps(
+    units: Sequence[int], positions: Sequence[int], inked: bytes, space: int, dependent: Container[int]
+) -> list[int]:
+    """The indices in `units` of the spaces between words. `dependent` holds the units that need a letter."""
+    # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
+    gaps = [i for i, unit in enumerate(units[:-1]) if unit == space and units[i + 1] not in dependent]
+    if len(gaps) < _FEWEST_GAPS:
+        return gaps
+    # Where a line's spaces are wide, a much narrower gap lies within a word. The window is too short to see that.
+    widths = [_width(inked, positions[i] * STRIDE + STRIDE // 2) for i in gaps]
+    usual = sorted(widths)[len(widths) // 2]
+    return [
+        gap for gap, width in zip(gaps, widths, strict=True) if usual < _WIDE_SPACE or width > _NARROW * usual
+    ]
+
+
+def _width(inked: bytes, column: int) -> int:
+    """The widest stretch of paper at or beside `column`."""
+    return max(inked.find(1, x) - inked.rfind(1, 0, x) for x in (column - STRIDE, column, column + STRIDE))
