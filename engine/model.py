@@ -1,6 +1,7 @@
 """What every model offers the stream, and how its files are opened."""
 
 import json
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,10 @@ import numpy as np
 
 from .arrays import Array, Ink
 from .errors import InputError
+
+# onnxruntime sends usage data to its maker, and keeps a device id in the home folder, unless this is set before it
+# is imported. Every use of the engine passes through here first, and child processes inherit it.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 CARD = "card.json"
 CARD_FORMAT = 1
@@ -81,6 +86,7 @@ def open_network(source: Path | bytes) -> Any:
     """An onnxruntime session that uses only the calling thread."""
     import onnxruntime
 
+    onnxruntime.disable_telemetry_events()  # in case the host program imported it before lipiscan
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
     # Strips differ in width, so an arena and memory patterns would only grow.

@@ -2,6 +2,7 @@ import ctypes.util
 import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 import cv2
 import pytest

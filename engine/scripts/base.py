@@ -8,6 +8,9 @@ ZWNJ = "\u200c"
 ZWJ = "\u200d"
 PUNCTUATION = ".,;:?!'\"()[]-—/=+*%&@₹।॥"
 SHARED = " " + string.digits + string.ascii_letters + PUNCTUATION
+RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+SIGNS = "•#°×÷$£±½<>_©{}†" + RAISED_DIGITS
+"""These come last among a model's classes, so that a model without them numbers the others alike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,4 +82,4 @@ class Script:
         if self.reph:
             joined.append(self.reph_unit)
         own = self.consonants + self.vowels + self.sign_units + self.modifiers + self.digits + self.others
-        return ("", *SHARED, *own, self.virama, *self.nukta, *joined)
+        return ("", *SHARED, *own, self.virama, *self.nukta, *joined, *SIGNS)

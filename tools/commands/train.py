@@ -4,6 +4,9 @@ import argparse
 import sys
 from pathlib import Path
 
+from ...engine import UsageError
+from ...engine.catalogue import model_folder
+from ...engine.model import read_card
 from ...engine.scripts import SCRIPTS
 from . import common
 
@@ -32,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (text, "--text", True, "UTF-8 files or folders of them"),
         (text, "--english", False, "English text"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
+        (text, "--unlabelled", False, "folders of scans with no truth; lines read with confidence are used"),
         (glyphs, "--fonts", False, "font files or folders, in which the recipe's letters are drawn"),
         (
             glyphs,
@@ -55,7 +59,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--steps", type=common.positive(int), default=40_000, help="batches of 16 lines; default: 40000"
     )
     text.add_argument(
-        "--init", type=Path, metavar="CHECKPOINT", help="start from another run, even of a sister script"
+        "--init", metavar="NAME|DIR|CHECKPOINT", help="go on from a text model, even of a sister script"
     )
     text.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
     for kind in (text, glyphs):
@@ -64,6 +68,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         kind.add_argument(
             "--credits", type=Path, metavar="FILE", help="the data's sources and licences, one a line"
         )
+
+
+def _start(init: str | None) -> Path | None:
+    if init is None or Path(init).is_file():
+        return Path(init) if init else None
+    if read_card(folder := model_folder(init))["kind"] not in ("text", "taught"):
+        raise UsageError(f"--init {init}: only a text model can be trained further")
+    return folder
 
 
 def run(args: argparse.Namespace) -> int:
@@ -78,7 +90,9 @@ def run(args: argparse.Namespace) -> int:
         from ..train.text.build import TextJob, train_text
 
         work = args.work or args.out.with_name(args.out.name + ".work")
-        data = args.fonts, args.latin_fonts, args.text, args.english, args.pages
-        train_text(TextJob(SCRIPTS[args.lang], *data, args.out, work, args.steps, args.seed, args.init, made))
+        data = args.fonts, args.latin_fonts, args.text, args.english, args.pages, args.unlabelled
+        train_text(
+            TextJob(SCRIPTS[args.lang], *data, args.out, work, args.steps, args.seed, _start(args.init), made)
+        )
     print(args.out)
     return 0

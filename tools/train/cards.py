@@ -28,3 +28,16 @@ def provenance(argv: Sequence[str], credits: Path | None) -> dict[str, Any]:
         "command": command,
         "data": [line for line in read_text(credits).splitlines() if line] if credits else [],
     }
+
+
+def continued(card: dict[str, Any], base: dict[str, Any] | None) -> dict[str, Any]:
+    """`card` with its list of stages. A model that goes on from `base` keeps that one's stages, fonts and credits."""
+    if base is None:
+        return {**card, "stages": [card["command"]]}
+    earlier = base.get("stages") or [base.get("command", "unknown")]
+    return {
+        **card,
+        "families": sorted({*base.get("families", ()), *card.get("families", ())}),
+        "data": list(dict.fromkeys([*card["data"], *(base.get("data") or ())])),
+        "stages": [*earlier, card["command"]],
+    }

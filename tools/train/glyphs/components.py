@@ -105,7 +105,9 @@ def _pieces(font: Font, text: str, units: list[str]) -> Iterator[tuple[Ink, str]
     cutter = Cutter(layers.max(axis=0).astype(np.float32) / 255, subscripts=True)
     pieces = [piece for word in cutter.words() for piece in word]
     if pieces:  # each glyph's units go to the piece that holds most of its ink
-        shares = np.array([layers[:, np.isin(cutter.labels, piece.components)].sum(axis=1) for piece in pieces])
+        shares = np.array(
+            [layers[:, np.isin(cutter.labels, piece.components)].sum(axis=1) for piece in pieces]
+        )
         for i, piece in enumerate(pieces):
             own = [
                 unit

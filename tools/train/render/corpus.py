@@ -1,5 +1,6 @@
 """Words to render: running text, salted with the numbers, marks and rare syllables that it lacks."""
 
+import itertools
 import random
 import string
 from collections.abc import Iterator, Sequence
@@ -9,10 +10,11 @@ from ....engine.errors import InputError
 from ....engine.scripts import ZWJ, ZWNJ, Script
 from ....engine.scripts.spell import UnspellableError, fold, spell
 from ...textfile import read_text
+from . import figures
 
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I", "II", "III", "IV", "V", "X"]
 _ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
-_PAIRS = ["()", "()", "''", '""', "[]"]
+_PAIRS = ["()", "()", "''", '""', "[]", "{}"]
 
 
 def text_files(paths: Sequence[Path]) -> list[Path]:
@@ -31,6 +33,9 @@ class Corpus:
         # The root keeps one large, narrow text from drowning the others.
         self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
         self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
+        # Running text has too few of these to tell them from a colon, a bracket or a zero.
+        marks = set(script.modifiers[1:] + "ఱಱ")
+        self._marked = sorted({word for words in self.texts for word in words if not marks.isdisjoint(word)})
 
     def _words(self, file: Path) -> list[str]:
         words = fold(read_text(file)).split()
@@ -51,19 +56,21 @@ class Corpus:
     def words(self, rng: random.Random) -> Iterator[str]:
         """An endless line."""
         mood = rng.random()
-        numbers, english, rare = 0.035, 0.012, 0.08
-        if mood < 0.04:
+        numbers, english, rare = 0.04, 0.015, 0.06
+        if mood < 0.07:
             numbers = 0.7
-        elif mood < 0.08:
-            english = 0.7
-        elif mood < 0.13:
+        elif mood < 0.1:
+            english = 0.5
+        elif mood < 0.14:
             rare = 0.8
+        elif mood < 0.22 and self._english:
+            yield from self._prose(rng)
         text = rng.choices(self.texts, self._weights)[0]
         at = rng.randrange(len(text))
         while True:
             kind = rng.random()
             if kind < numbers:
-                word = self._number(rng)
+                word = figures.number(self.script.digits, rng)
             elif kind < numbers + english:
                 word = self._latin(rng)
             elif kind < numbers + english + rare:
@@ -72,40 +79,33 @@ class Corpus:
                 word = text[(at := (at + 1) % len(text))]
                 if kind > 0.993 and not word[-1].isascii():
                     word += self.script.others[0]  # avagraha marks a held vowel in verse
-            mark = rng.random()
-            if mark < 0.07 and word[-1] not in string.punctuation:
-                word += rng.choice(_ENDINGS)
-            elif mark < 0.10:
-                pair = rng.choice(_PAIRS)
-                word = rng.choice((pair[0] + word + pair[1], pair[0] + word, word + pair[1]))
-            elif mark < 0.115:
-                word += rng.choice("--——===/,.+") + rng.choice(text)
-            elif mark < 0.135:
-                yield rng.choice("!!?;।।।।॥॥॥--—=+&*/")
-            yield word
+                elif kind > 0.975 and self._marked:
+                    word = rng.choice(self._marked)
+            yield from _punctuated(word, text, rng)
 
-    def _number(self, rng: random.Random) -> str:
-        digits = rng.choice((self.script.digits, string.digits))
-        first, second = ("".join(rng.choices(digits, k=rng.choice((1, 1, 2, 2, 3, 4)))) for _ in range(2))
-        plain = (first, first, first, f"{first}.", f"({first})", f"{first})")
-        rare = (
-            f"₹{first}",
-            f"{first}%",
-            f"॥{first}॥",
-            f"॥{first}॥",
-            f"{first}/{second}/{first}",
-            *(first + mark + second for mark in "..,,--//:"),
-        )
-        return rng.choice(plain if rng.random() < 0.6 else rare)
+    def _prose(self, rng: random.Random) -> Iterator[str]:
+        """An endless line of English, as running text, a title or capitals."""
+        case = rng.choice((str, str, str, str, str.upper, str.upper, str.capitalize))
+        for at in itertools.count(rng.randrange(len(self._english))):
+            kind, word = rng.random(), case(self._english[at % len(self._english)])
+            yield (
+                figures.number(string.digits, rng)
+                if kind < 0.06
+                else self._latin(rng)
+                if kind < 0.14
+                else word
+            )
 
     def _latin(self, rng: random.Random) -> str:
         kind = rng.random()
-        if kind < 0.12:
+        if kind < 0.1:
             return rng.choice(("({})", "{})", "{}.", "{}")).format(rng.choice(_ROMAN))
         if kind < 0.25 or not self._english:
             return "".join(rng.choices(string.ascii_letters + "@&", k=rng.randint(1, 5)))
+        if kind < 0.5:
+            return figures.address(self._english, rng)
         word = rng.choice(self._english)
-        return word.upper() if kind < 0.33 else word.capitalize() if kind < 0.5 else word
+        return word.upper() if kind < 0.62 else word.capitalize() if kind < 0.8 else word
 
     def _syllable(self, rng: random.Random) -> str:
         s = self.script
@@ -127,3 +127,21 @@ class Corpus:
             return text + s.virama + ZWNJ
         text += rng.choice(s.signs) if end < 0.7 else ""
         return text + (rng.choice(s.modifiers * 2 + s.others) if rng.random() < 0.18 else "")
+
+
+def _punctuated(word: str, text: Sequence[str], rng: random.Random) -> Iterator[str]:
+    mark = rng.random()
+    if mark < 0.07 and word[-1] not in string.punctuation:
+        word += rng.choice(_ENDINGS)
+    elif mark < 0.10:
+        pair = rng.choice(_PAIRS)
+        word = rng.choice((pair[0] + word + pair[1], pair[0] + word, word + pair[1]))
+    elif mark < 0.115:
+        word += rng.choice("--——===/,.+") + rng.choice(text)
+    elif mark < 0.135:
+        yield rng.choice("!!?;।।।।॥॥॥--—=+&*/")
+    elif mark < 0.15:
+        yield rng.choice("••••×÷<>©±#=")
+    elif mark < 0.161:
+        word += rng.choice(("", "", ".", ",")) + figures.footnote(rng)
+    yield word

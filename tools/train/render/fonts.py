@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+import cv2
 import freetype
 import numpy as np
 import uharfbuzz as hb
@@ -39,7 +40,9 @@ class Font:
         try:
             tables = TTFont(path, lazy=True)
             self.chars = frozenset(map(chr, tables.getBestCmap() or ()))
-            self.family = re.sub(r" (Thin|Light|Medium|Semi|Extra|Black|Cond|Bold).*", "", _family(tables))
+            self.family = re.sub(
+                r" (Thin|Light|Medium|Semi|Demi|Extra|Black|Cond|Bold).*", "", _family(tables)
+            )
             data = path.read_bytes()
             if tables.flavor:
                 tables.flavor = None
@@ -51,6 +54,7 @@ class Font:
         self._shaper = hb.Font(hb.Face(data))
         self.middle = 0.0  # of the body, from the baseline
         self.has_reph = True
+        self.languages = ["en"]  # those in which it shapes its script
         self.faults: list[str] = []  # patterns of text that this font draws wrongly
         self._resize(48.0)
 
@@ -59,6 +63,7 @@ class Font:
         self._face.set_char_size(round(em * 64))
         self._shaper.scale = (round(em * 64), round(em * 64))
         self._bitmaps: dict[int, tuple[Array, int, int]] = {}
+        self._letters: dict[str, Array] = {}
 
     def fit(self, sample: str, body: float = DRAWN_BODY) -> None:
         """Scale the font so that the engine would measure `sample` as `body` pixels high."""
@@ -70,7 +75,7 @@ class Font:
         self.middle = (middle - 200) * body / height
         self._resize(self._em * body / height)
 
-    def check(self, script: Script) -> None:
+    def check(self, script: Script, latin: "Font | None" = None) -> None:
         """Note where the font's drawing differs from the script's units, so that no label is wrong."""
         ka, virama = script.consonants[0], script.virama
         ra = self.shape(script.ra)[0].bitmap
@@ -83,8 +88,28 @@ class Font:
             eyelash = self.shape(script.ra + script.nukta + virama + script.consonants[25])
             if len(eyelash) != 2 or eyelash[0].bitmap is ra or not eyelash[0].advance:
                 self.faults.append(script.eyelash_unit)
+        if not script.subscripts:  # some fonts join nothing in a language that they do not list
+            joins = script.reph_unit + ka
+            joined = [
+                lang for lang in script.shaping_languages if self.shape(joins, lang)[0].bitmap is not ra
+            ]
+            self.languages = joined or ["en"]
+        else:
+            self.languages = list(script.shaping_languages)
+        pairs = zip(script.digits[3:9], "345678", strict=True)
+        if (
+            latin
+            and np.mean([_likeness(self.bitmap(own), latin.bitmap(other)) for own, other in pairs]) > 0.45
+        ):
+            self.faults.append(f"[{script.digits}]")  # it draws Latin figures for them
         if script.reph and script.subscripts:
             self.has_reph = self.shape(script.reph_unit + ka)[0].bitmap is self.shape(ka)[0].bitmap
+
+    def bitmap(self, letter: str) -> Array:
+        """The same array that `shape` gives wherever it draws this letter plainly."""
+        if letter not in self._letters:
+            self._letters[letter] = self.shape(letter)[0].bitmap
+        return self._letters[letter]
 
     def shape(self, text: str, language: str = "en", old_digits: bool = False) -> list[Glyph]:
         buffer = hb.Buffer()
@@ -109,6 +134,14 @@ class Font:
         pixels = np.frombuffer(data, np.uint8).reshape(raw.rows, raw.pitch)
         self._bitmaps[index] = pixels, slot.bitmap_left, slot.bitmap_top
         return self._bitmaps[index]
+
+
+def _likeness(one: Array, other: Array) -> float:
+    """The correlation of two bitmaps, each stretched to a small square."""
+    if not (one.size and other.size):
+        return 0.0
+    a, b = (cv2.resize(each, (8, 8), interpolation=cv2.INTER_AREA).ravel() for each in (one, other))
+    return float(np.corrcoef(a, b)[0, 1]) if a.std() and b.std() else 0.0
 
 
 def _family(tables: TTFont) -> str:

@@ -6,19 +6,24 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from ....engine.arrays import Array
-from ....engine.scripts import ZWJ, Script
+from ....engine.scripts import ZWJ, ZWNJ, Script
+from ....engine.scripts.base import PUNCTUATION, RAISED_DIGITS, SIGNS
 from ....engine.scripts.spell import UnspellableError, spell
 from ....engine.text.strip import CENTRE, HEIGHT
+from . import sorts
 from .fonts import DRAWN_BODY, Font, Glyph
 
 ROWS = 2 * HEIGHT + 32
 MIDDLE = 2 * CENTRE + 16
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
-_RUNS = re.compile(r"[A-Za-z0-9@&%]+|[.,;:?!)\]]|[-—/=+*₹।॥(\['\"‘’“”–|]|[^!-~—₹।॥‘’“”–]+")
+_MARKS = re.escape("".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%"))))
+_RUNS = re.compile(f"[A-Za-z0-9@&%]+|[{RAISED_DIGITS}]+|[{_MARKS}]|[^!-~{_MARKS}{RAISED_DIGITS}]+")
+_LOWERED = str.maketrans(RAISED_DIGITS, "0123456789")
+Placed = tuple[Array, float, float]
+"""A bitmap, with its left and top."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class _Style:
     old_digits: bool
     curly: bool
     hooks: bool  # subscript ra is drawn before its base
+    looped: int  # 0, or the seed of this line's pen-drawn न, म and ग
+    accents: bool  # Vedic ones, which have no unit
 
 
 class Typesetter:
@@ -44,7 +51,7 @@ class Typesetter:
         self.script, self._fonts, self._latin = script, fonts, latin
         for font in fonts:
             font.fit(sample)
-            font.check(script)
+            font.check(script, latin[0])
         for font in latin:
             font.fit(_LATIN_SAMPLE, DRAWN_BODY * 0.95)
         # Families count about alike, however many weights they come in.
@@ -78,7 +85,9 @@ class Typesetter:
             for bitmap, left, top in placed:
                 stamp(canvas, bitmap, left, top)
             units += [" ", *spelt] if units and word[0] not in ".,;:?!)" else spelt
-            x = end + style.space * (rng.uniform(0.85, 1.2) if rng.random() < 0.97 else rng.uniform(2, 5))
+            # Latin letters have side bearings of their own, and no printer sets their words as tightly.
+            space = max(style.space, 0.42 * DRAWN_BODY) if word.isascii() else style.space
+            x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 0.97 else rng.uniform(2, 5))
         return canvas, units
 
     def _style(self, rng: random.Random) -> _Style:
@@ -86,10 +95,13 @@ class Typesetter:
         loose = rng.uniform(0.03, 0.2 if self.script.subscripts else 0.08) * DRAWN_BODY * metal
         tracking = rng.uniform(-0.04, 0.1) if self.script.subscripts else rng.uniform(-0.02, 0.02)
         space = rng.uniform(0.3, 0.8) if rng.random() < 0.65 else rng.uniform(0.8, 1.6)
+        if not metal and rng.random() < 0.15:  # a tight line, as newspapers set them
+            space, tracking = rng.uniform(0.17, 0.32), min(tracking, 0)
+        font = rng.choices(self._fonts, self._weights)[0]
         return _Style(
-            font=rng.choices(self._fonts, self._weights)[0],
+            font=font,
             latin=rng.choice(self._latin),
-            language=rng.choice(self.script.shaping_languages),
+            language=rng.choice(font.languages),
             space=(space + max(tracking, 0)) * DRAWN_BODY + 1.5 * loose,
             tracking=tracking * DRAWN_BODY,
             loose=loose,
@@ -98,71 +110,64 @@ class Typesetter:
             tucked=not metal and rng.random() < 0.45,
             sub_size=rng.uniform(0.8, 1.2),
             sign_size=rng.uniform(0.78, 1.2),
-            old_digits=rng.random() < 0.3,
+            old_digits=rng.random() < 0.22,
             curly=rng.random() < 0.8,
             hooks=self.script.ra_before and rng.random() < 0.45,
+            looped=rng.randint(1, 1 << 20) * (not self.script.subscripts and rng.random() < 0.14),
+            accents=rng.random() < (0.01 if self.script.subscripts else 0.025),
         )
 
-    def _word(
-        self, word: str, style: _Style, x: float, rng: random.Random
-    ) -> tuple[list[tuple[Array, float, float]], float]:
+    def _word(self, word: str, style: _Style, x: float, rng: random.Random) -> tuple[list[Placed], float]:
         """Bitmaps with their places, and the word's right edge. No bitmaps if no font has its letters."""
-        placed: list[tuple[Array, float, float]] = []
-        end = x
-        baseline = MIDDLE - style.font.middle
-        runs = _RUNS.findall(word)
+        pen, runs = _Pen(x, x, []), _RUNS.findall(word)
         for i, run in enumerate(runs):
-            if style.curly and run in "'\"":
-                run = {"'": "’‘", '"': "”“"}[run][i == 0]
-            elif run == "-" and rng.random() < 0.2:
-                run = "–"
-            elif run in "।॥" and rng.random() < 0.2:
-                run = "|" * (1 + (run == "॥"))
-            wanted = set(run) - {ZWJ, "\u200c"}
-            # Many Indic fonts keep their own digits and letters at the Latin code points.
-            own = style.font.chars >= wanted and not (
-                run.isascii() and (run[0] not in ".,;:?!()-" or style.old_digits)
-            )
-            font = style.font if own else style.latin
-            if not font.chars >= wanted:
+            run = _as_printed(run, i == 0, style, rng)
+            font = _font_for(run, word, style)
+            if font is None:
                 return [], x
-            if i and (run in ";:?!”’।॥—" or runs[i - 1] in "'\"(—") and rng.random() < 0.4:
-                x += rng.uniform(0, 0.5 if run in ";:?!" else 0.2) * DRAWN_BODY
-            level = baseline if own else MIDDLE - font.middle + 1
-            cluster = -1
-            run, hooked = self._unhook(run) if style.hooks else (run, set())
-            if not self.script.subscripts:  # more fonts know the eyelash by this spelling
-                run = run.replace(
-                    self.script.eyelash_unit, self.script.ra + self.script.nukta + self.script.virama
-                )
-            for glyph in font.shape(run, style.language, style.old_digits):
-                if not own or not run[0].isalpha() or run[glyph.cluster] in self.script.others:
-                    glyph = _scaled(glyph, style.sign_size, style.sign_size)
-                if glyph.cluster != cluster and glyph.cluster in hooked:
-                    placed.append((_hook(rng), x, MIDDLE - 0.7 * DRAWN_BODY))
-                    x += rng.uniform(0.25, 0.5) * DRAWN_BODY
-                x += style.tracking if glyph.cluster != cluster and own else 0
-                if (
-                    style.loose
-                    and self.script.subscripts
-                    and 0 <= cluster != glyph.cluster
-                    and rng.random() < 0.1
-                ):
-                    x += (
-                        rng.uniform(0, 0.4) * style.space
-                    )  # a wide sort, in a line whose true spaces are wider
-                bitmap, left, top, extra = self._loosen(glyph, style, rng) if own else _as_is(glyph)
+            if (
+                i
+                and (run in ";:?!”’।॥—" or runs[i - 1] in "'\"(—")
+                and not word.isascii()
+                and rng.random() < 0.4
+            ):
+                pen.x += rng.uniform(0, 0.5 if run in ";:?!" else 0.2) * DRAWN_BODY
+            if font is style.latin:
+                _set_latin(run, style, pen, rng)
+            else:
+                self._set_own(run, style, pen, rng)
+        return pen.placed, max(pen.end, pen.x)
+
+    def _set_own(self, run: str, style: _Style, pen: "_Pen", rng: random.Random) -> None:
+        """Set a run in the script's own font, syllable by syllable."""
+        script, font, cluster = self.script, style.font, -1
+        run, hooked = self._unhook(run) if style.hooks else (run, set())
+        if not script.subscripts:  # more fonts know the eyelash by this spelling
+            run = run.replace(script.eyelash_unit, script.ra + script.nukta + script.virama)
+        for glyph in font.shape(run, style.language, style.old_digits):
+            if style.looped:
+                glyph = sorts.looped(glyph, font, style.looped)
+            if not run[0].isalpha() or run[glyph.cluster] in script.others:
+                glyph = sorts.scaled(glyph, style.sign_size, style.sign_size)
+            if glyph.cluster != cluster:
+                self._start_syllable(glyph.cluster in hooked, cluster < 0, style, pen, rng)
                 cluster = glyph.cluster
-                if bitmap.size:
-                    placed.append((bitmap, x + left, level + top))
-                    end = max(
-                        end,
-                        x
-                        + left
-                        + bitmap.shape[1] * (1 if top < style.font.middle else 0.0 if style.tucked else 0.6),
-                    )
-                x += glyph.advance + extra
-        return placed, max(end, x)
+            bitmap, left, top, extra = self._loosen(glyph, style, rng)
+            # A subscript may reach under the gap that follows its word.
+            reach = 1 if top < font.middle else 0.0 if style.tucked else 0.6
+            pen.put(bitmap, left, MIDDLE - font.middle + top, glyph.advance + extra, reach)
+
+    def _start_syllable(
+        self, hooked: bool, first: bool, style: _Style, pen: "_Pen", rng: random.Random
+    ) -> None:
+        if hooked:
+            pen.put(sorts.hook(rng), 0, MIDDLE - 0.7 * DRAWN_BODY, rng.uniform(0.25, 0.5) * DRAWN_BODY, 0)
+        if style.accents and rng.random() < 0.35:
+            bitmap, left, down = sorts.vedic_accent(rng)
+            pen.put(bitmap, left, MIDDLE + down, 0, 0)
+        pen.x += style.tracking
+        if style.loose and self.script.subscripts and not first and rng.random() < 0.1:
+            pen.x += rng.uniform(0, 0.4) * style.space  # a wide sort, in a line whose true spaces are wider
 
     def _unhook(self, run: str) -> tuple[str, set[int]]:
         """`run` without its subscript ras, and where the syllables that had one now start."""
@@ -180,7 +185,7 @@ class Typesetter:
         if not bitmap.size:
             return bitmap, left, top, extra
         if self.script.subscripts and top > style.font.middle + 0.15 * DRAWN_BODY and len(bitmap) > 11:
-            bitmap = _scaled(glyph, style.sub_size * rng.uniform(0.9, 1.1), style.sub_size).bitmap
+            bitmap = sorts.scaled(glyph, style.sub_size * rng.uniform(0.9, 1.1), style.sub_size).bitmap
             extra = style.own_width * bitmap.shape[1] * rng.uniform(0.6, 1.1)
             if style.tucked:
                 return (
@@ -192,7 +197,7 @@ class Typesetter:
             return bitmap, left + extra * 0.7, top + style.drop + rng.uniform(-1, 1), extra
         if style.loose:
             if bitmap.shape[1] > 1.25 * DRAWN_BODY and self.script.subscripts and rng.random() < 0.6:
-                bitmap, extra = _part(bitmap, style.loose, rng)
+                bitmap, extra = sorts.part(bitmap, style.loose, rng)
             if glyph.advance > 0:
                 gap = rng.uniform(0, style.loose)
                 left, extra = left + gap, extra + gap
@@ -202,46 +207,63 @@ class Typesetter:
             top += rng.gauss(0, 0.7)
         if rng.random() < 0.35:  # no two typefaces give a letter the same proportions
             taller = rng.uniform(0.93, 1.07) if self.script.subscripts else 1  # a headline must stay level
-            new = _resized(bitmap, rng.uniform(0.85, 1.17), taller)
+            new = sorts.resized(bitmap, rng.uniform(0.85, 1.17), taller)
             top += (len(bitmap) - len(new)) / 2
             extra += (new.shape[1] - bitmap.shape[1]) * (glyph.advance > 0)
             bitmap = new
         return bitmap, left, top, extra
 
 
-def _resized(bitmap: Array, wider: float, taller: float) -> Array:
-    size = max(round(bitmap.shape[1] * wider), 1), max(round(len(bitmap) * taller), 1)
-    return cv2.resize(bitmap, size) if bitmap.size else bitmap
+@dataclass(slots=True)
+class _Pen:
+    x: float
+    end: float
+    """The right edge of the ink so far."""
+    placed: list[Placed]
+
+    def put(self, bitmap: Array, left: float, top: float, advance: float, reach: float = 1.0) -> None:
+        """`reach` is the share of the bitmap's width that counts towards the word's edge."""
+        if bitmap.size:
+            self.placed.append((bitmap, self.x + left, top))
+            self.end = max(self.end, self.x + left + reach * bitmap.shape[1])
+        self.x += advance
 
 
-def _scaled(glyph: Glyph, wider: float, taller: float) -> Glyph:
-    bitmap = _resized(glyph.bitmap, wider, taller)
-    return Glyph(bitmap, glyph.left * wider, glyph.top * taller, glyph.advance * wider, glyph.cluster)
+def _as_printed(run: str, first: bool, style: _Style, rng: random.Random) -> str:
+    """One of the characters that printers use for the same unit."""
+    if style.curly and run in "'\"":
+        return {"'": "’‘", '"': "”“"}[run][first]
+    if run == "-" and rng.random() < 0.2:
+        return "–"
+    if run in "।॥" and rng.random() < 0.2:
+        return "|" * (1 + (run == "॥"))
+    return run
+
+
+def _font_for(run: str, word: str, style: _Style) -> Font | None:
+    wanted = set(run.translate(_LOWERED)) - {ZWJ, ZWNJ}
+    # Many Indic fonts keep their own digits and letters at the Latin code points.
+    latin = run[0] in SIGNS or (
+        run.isascii() and (run[0] not in ".,;:?!()-" or style.old_digits or word.isascii())
+    )
+    font = style.font if style.font.chars >= wanted and not latin else style.latin
+    return font if font.chars >= wanted else None
+
+
+def _set_latin(run: str, style: _Style, pen: _Pen, rng: random.Random) -> None:
+    size, level = style.sign_size, MIDDLE - style.latin.middle + 1
+    if run[0] in RAISED_DIGITS:  # few fonts have them all, and printers use small figures anyway
+        size, level = size * rng.uniform(0.55, 0.72), level - rng.uniform(0.42, 0.7) * DRAWN_BODY
+    elif run == "•":
+        size *= (grown := rng.uniform(0.8, 1.6))
+        level += (grown - 1) * DRAWN_BODY / 2
+    for glyph in style.latin.shape(run.translate(_LOWERED), "en", style.old_digits):
+        glyph = sorts.scaled(glyph, size, size)
+        pen.put(glyph.bitmap, glyph.left, level + glyph.top, glyph.advance + max(style.tracking, 0) / 2)
 
 
 def _as_is(glyph: Glyph) -> tuple[Array, float, float, float]:
     return glyph.bitmap, glyph.left, glyph.top, 0.0
-
-
-def _hook(rng: random.Random) -> Array:
-    """The old ra-vottu: a stem left of the letter that turns in under it."""
-    bitmap = np.zeros((64, 40), np.uint8)
-    bow, foot, bottom = rng.uniform(0, 7), rng.uniform(10, 24), rng.uniform(42, 54)
-    t = np.linspace(0, 1, 12)[:, None]
-    knots = np.array([(4 + bow, rng.uniform(2, 12)), (2 - bow, 30), (0, bottom + 6), (foot, bottom)])
-    curve = (1 - t) ** 3 * knots[0] + 3 * t * (1 - t) * ((1 - t) * knots[1] + t * knots[2]) + t**3 * knots[3]
-    cv2.polylines(bitmap, [(curve + 1).astype(np.int32)], False, 255, rng.randint(2, 4), cv2.LINE_AA)
-    return bitmap
-
-
-def _part(bitmap: Array, loose: float, rng: random.Random) -> tuple[Array, float]:
-    """Open a gap at a thin joint of a wide glyph, which metal type builds from two pieces (ಮ, ಯ, ಕಾ)."""
-    width = bitmap.shape[1]
-    low = int(width * rng.uniform(0.35, 0.65))
-    joint = low + int(bitmap[:, low : low + width // 4].sum(axis=0).argmin())
-    gap = round(rng.uniform(0.3, 1) * loose)
-    blank = np.zeros((len(bitmap), gap), np.uint8)
-    return np.hstack((bitmap[:, :joint], blank, bitmap[:, joint:])), float(gap)
 
 
 def stamp(canvas: Array, bitmap: Array, left: float, top: float) -> None:

@@ -11,6 +11,7 @@ from .fonts import DRAWN_BODY
 from .typeset import MIDDLE, ROWS, stamp
 
 _FIELD = (256, 4096)
+_SCREEN_SHARE = 0.2  # of drawn lines: e-papers, screenshots and pictures sent through chat apps
 
 
 class Press:
@@ -43,13 +44,18 @@ class Press:
         page = type_.copy()
         for side in (-1, 1):
             if rng.random() < 0.55:
-                stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.75, 2.7) * DRAWN_BODY)
+                stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.55, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
         ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
-        ink = cv2.resize(
-            ink if printed else self._print(ink, rng), (self.width, HEIGHT), interpolation=cv2.INTER_AREA
-        )
-        return self._paper(ink, other, rng)
+        on_screen = not printed and rng.random() < _SCREEN_SHARE
+        if not printed and rng.random() < 0.05:  # a headline's weight
+            ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(2, 4)), np.uint8))
+        if not (printed or on_screen):
+            ink = self._print(ink, rng)
+        ink = cv2.resize(ink, (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
+        if rng.random() < 0.07:
+            _overprint(ink, other, rng)
+        return _screenshot(ink, rng) if on_screen else self._paper(ink, other, rng)
 
     def _warp(self, page: Array, middle: float, body: float, rng: random.Random) -> Array:
         y = (self._y[:, :1] - 2 * CENTRE) * np.float32(body / DRAWN_BODY)
@@ -110,10 +116,45 @@ class Press:
         return np.asarray(np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255), np.uint8)
 
 
+def _screenshot(ink: Array, rng: random.Random) -> Grey:
+    """Unworn type with a body of 6 to 12 pixels, compressed, and enlarged again as the engine does."""
+    zoom = rng.uniform(0.38, 0.75)
+    small = cv2.resize(ink, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA) ** np.float32(
+        rng.uniform(0.7, 1.4)
+    )
+    if rng.random() < 0.3:
+        small = cv2.GaussianBlur(small, (3, 3), rng.uniform(0.3, 0.6))
+    grey = cv2.convertScaleAbs(1 - small * np.float32(rng.uniform(0.55, 1)), alpha=rng.uniform(190, 255))
+    if rng.random() < 0.7:
+        packed = cv2.imencode(".jpg", grey, (cv2.IMWRITE_JPEG_QUALITY, rng.randint(30, 90)))[1]
+        grey = np.asarray(cv2.imdecode(packed, cv2.IMREAD_GRAYSCALE))
+    return cv2.resize(grey, ink.shape[::-1], interpolation=rng.choice((cv2.INTER_LINEAR, cv2.INTER_CUBIC)))
+
+
+def _overprint(ink: Array, other: Array, rng: random.Random) -> None:
+    """Add a watermark's large pale letters, or a stamp's rings and slanting words, across a line."""
+    rows, width = ink.shape
+    x, turn = rng.uniform(0, width), rng.choice((-1, 1)) * rng.uniform(12, 60)
+    watermark = rng.random() < 0.4
+    matrix = cv2.getRotationMatrix2D(
+        (100.0, MIDDLE), turn, rng.uniform(1, 3) if watermark else rng.uniform(0.3, 0.55)
+    )
+    matrix[:, 2] += (x - 100, rows / 2 - MIDDLE)
+    mark = cv2.warpAffine(other[:, : rng.randint(150, 400)], matrix, (width, rows))
+    if not watermark:
+        mark *= rng.random() < 0.6
+        radius = rng.randint(30, 90)
+        centre = round(x), rng.randint(-radius, rows + radius)
+        for share in (1, 0.9, 0.72)[: rng.randint(1, 3)]:
+            cv2.circle(mark, centre, round(radius * share), 255, rng.choice((1, 1, 2)), cv2.LINE_AA)
+    strength = rng.uniform(0.15, 0.4) if watermark else rng.uniform(0.35, 0.8)
+    ink += (1 - ink) * mark * np.float32(strength / 255)
+
+
 def _clutter(page: Array, type_: Array, rng: random.Random) -> None:
     """Add what is ink but not text: rules, underlines, specks and bits of pictures."""
     rows, width = page.shape
-    if rng.random() < 0.08:
+    if rng.random() < 0.13:
         y = (
             MIDDLE
             + rng.choice((rng.uniform(0.6, 1.4), rng.uniform(0.6, 1.4), -rng.uniform(0.8, 1.1))) * DRAWN_BODY

@@ -1,5 +1,7 @@
 """Pairs the lines of a real page with its true text, without needing boxes."""
 
+import contextlib
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +10,7 @@ import numpy as np
 from rapidfuzz import fuzz
 from rapidfuzz.distance import Levenshtein
 
+from ....device.files.folders import list_images
 from ....device.files.images import open_pages
 from ....engine import Reader
 from ....engine.arrays import Array, Grey, Ink
@@ -17,6 +20,7 @@ from ....engine.text.cut import Strip
 from ....engine.text.recognise import TextModel
 from ...labelled import labelled_images
 
+_SURE = 0.7  # a word's confidence; above this, nearly all are right
 _UNKNOWN = "\uffff"
 
 
@@ -33,13 +37,30 @@ def true_lines(model: TextModel, folder: Path, worst: float) -> Iterator[TrueLin
             yield from _align_page(model, page, truth, worst)
 
 
-def _align_page(model: TextModel, page: Grey, truth: str, worst: float) -> Iterator[TrueLine]:
+def sure_lines(model: TextModel, folder: Path) -> Iterator[TrueLine]:
+    """Model-labelled lines of pages with no truth: those in which every word was read with confidence."""
+    for image in list_images(folder):
+        for page in open_pages(image):
+            for strip, reading in _lines(model, page):
+                if len(reading.spans) > 1 and min(span.confidence for span in reading.spans) > _SURE:
+                    units = " ".join(span.text for span in reading.spans)
+                    with contextlib.suppress(UnspellableError):
+                        yield TrueLine(
+                            np.array(strip.ink), spell(re.sub(r" (?=[.,;:?!)])", "", units), model.script)
+                        )
+
+
+def _lines(model: TextModel, page: Grey) -> list[tuple[Strip, Reading]]:
     seen: list[tuple[Strip, Reading]] = []
     reader = Reader(
         model, observer=lambda strip, reading, kept: seen.append((strip, reading)) if kept else None
     )
     reader.feed(page)
     reader.end_page()
+    return seen
+
+
+def _align_page(model: TextModel, page: Grey, truth: str, worst: float) -> Iterator[TrueLine]:
     # One character for each unit, so that string matching can be used on units.
     code = {unit: chr(i) for i, unit in enumerate(model.units)}
     space = code[" "]
@@ -54,7 +75,7 @@ def _align_page(model: TextModel, page: Grey, truth: str, worst: float) -> Itera
     for mark in ".,;:?!)":  # the models never put a space before these
         whole = whole.replace(space + code[mark], code[mark])
     spaces = [i for i, c in enumerate(whole) if c == space]
-    for strip, reading in seen:
+    for strip, reading in _lines(model, page):
         read = "".join(map(chr, reading.units))
         found = fuzz.partial_ratio_alignment(read, whole)
         if found is None or len(read) < 5:

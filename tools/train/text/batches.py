@@ -13,7 +13,8 @@ from .real import RealWord, real_line
 
 LINES = 16
 WIDTH = 352
-_NO_TEXT_SHARE = 0.025
+_MOST_REAL = 5  # lines of a batch
+_NO_TEXT_SHARE = 0.02
 _WORDS_A_LINE = (
     1000  # real words for each real line in a batch: few words repeated often would be learnt by heart
 )
@@ -26,16 +27,20 @@ class Batches:
         self._index = {unit: i for i, unit in enumerate(corpus.script.units)}
         self.real: list[RealWord] = []
 
+    def sample(self) -> Array:
+        """Typical strips, for measuring the range of each layer."""
+        return np.concatenate([self.batch(step)[0] for step in range(6)])
+
     def batch(self, step: int, short: bool = False) -> tuple[Array, list[list[int]]]:
         """Ink of shape (LINES, 1, 40, WIDTH) and each line's classes. Short lines are easier to align."""
         rng = random.Random(self._seed * 1_000_003 + step)
-        real = min(-(-len(self.real) // _WORDS_A_LINE), LINES // 4)
+        real = min(-(-len(self.real) // _WORDS_A_LINE), _MOST_REAL)
         set_lines = []
         for _ in range(LINES - real):
             words = self._corpus.words(rng)
             count = rng.choice((1, 1, 2)) if short or rng.random() < 0.04 else 99
             # Narrow and wide type, and a hand scanner's changing speed, all change the aspect.
-            width = round(2 * WIDTH * rng.lognormvariate(0.02, 0.13))
+            width = round(2 * WIDTH * rng.lognormvariate(0.02, 0.13 if rng.random() < 0.88 else 0.27))
             set_lines.append(self._typesetter.line((next(words) for _ in range(count)), width, rng))
         lines = []
         for i, (type_, units) in enumerate(set_lines):

@@ -3,6 +3,7 @@
 import pickle
 import sys
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,18 +17,19 @@ from ....engine.scripts import Script
 from ....engine.scripts.spell import UnspellableError, fold, spell
 from ....engine.text.recognise import TextModel
 from ...labelled import labelled_images
-from ..cards import write_card
+from ..cards import continued, write_card
 from ..render.corpus import Corpus
 from ..render.fonts import load_fonts
 from ..render.typeset import Typesetter
-from .align import true_lines
+from .align import sure_lines, true_lines
 from .batches import Batches
 from .counting import build_ngram, token_stream
 from .export import export_features, export_rbf
 from .fit import Trainer
-from .real import WORST_LINE, cut_words
+from .real import WORST_LINE, RealWord, cut_words
 
-_REAL_FROM = 0.1  # of the run; by then the model reads well enough to align real pages with their text
+# The shares of a run at which real pages are aligned with their text. A better model aligns more words.
+_ALIGN, _ALIGN_FROM_NOTHING = (0, 0.12, 0.4), (0.1, 0.4)
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class TextJob:
     text: list[Path]
     english: list[Path]
     pages: list[Path]
+    unlabelled: list[Path]
     out: Path
     work: Path
     steps: int
@@ -68,18 +71,25 @@ def train_text(job: TextJob) -> None:
         )
     )
     card = {"families": sorted({font.family for font in fonts + latin}), **job.provenance}
-    if job.pages:
-        words = job.work / "real-words.pickle"  # kept, so that a resumed run trains on the same ones
+    card = continued(card, read_card(job.init) if job.init and job.init.is_dir() else None)
+    shares = (_ALIGN_FROM_NOTHING if trainer.from_nothing else _ALIGN) if job.pages or job.unlabelled else ()
+    for number, share in enumerate(shares):
+        words = (
+            job.work / f"real-words-{number}.pickle"
+        )  # kept, so that a resumed run trains on the same ones
         if not words.exists():
-            trainer.run(round(_REAL_FROM * job.steps))
+            trainer.run(round(share * job.steps))
             _write_model(job, job.work, trainer, ngram, card)
-            model = TextModel(job.work, read_card(job.work))
-            lines = (line for folder in job.pages for line in true_lines(model, folder, WORST_LINE))
-            write_file(words, pickle.dumps(cut_words(model, lines)))
+            write_file(words, pickle.dumps(_real_words(job, TextModel(job.work, read_card(job.work)))))
         batches.real = pickle.loads(words.read_bytes())
         print(f"{len(batches.real)} real words agree with their truth", file=sys.stderr)
     trainer.run(job.steps)
     _write_model(job, job.out, trainer, ngram, card)
+
+
+def _real_words(job: TextJob, model: TextModel) -> list[RealWord]:
+    labelled = (line for folder in job.pages for line in true_lines(model, folder, WORST_LINE))
+    return cut_words(model, chain(labelled, *(sure_lines(model, folder) for folder in job.unlabelled)))
 
 
 def _units(word: str, script: Script) -> list[str]:
@@ -91,7 +101,7 @@ def _units(word: str, script: Script) -> list[str]:
 
 def _write_model(job: TextJob, folder: Path, trainer: Trainer, ngram: Array, card: dict[str, Any]) -> None:
     make_folder(folder)
-    sample = np.concatenate([trainer.batches.batch(step)[0] for step in range(6)])
+    sample = trainer.batches.sample()
     features, rbf = export_features(trainer.network, sample), export_rbf(trainer.network)
     write_file(folder / "features.onnx", features)
     write_file(folder / "rbf.onnx", rbf)

@@ -14,10 +14,13 @@ from torch import Tensor
 from torch.nn import functional
 
 from ....engine import InputError
+from ....engine.model import read_card
+from ..muon import Muon
 from .batches import Batches
 from .network import CENTRES, Network
+from .restore import restore
 
-_MUON_RATE, _ADAM_RATE = 0.004, 0.004
+_RATE, _LATER_RATE = 0.004, 0.0018  # for a run from nothing, and for one that goes on from trained weights
 _SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock into a wrong alignment
 _CLUSTER_STEP = 1200  # by now the vectors are worth clustering
 _PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
@@ -43,23 +46,28 @@ class Trainer:
         matrices = [layer.weight for layer in (*self.network.stem[1:], *self.network.blocks)]
         others = [p for p in self.network.parameters() if not any(p is m for m in matrices)]
         self._optimisers: list[torch.optim.Optimizer] = [
-            torch.optim.Muon(matrices, _MUON_RATE, 0.05, adjust_lr_fn="match_rms_adamw", ns_steps=4),
-            torch.optim.AdamW(others, _ADAM_RATE, (0.9, 0.98), weight_decay=0.005, fused=True),
+            Muon(matrices, _RATE, 0.05),
+            torch.optim.AdamW(others, _RATE, (0.9, 0.98), weight_decay=0.005, fused=True),
         ]
         # bfloat16 is three times as fast where the processor has it, and far slower where not.
         self._bf16 = bool(torch.cpu._is_avx512_bf16_supported())
 
-    def start_from(self, checkpoint: Path) -> None:
-        """Take another run's extractor, and its centres for the units that are the same or of a sister script."""
-        saved = _load(checkpoint)
-        state = saved["network"]
+    def start_from(self, source: Path) -> None:
+        """Take the extractor of a model's folder or a checkpoint, and its centres for the same or sister units."""
+        if source.is_dir():
+            units = read_card(source)["glyphs"]
+            state = restore(source, len(units), self.batches.sample()).state_dict()
+        else:
+            saved = _load(source)
+            state, units = saved["network"], saved["units"]
 
         def place(unit: str) -> tuple[int, ...]:  # Unicode lays the Indic blocks out alike
             return tuple(ord(c) % 128 + 128 if "\u0900" <= c <= "\u0d7f" else ord(c) for c in unit)
 
-        known = {place(unit): i for i, unit in enumerate(saved["units"])}
+        known = {place(unit): i for i, unit in enumerate(units)}
         for name in ("centres", "bias"):
             own = self.network.state_dict()[name]
+            own += state[name].mean(1, keepdim=True)  # a new unit starts among the others
             for i, unit in enumerate(self.units):
                 if place(unit) in known:
                     own[:, i] = state[name][:, known[place(unit)]]
@@ -117,8 +125,8 @@ class Trainer:
 
     def _learn(self) -> float:
         rate = min((self.step + 1) / 100, 1.0, (1 - self.step / self.steps) / 0.7 + 0.01)
-        for optimiser, peak in zip(self._optimisers, (_MUON_RATE, _ADAM_RATE), strict=True):
-            optimiser.param_groups[0]["lr"] = peak * rate
+        for optimiser in self._optimisers:
+            optimiser.param_groups[0]["lr"] = rate * (_RATE if self.from_nothing else _LATER_RATE)
             optimiser.zero_grad()
         vectors, labels = self._vectors(self.step)
         scores = self.network.scores(vectors)

@@ -15,9 +15,10 @@ from ..render.typeset import MIDDLE, ROWS
 from ..render.wear import Press
 from .align import TrueLine, force
 
-WORST_LINE = 0.2
+WORST_LINE = 0.35
 """A line that differs from its truth by more than this share probably has the wrong truth."""
-_WORST_WORD = 0.34
+_WORST_WORD = 0.5
+_WORST_END = 0.25  # for a line's first and last word, which may be only a part of the truth's
 RealWord = tuple[Array, list[str]]
 """uint8 ink with half of the gap on each side, and its units."""
 
@@ -46,7 +47,8 @@ def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
             read = [
                 model.units[c] for c, last in zip(guess, [0, *guess], strict=False) if c > 1 and c != last
             ]
-            if right - left > STRIDE and Levenshtein.distance(read, units) <= _WORST_WORD * len(units):
+            worst = _WORST_END if left == 0 or right == len(inked) else _WORST_WORD
+            if right - left > STRIDE and Levenshtein.distance(read, units) <= worst * len(units):
                 words.append(((line.ink[:, left:right].clip(0, 1) * 255).astype(np.uint8), units))
     return words
 
@@ -54,15 +56,20 @@ def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
 def real_line(
     words: list[RealWord], press: Press, other: Array, rng: random.Random
 ) -> tuple[Grey, list[str]]:
-    """A line of random real words, as they are or worn further."""
+    """A line of real words, as they are or worn further."""
     width = round(press.width * rng.lognormvariate(0, 0.1))
     ink, units, x = np.zeros((HEIGHT, width), np.uint8), list[str](), rng.randrange(8)
+    at = rng.randrange(len(words))
     for _ in range(12):
-        word, spelt = rng.choice(words)
+        word, spelt = words[at % len(words)]
         if x + word.shape[1] <= width:
             ink[:, x : x + word.shape[1]] = word
             units += [" ", *spelt] if units else spelt
-            x += word.shape[1] + rng.randrange(3, 9)
+            x += word.shape[1]
+        if rng.random() < 0.6:  # neighbours keep the gap that the printer gave them
+            at += 1
+        else:
+            at, x = rng.randrange(len(words)), x + rng.randrange(3)
     type_ = np.zeros((ROWS, 2 * width), np.uint8)
     top = round(MIDDLE - 2 * CENTRE)
     type_[top : top + 2 * HEIGHT] = cv2.resize(ink, None, fx=2, fy=2, interpolation=cv2.INTER_CUBIC)

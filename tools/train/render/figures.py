@@ -1,0 +1,84 @@
+"""Made-up numbers, dates, amounts and addresses, which running text has too few of."""
+
+import random
+import re
+import string
+from collections.abc import Sequence
+
+from ....engine.scripts.base import RAISED_DIGITS
+
+# In these patterns, 9 is any digit and N is a number of one to four digits.
+_PLAIN = ("N", "N", "N", "N.", "(N)", "N)", "9", "99", "9.")
+_COMPOUND = (
+    *(
+        "99-99-9999",
+        "99/99/9999",
+        "9999/99/99",
+        "99.99.9999",
+        "9999-99-99",
+        "9999/999",
+        "9999-99",
+        "N/N",
+        "N-N",
+    ),
+    *("9,999", "99,999", "9,99,999", "9,999.99", "99,999/-", "N.N", "9.9", "99:99", "N%", "₹N", "॥N॥", "॥N॥"),
+    *("9999999999", "99-9999999", "+999-9-9999999", "999999", "N,N"),
+)
+_SIGNED = (
+    "#N",
+    "99°C",
+    "N°",
+    "$N",
+    "$9.99",
+    "£N",
+    "£9,999",
+    "9½",
+    "½",
+    "±9.9",
+    "N×N",
+    "N÷N",
+    "<N",
+    ">N",
+    "©9999",
+)
+_ADDRESSES = (
+    *("https://www.W.D/W", "http://W.D/W/W", "https://W.W.D/W/N", "www.W.D", "www.WW.D", "W.D/W?W=N"),
+    *("W@W.D", "W.WN@W.D", "W_W@gmail.com", "W_W", "W_W_N", "W.pdf"),
+)
+_DOMAINS = ("com", "org", "in", "gov.in", "gov.np", "com.np", "edu.np", "net", "nic.in", "org.np")
+
+
+def _filled(pattern: str, digits: str, rng: random.Random) -> str:
+    def fill(match: re.Match[str]) -> str:
+        count = 1 if match[0] == "9" else rng.choice((1, 1, 2, 2, 3, 4))
+        # Real numbers are rich in noughts and ones, which are also the digits that look like letters.
+        return "".join(rng.choices(digits + digits[:2], k=count))
+
+    return re.sub("[9N]", fill, pattern)
+
+
+def number(own_digits: str, rng: random.Random) -> str:
+    """A number in `own_digits` or in Latin ones, perhaps with its signs."""
+    kind = rng.random()
+    if kind < 0.22:
+        return _filled(rng.choice(_SIGNED), string.digits, rng)
+    return _filled(
+        rng.choice(_PLAIN if kind < 0.55 else _COMPOUND), rng.choice((own_digits, string.digits)), rng
+    )
+
+
+def address(words: Sequence[str], rng: random.Random) -> str:
+    """A URL, an e-mail address or a file's name, or a piece of one that fits on a training line."""
+
+    def word(_: object) -> str:
+        return re.sub("[^a-z]", "", rng.choice(words).lower())[:8] or "a"
+
+    whole = re.sub(
+        "W", word, _filled(rng.choice(_ADDRESSES), string.digits, rng).replace("D", rng.choice(_DOMAINS))
+    )
+    start = rng.choice((0, max(len(whole) - 20, 0)))
+    return whole[start : start + 20].lstrip(".:?")
+
+
+def footnote(rng: random.Random) -> str:
+    return "†" if rng.random() < 0.15 else "".join(rng.choices(RAISED_DIGITS, k=rng.choice((1, 1, 1, 2))))

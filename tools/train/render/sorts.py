@@ -1,0 +1,86 @@
+"""Single pieces of type: resized, parted, or drawn with a pen where no open font has the form."""
+
+import random
+from dataclasses import replace
+
+import cv2
+import numpy as np
+
+from ....engine.arrays import Array
+from .fonts import DRAWN_BODY, Font, Glyph
+
+# The calligraphic faces of Nepali offices close न and म in a loop, and open ग into a hook. Each path runs
+# from 0 at the letter's left to 1 at its stem, and from 0 at the headline to 1 at the baseline.
+_LOOPED = {
+    "न": ((1, 0.45), (0.6, 0.4), (0.2, 0.43), (0.03, 0.7), (0.27, 0.95), (0.55, 0.76), (0.5, 0.45)),
+    "ग": ((0.3, 0), (0.6, 0.22), (0.66, 0.62), (0.38, 0.95), (0.02, 0.76)),
+    "म": ((0.3, 0), (0.47, 0.3), (0.47, 0.68), (0.24, 0.92), (0.03, 0.74), (0.26, 0.54), (1, 0.6)),
+}
+
+
+def resized(bitmap: Array, wider: float, taller: float) -> Array:
+    size = max(round(bitmap.shape[1] * wider), 1), max(round(len(bitmap) * taller), 1)
+    return cv2.resize(bitmap, size) if bitmap.size else bitmap
+
+
+def scaled(glyph: Glyph, wider: float, taller: float) -> Glyph:
+    bitmap = resized(glyph.bitmap, wider, taller)
+    return Glyph(bitmap, glyph.left * wider, glyph.top * taller, glyph.advance * wider, glyph.cluster)
+
+
+def hook(rng: random.Random) -> Array:
+    """The old ra-vottu: a stem left of the letter that turns in under it."""
+    bitmap = np.zeros((64, 40), np.uint8)
+    bow, foot, bottom = rng.uniform(0, 7), rng.uniform(10, 24), rng.uniform(42, 54)
+    t = np.linspace(0, 1, 12)[:, None]
+    knots = np.array([(4 + bow, rng.uniform(2, 12)), (2 - bow, 30), (0, bottom + 6), (foot, bottom)])
+    curve = (1 - t) ** 3 * knots[0] + 3 * t * (1 - t) * ((1 - t) * knots[1] + t * knots[2]) + t**3 * knots[3]
+    cv2.polylines(bitmap, [(curve + 1).astype(np.int32)], False, 255, rng.randint(2, 4), cv2.LINE_AA)
+    return bitmap
+
+
+def part(bitmap: Array, loose: float, rng: random.Random) -> tuple[Array, float]:
+    """Open a gap at a thin joint of a wide glyph, which metal type builds from two pieces (ಮ, ಯ, ಕಾ)."""
+    width = bitmap.shape[1]
+    low = int(width * rng.uniform(0.35, 0.65))
+    joint = low + int(bitmap[:, low : low + width // 4].sum(axis=0).argmin())
+    gap = round(rng.uniform(0.3, 1) * loose)
+    blank = np.zeros((len(bitmap), gap), np.uint8)
+    return np.hstack((bitmap[:, :joint], blank, bitmap[:, joint:])), float(gap)
+
+
+def vedic_accent(rng: random.Random) -> tuple[Array, float, float]:
+    """A stroke above a letter or a bar below it, with its left from the pen and its top from the line's middle."""
+    weight, length = rng.randint(2, 4), round(rng.uniform(0.3, 0.55) * DRAWN_BODY)
+    if rng.random() < 0.5:
+        top = -rng.uniform(0.6, 0.9) * DRAWN_BODY - length
+        return np.full((length, weight), 255, np.uint8), rng.uniform(0.3, 0.8) * DRAWN_BODY, top
+    return (
+        np.full((weight, length + 4), 255, np.uint8),
+        0.2 * DRAWN_BODY,
+        rng.uniform(0.75, 1.05) * DRAWN_BODY,
+    )
+
+
+def looped(glyph: Glyph, font: Font, seed: int) -> Glyph:
+    """`glyph` in its calligraphic form if it has one, keeping the font's headline, stem and weight."""
+    letter = next((c for c in _LOOPED if font.bitmap(c) is glyph.bitmap), None)
+    if letter is None:
+        return glyph
+    height = len(glyph.bitmap)
+    stem = np.flatnonzero(glyph.bitmap[height * 9 // 10] > 127)
+    if not len(stem) or stem[0] < glyph.bitmap.shape[1] / 2:  # an italic, or a foot that is no stem
+        return glyph
+    rng, weight, wider = random.Random(seed + ord(letter)), min(len(stem), 6), round(0.12 * DRAWN_BODY)
+    bitmap = np.pad(glyph.bitmap, ((0, 0), (wider, 0)))
+    right = int(stem[0]) + wider
+    bitmap[weight + 1 :, : right - 1] = 0
+    bitmap[: weight + 1, : wider + 2] = bitmap[: weight + 1, wider + 2 : wider + 3]
+    knots = np.array(
+        [(x + rng.gauss(0, 0.035) * (x < 1), y + rng.gauss(0, 0.03)) for x, y in _LOOPED[letter]]
+    )
+    path = cv2.resize(knots, (2, 6 * len(knots)), interpolation=cv2.INTER_CUBIC)
+    path = path * (right - weight - 1, height - weight - 1) + (weight / 2 + 2, weight / 2)
+    thickness = max(weight - rng.randint(1, 2), 1)
+    cv2.polylines(bitmap, [(path * 8).astype(np.int32)], False, 255, thickness, cv2.LINE_AA, 3)
+    return replace(glyph, bitmap=bitmap, advance=glyph.advance + wider)

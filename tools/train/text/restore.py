@@ -1,0 +1,69 @@
+"""A text model's ONNX files back into PyTorch, so that training can go on from any model. It undoes `export`."""
+
+from pathlib import Path
+
+import numpy as np
+import onnx
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from ....engine import InputError
+from ....engine.arrays import Array
+from .network import Convolution, Network
+
+
+class _Stored:
+    """An ONNX file's nodes, by kind and in order, each as the list of its constant inputs."""
+
+    def __init__(self, path: Path) -> None:
+        graph = onnx.load(path).graph
+        self._constants = {
+            c.name: onnx.numpy_helper.to_array(c).astype(np.float32) for c in graph.initializer
+        }
+        self._nodes = graph.node
+
+    def __getitem__(self, kind: str) -> list[list[Tensor]]:
+        return [
+            [torch.tensor(self._constants[name]) for name in node.input if name in self._constants]
+            for node in self._nodes
+            if node.op_type == kind
+        ]
+
+
+@torch.no_grad()
+def restore(folder: Path, classes: int, sample: Array) -> Network:
+    """`sample` is a batch of typical strips, from which the batch norms get their statistics."""
+    network = Network(classes).eval()
+    try:
+        features, rbf = _Stored(folder / "features.onnx"), _Stored(folder / "rbf.onnx")
+        filters = [(weights, bias) for weights, bias in features["Conv"]]
+        for scale, _, integers, steps, *_, bias in features["QLinearConv"]:
+            filters.append((integers * steps.view(-1, 1, 1, 1), bias * steps * scale))
+        x = torch.from_numpy(sample)
+        for layer, (weights, bias) in zip([*network.stem, *network.blocks], filters, strict=True):
+            assert isinstance(layer, Convolution)
+            _unfold(layer, weights, bias, x)
+            x = x + layer(x) if layer in network.blocks else layer(x)
+        steps = features["Mul"][-1][0] / features["QuantizeLinear"][-1][0]
+        network.project.weight.copy_((features["MatMulInteger"][-1][0] * steps).T)
+        network.project.bias.copy_(features["Add"][-1][0])
+        for i, (centres, offset) in enumerate(rbf["Gemm"]):
+            network.centres[i], network.bias[i] = centres.T, offset + centres.square().sum(0) / 2
+    except Exception as error:  # protobuf, onnx and PyTorch share no base
+        raise InputError(
+            f"{folder}: cannot go on from this model; its networks are not lipiscan's ({error})"
+        ) from error
+    return network
+
+
+def _unfold(layer: Convolution, weights: Tensor, bias: Tensor, x: Tensor) -> None:
+    """Part folded filters into rows of unit length, which the learning rates expect, and a batch norm."""
+    rows = weights.permute(0, 2, 3, 1).flatten(1)
+    lengths = torch.linalg.norm(rows, dim=1).clamp(min=1e-6)
+    layer.weight.copy_(rows / lengths[:, None])
+    y = functional.conv2d(x, layer.filters(), None, layer.stride, layer.padding, layer.dilation)
+    variance, mean = torch.var_mean(y, (0, 2, 3))
+    layer.norm.running_mean, layer.norm.running_var = mean, variance
+    layer.norm.weight.copy_(lengths * (variance + layer.norm.eps).sqrt())
+    layer.norm.bias.copy_(bias + lengths * mean)
