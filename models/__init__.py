@@ -1,4 +1,7 @@
-"""The shipped models, one folder each."""
+"""The shipped models, one folder each.
+
+It imports nothing else of lipiscan.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Build a model: `text` for running text (needs PyTorch), `glyphs` for lone letters (needs scikit-learn)."""
+"""Build a model: `text` for running text, `layout` for the text map (both need PyTorch), `glyphs` for lone letters."""
 
 import argparse
 import sys
@@ -13,17 +13,19 @@ from . import common
 _TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
 _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
   lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
-EXAMPLES = f"{_TEXT}\n{_GLYPHS}"
+_LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
+EXAMPLES = f"{_TEXT}\n{_LAYOUT}\n{_GLYPHS}"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
-    text, glyphs = (
+    text, layout, glyphs = (
         kinds.add_parser(
             name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class
         )
         for name, summary, examples in (
             ("text", "run again to resume", _TEXT),
+            ("layout", "the text map; run again to resume", _LAYOUT),
             ("glyphs", "from a recipe", _GLYPHS),
         )
     )
@@ -36,6 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (text, "--english", False, "English text"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
         (text, "--unlabelled", False, "folders of scans with no truth; lines read with confidence are used"),
+        (layout, "--fonts", True, "font files or folders: Indic, Latin, and scripts that no model reads"),
+        (layout, "--text", True, "UTF-8 files or folders of them, in the scripts of the fonts"),
+        (layout, "--english", False, "English text"),
+        (layout, "--pages", False, "folders of real scans; they need no truth"),
+        (layout, "--letters", False, ".npz files of handwritten letters"),
+        (layout, "--pictures", False, "folders of photographs"),
         (glyphs, "--fonts", False, "font files or folders, in which the recipe's letters are drawn"),
         (
             glyphs,
@@ -61,13 +69,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text.add_argument(
         "--init", metavar="NAME|DIR|CHECKPOINT", help="go on from a text model, even of a sister script"
     )
-    text.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
-    for kind in (text, glyphs):
+    layout.add_argument(
+        "--steps", type=common.positive(int), default=20_000, help="batches of 8 pieces; default: 20000"
+    )
+    layout.add_argument(
+        "--pieces", type=common.positive(int), default=16_000, help="of pages to draw; default: 16000"
+    )
+    for kind in (text, layout):
+        kind.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
+    for kind in (text, layout, glyphs):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
         kind.add_argument("--seed", type=common.positive(int), default=1, help="default: 1")
         kind.add_argument(
             "--credits", type=Path, metavar="FILE", help="the data's sources and licences, one a line"
         )
+
+
+def _work(args: argparse.Namespace) -> Path:
+    return Path(args.work or args.out.with_name(args.out.name + ".work"))
 
 
 def _start(init: str | None) -> Path | None:
@@ -86,13 +105,26 @@ def run(args: argparse.Namespace) -> int:
         from ..train.glyphs.build import train_glyphs
 
         train_glyphs(args.recipe, args.fonts, args.data, args.text, args.out, args.seed, made)
+    elif args.kind == "layout":
+        from ..train.layout.build import LayoutJob, train_layout
+
+        stock = args.fonts, args.text, args.english, args.pages, args.letters, args.pictures
+        train_layout(LayoutJob(*stock, args.out, _work(args), args.pieces, args.steps, args.seed, made))
     else:
         from ..train.text.build import TextJob, train_text
 
-        work = args.work or args.out.with_name(args.out.name + ".work")
         data = args.fonts, args.latin_fonts, args.text, args.english, args.pages, args.unlabelled
         train_text(
-            TextJob(SCRIPTS[args.lang], *data, args.out, work, args.steps, args.seed, _start(args.init), made)
+            TextJob(
+                SCRIPTS[args.lang],
+                *data,
+                args.out,
+                _work(args),
+                args.steps,
+                args.seed,
+                _start(args.init),
+                made,
+            )
         )
     print(args.out)
     return 0

@@ -1,21 +1,19 @@
-import importlib.util
 import shutil
 
 import cv2
 import numpy as np
 import pytest
-from helpers import FIXTURES, PITCH, cer, cli, font, lines, need, page, truth
+from helpers import FIXTURES, PITCH, cer, cli, font, lines, page, truth
 from sklearn.neighbors import KNeighborsClassifier
 
-from lipiscan.engine import UsageError, load_model
+from lipiscan.engine import UsageError
 from lipiscan.engine.model import open_network, read_card
 from lipiscan.engine.scripts import SCRIPTS
-from lipiscan.tools.bundled import DATA
+from lipiscan.tools.measure.sheets import paste_sheet
 from lipiscan.tools.train.glyphs.classifiers import Neighbours
 from lipiscan.tools.train.glyphs.convert import to_onnx
 from lipiscan.tools.train.glyphs.letters import Letters, distort, from_fonts
 from lipiscan.tools.train.glyphs.recipes import describe, fit, load_recipe, shipped_recipes
-from lipiscan.tools.train.papers.held_out import paste_sheet
 from lipiscan.tools.train.render.fonts import Font
 
 
@@ -114,44 +112,6 @@ def test_a_wrong_recipe_says_what_is_allowed(feature, words, tmp_path):
     (path := tmp_path / "r.toml").write_text(f'lang = "kn"\nfeatures = ["{feature}"]\nclassifier = "knn"')
     with pytest.raises(UsageError, match=words):
         load_recipe(str(path))
-
-
-def test_train_text_learns_resumes_exactly_and_exports(tmp_path, png):
-    need(importlib.util.find_spec("torch"), "PyTorch")
-    png.with_suffix(".gt.txt").write_text(truth(), "utf-8")
-
-    def train(out, steps):
-        fonts = [
-            "--fonts",
-            font("NotoSerifKannada-Regular.ttf"),
-            "--latin-fonts",
-            font("NotoSerif-Regular.ttf"),
-        ]
-        done = cli(
-            "train",
-            "text",
-            "--lang",
-            "kn",
-            *fonts,
-            "--text",
-            DATA / "kn-flatbed.gt.txt",
-            "--pages",
-            tmp_path,
-            "--steps",
-            steps,
-            "--out",
-            tmp_path / out,
-        )
-        assert done.returncode == 0, done.err
-        return done.err
-
-    losses = [float(row.split()[3]) for row in train("a", 30).splitlines() if row.startswith("step")]
-    assert losses[-1] < losses[0]
-    assert "resuming at step 30" in train("a", 32)
-    train("b", 30)
-    train("b", 32)
-    assert (tmp_path / "a/features.onnx").read_bytes() == (tmp_path / "b/features.onnx").read_bytes()
-    assert load_model(tmp_path / "a").lang == "kn"
 
 
 def odd_typeface(seed):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
 from ....engine.arrays import Array
@@ -89,6 +90,18 @@ class Typesetter:
             space = max(style.space, 0.42 * DRAWN_BODY) if word.isascii() else style.space
             x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 0.97 else rng.uniform(2, 5))
         return canvas, units
+
+    def word_pictures(self, words: Iterable[str], rng: random.Random) -> list[Array]:
+        """Each word that can be set, all in one style: ink of `ROWS` rows, trimmed at its sides."""
+        style, pictures = self._style(rng), []
+        for word in words:
+            placed, end = self._word(word, style, DRAWN_BODY, rng)
+            canvas = np.zeros((ROWS, round(end + 2 * DRAWN_BODY)), np.uint8)
+            for bitmap, left, top in placed:
+                stamp(canvas, bitmap, left, top)
+            left, _, width, _ = cv2.boundingRect(canvas)
+            pictures += [canvas[:, left : left + width]] if width else []
+        return pictures
 
     def _style(self, rng: random.Random) -> _Style:
         metal = rng.random() < (0.5 if self.script.subscripts else 0.3)

@@ -119,7 +119,7 @@ class Press:
 def _screenshot(ink: Array, rng: random.Random) -> Grey:
     """Unworn type with a body of 6 to 12 pixels, compressed, and enlarged again as the engine does."""
     zoom = rng.uniform(0.38, 0.75)
-    small = cv2.resize(ink, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA) ** np.float32(
+    small: Array = cv2.resize(ink, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA) ** np.float32(
         rng.uniform(0.7, 1.4)
     )
     if rng.random() < 0.3:
@@ -139,7 +139,7 @@ def _overprint(ink: Array, other: Array, rng: random.Random) -> None:
     matrix = cv2.getRotationMatrix2D(
         (100.0, MIDDLE), turn, rng.uniform(1, 3) if watermark else rng.uniform(0.3, 0.55)
     )
-    matrix[:, 2] += (x - 100, rows / 2 - MIDDLE)
+    matrix[:, 2] = matrix[:, 2] + np.array((x - 100, rows / 2 - MIDDLE))
     mark = cv2.warpAffine(other[:, : rng.randint(150, 400)], matrix, (width, rows))
     if not watermark:
         mark *= rng.random() < 0.6

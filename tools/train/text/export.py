@@ -22,7 +22,7 @@ def _scale(values: Tensor) -> Any:
     return np.float32(max(float(np.quantile(values.flatten().numpy()[::3], 0.99999)), 1e-3) / 255)
 
 
-def _folded(layer: Convolution) -> tuple[Array, Array]:
+def folded(layer: Convolution) -> tuple[Array, Array]:
     """Weights and bias with the batch norm folded in."""
     norm = layer.norm
     assert norm.running_var is not None and norm.running_mean is not None
@@ -34,7 +34,7 @@ def _folded(layer: Convolution) -> tuple[Array, Array]:
 
 def _convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
     """An output whose zero is 0 needs no ReLU."""
-    weights, bias = _folded(layer)
+    weights, bias = folded(layer)
     steps = np.maximum(np.abs(weights).max(axis=(1, 2, 3)), 1e-6) / _WEIGHT_RANGE
     bias = np.round(bias / (steps * scale)).astype(np.int32)
     integers = np.round(weights / steps[:, None, None, None]).astype(np.int8)
@@ -55,7 +55,7 @@ def export_features(network: Network, sample: Array) -> bytes:
     first, *stem = network.stem
     assert isinstance(first, Convolution)
     # On one input channel, onnxruntime's float convolution is several times faster than its integer one.
-    x = graph.op("Conv", "ink", *_folded(first), strides=first.stride, pads=first.padding * 2)
+    x = graph.op("Conv", "ink", *folded(first), strides=first.stride, pads=first.padding * 2)
     x = graph.op("QuantizeLinear", x, scale := _scale(values := first(values)), _ZERO)
     for layer in stem:
         assert isinstance(layer, Convolution)

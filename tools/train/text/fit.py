@@ -1,11 +1,9 @@
 """The training loop: CTC on the RBF network's scores, with checkpoints."""
 
-import os
 import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import torch
@@ -15,6 +13,7 @@ from torch.nn import functional
 
 from ....engine import InputError
 from ....engine.model import read_card
+from ..checkpoints import load_checkpoint, read_checkpoint, save_checkpoint
 from ..muon import Muon
 from .batches import Batches
 from .network import CENTRES, Network
@@ -24,14 +23,8 @@ _RATE, _LATER_RATE = 0.004, 0.0018  # for a run from nothing, and for one that g
 _SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock into a wrong alignment
 _CLUSTER_STEP = 1200  # by now the vectors are worth clustering
 _PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
+_NEW_UNIT = 6.0  # nats
 _REPORT_STEPS = 250
-
-
-def _load(checkpoint: Path) -> dict[str, Any]:
-    try:
-        return dict(torch.load(checkpoint))
-    except Exception as error:  # unpickling raises many kinds
-        raise InputError(f"{checkpoint}: not a checkpoint ({error})") from error
 
 
 class Trainer:
@@ -58,16 +51,18 @@ class Trainer:
             units = read_card(source)["glyphs"]
             state = restore(source, len(units), self.batches.sample()).state_dict()
         else:
-            saved = _load(source)
+            saved = read_checkpoint(source)
             state, units = saved["network"], saved["units"]
 
         def place(unit: str) -> tuple[int, ...]:  # Unicode lays the Indic blocks out alike
             return tuple(ord(c) % 128 + 128 if "\u0900" <= c <= "\u0d7f" else ord(c) for c in unit)
 
         known = {place(unit): i for i, unit in enumerate(units)}
+        # A new unit starts among the others, and below their mean score, so that it takes nothing from them.
+        spread = state["centres"].var(1).sum(-1, keepdim=True) / 2 + _NEW_UNIT
         for name in ("centres", "bias"):
             own = self.network.state_dict()[name]
-            own += state[name].mean(1, keepdim=True)  # a new unit starts among the others
+            own += state[name].mean(1, keepdim=True) - (spread if name == "bias" else 0)
             for i, unit in enumerate(self.units):
                 if place(unit) in known:
                     own[:, i] = state[name][:, known[place(unit)]]
@@ -76,26 +71,16 @@ class Trainer:
         self.from_nothing = False
 
     def resume(self) -> None:
-        saved = _load(self.checkpoint)
+        saved = load_checkpoint(self.checkpoint, self.network, self._optimisers)
         if saved["units"] != self.units:
             raise InputError(
                 f"{self.checkpoint}: made for another script; remove it or choose another --work"
             )
-        self.network.load_state_dict(saved["network"])
-        for optimiser, state in zip(self._optimisers, saved["optimisers"], strict=True):
-            optimiser.load_state_dict(state)
         self.step, self.from_nothing = saved["step"], saved["from_nothing"]
 
     def _save(self) -> None:
-        state = {
-            "network": self.network.state_dict(),
-            "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
-            "step": self.step,
-            "from_nothing": self.from_nothing,
-            "units": self.units,
-        }
-        torch.save(state, partial := self.checkpoint.with_suffix(".part"))
-        os.replace(partial, self.checkpoint)
+        progress = {"step": self.step, "from_nothing": self.from_nothing, "units": self.units}
+        save_checkpoint(self.checkpoint, self.network, self._optimisers, **progress)
 
     def run(self, until: int) -> None:
         self.network.train()
