@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 from helpers import CHECKOUT
@@ -14,28 +15,68 @@ MAY_IMPORT = {
     "device": {"engine"},
     "tools": {"models", "engine", "device"},
 }
+MAY_NOT_IMPORT = {
+    "engine.layout": ("engine.text", "engine.glyphs", "engine.scripts"),
+    "engine.text": ("engine.layout",),
+    "engine.scripts": ("engine.text", "engine.layout", "engine.glyphs"),
+    "device.output": ("device.files", "device.sane", "device.serial"),
+    "tools.measure": ("tools.train", "tools.commands"),
+    "tools.train": ("tools.commands",),
+    "tools.train.render": (
+        "tools.train.text",
+        "tools.train.layout",
+        "tools.train.glyphs",
+        "tools.train.papers",
+    ),
+}
+FILES = {
+    ".".join(path.relative_to(CHECKOUT).with_suffix("").parts).removesuffix(".__init__"): path
+    for folder in MAY_IMPORT
+    for path in (CHECKOUT / folder).rglob("*.py")
+}
 
 
-def imports(folder):
-    for path in (CHECKOUT / folder).rglob("*.py"):
-        package = ("lipiscan", *path.relative_to(CHECKOUT).parts[:-1])
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".") for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                base = package[: len(package) - node.level + 1] if node.level else ()
-                yield from ([*base, *(node.module or alias.name).split(".")] for alias in node.names)
+def imports(module):
+    """What a file imports anywhere in it, with lipiscan's own modules named as in `FILES`."""
+    package = FILES[module].relative_to(CHECKOUT).parts[:-1]
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.removeprefix("lipiscan.") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) - node.level + 1] if node.level else ()
+            base = ".".join([*start, *filter(None, [node.module])]).removeprefix("lipiscan.")
+            yield from (name if (name := f"{base}.{alias.name}") in FILES else base for alias in node.names)
+
+
+def imported_by(folder):
+    return {name for module in FILES if f"{module}.".startswith(f"{folder}.") for name in imports(module)}
 
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_one_way(folder):
-    assert {name[1] for name in imports(folder) if name[0] == "lipiscan"} - {folder} <= MAY_IMPORT[folder]
+    assert {name.split(".")[0] for name in imported_by(folder) & set(FILES)} - {folder} <= MAY_IMPORT[folder]
+
+
+@pytest.mark.parametrize("folder", MAY_NOT_IMPORT)
+def test_stages_do_not_know_each_other(folder):
+    assert imported_by(folder)
+    assert [name for name in imported_by(folder) if name.startswith(MAY_NOT_IMPORT[folder])] == []
+
+
+def test_no_files_import_each_other_in_a_circle():
+    order = TopologicalSorter({module: set(imports(module)) & set(FILES) for module in FILES}).static_order()
+    assert set(order) == set(FILES)
+
+
+def test_each_folder_says_what_belongs_in_it():
+    folders = {path.parent for path in FILES.values()}
+    assert [
+        f for f in folders if "import" not in ast.get_docstring(ast.parse((f / "__init__.py").read_text()))
+    ] == []
 
 
 def test_the_engine_has_no_ports_or_processes():
-    assert {name[0] for name in imports("engine")}.isdisjoint(
-        {"serial", "subprocess", "socket", "multiprocessing"}
-    )
+    assert imported_by("engine").isdisjoint({"serial", "subprocess", "socket", "multiprocessing"})
 
 
 def test_reading_imports_no_training_library():

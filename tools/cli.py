@@ -20,6 +20,7 @@ _COMMANDS = {
     "teach": "adapt a model to a typeface from corrected pages",
     "train": "build a text or glyph model",
     "eval": "measure accuracy against true text",
+    "guard": "check that sets of real scans have not got worse",
     "bench": "measure speed, memory and endurance",
     "reproduce": "repeat the experiments of the five papers",
 }

@@ -68,9 +68,8 @@ def structure(ink: Ink) -> Array:
 @cache
 def _pooling(size: int, cells: int) -> Array:
     centres = (np.arange(cells) + 0.5) * size / cells - 0.5
-    return np.exp(-0.5 * ((np.arange(size) - centres[:, None]) / (0.45 * size / cells)) ** 2).astype(
-        np.float32
-    )
+    deviation = 0.45 * size / cells  # under half a cell, so that a stroke counts in two cells at most
+    return np.exp(-0.5 * ((np.arange(size) - centres[:, None]) / deviation) ** 2).astype(np.float32)
 
 
 def gradients(ink: Ink, cells: int = 8, bins: int = 8) -> Array:

@@ -74,6 +74,9 @@ def _details(results: list[Result], total: Score, args: argparse.Namespace) -> N
             f"\nRows from a line's bottom to its text: median {np.median(lags):.0f}, "
             f"95th percentile {np.percentile(lags, 95):.0f}"
         )
+    if total.numbers:
+        share = total.exact_numbers / total.numbers
+        print(f"Numbers read exactly: {total.exact_numbers} of {total.numbers}, or {share:.1%}")
     wrong = [
         bad
         for _, bad in sorted((word for result in results for word in result.words), key=lambda word: word[0])

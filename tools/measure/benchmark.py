@@ -34,7 +34,7 @@ _STAGES = {
     "cutting strips": ("cut", "strip"),
     "networks": ("onnxruntime_inference_collection",),
     "beam and n-gram": ("decode", "ngram"),
-    "composing words": ("recognise", "compose"),
+    "composing words": ("recognise", "spacing", "compose"),
     "blocks and events": ("page", "blocks", "reader", "judge"),
 }
 

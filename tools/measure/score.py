@@ -5,9 +5,10 @@ import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import LCSseq, Levenshtein
 
 _FOLD = str.maketrans("‘’“”–—|", "''\"\"--।", "\u200c\u200d\ufeff")
+_NUMBER = re.compile(r"\d+(?:[-.,/:]\d+)*")  # a date or an amount is one number
 
 
 def normalise(text: str) -> str:
@@ -24,6 +25,8 @@ class Score:
     word_errors: int = 0
     words: int = 0
     confusions: Counter[tuple[str, str]] = field(default_factory=Counter)
+    exact_numbers: int = 0
+    numbers: int = 0
 
     @property
     def cer(self) -> float:
@@ -47,11 +50,13 @@ def score(truth: str, text: str) -> Score:
         if (i, j) != (block.a, block.b):
             confusions[truth[i : block.a], text[j : block.b]] += 1
         i, j = block.a + block.size, block.b + block.size
-    words = truth.split()
+    words, numbers = truth.split(), _NUMBER.findall(truth)
     return Score(
         Levenshtein.distance(truth, text),
         len(truth),
         Levenshtein.distance(words, text.split()),
         len(words),
         confusions,
+        sum(block.size for block in LCSseq.editops(numbers, _NUMBER.findall(text)).as_matching_blocks()),
+        len(numbers),
     )

@@ -6,8 +6,8 @@ from helpers import cer, font, lines, page, sheet, truth
 from lipiscan.engine.catalogue import shipped_models
 from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS
+from lipiscan.tools.measure.sheets import paste_sheet
 from lipiscan.tools.train.glyphs.letters import from_fonts
-from lipiscan.tools.train.papers.held_out import paste_sheet
 from lipiscan.tools.train.render.draw import draw_page
 from lipiscan.tools.train.render.fonts import Font
 

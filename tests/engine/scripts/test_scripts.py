@@ -19,9 +19,9 @@ def words(draw, s):
             text += draw(st.sampled_from(s.vowels)) + draw(st.sampled_from(["", *s.modifiers]))
             continue
         cluster = draw(st.lists(st.sampled_from(s.consonants + s.ra * 6), min_size=1, max_size=3))
-        # Three ras, or two after another consonant, are in no word, and fonts differ on them.
-        if s.reph and cluster[-2:] == [s.ra] * 2:
-            cluster = cluster[-2:]
+        # Two ras beside a third consonant are in no word, and fonts differ on them.
+        if s.reph and s.ra * 2 in "".join(cluster):
+            cluster = [s.ra] * 2
         text += ZWNJ * text.endswith(s.virama) + s.virama.join(cluster)
         sign = draw(st.sampled_from(["", s.virama, *s.signs]))
         text += sign + ("" if sign == s.virama else draw(st.sampled_from(["", *s.modifiers])))

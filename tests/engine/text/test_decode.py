@@ -41,3 +41,16 @@ def test_ngram_probabilities_sum_to_one():
         assert sum(np.exp(-NGRAM.cost(context << 8 | t)) for t in set(TOKENS) - {0}) == pytest.approx(
             1, abs=0.06
         )
+
+
+def test_a_faint_glyph_is_kept_or_dropped_by_its_odds_and_leaves_a_doubt():
+    assert decode("ಕ", "", {"": 0.3, "ಮ": 0.7}, "", "ಲ", ngram=None) == ("ಕಮಲ", pytest.approx(0.7))
+    assert decode("ಕ", "", {"": 0.8, "ಮ": 0.2}, "", "ಲ", ngram=None) == ("ಕಲ", pytest.approx(0.8))
+
+
+def test_the_odds_of_a_glyph_spread_over_two_positions_add_up():
+    assert decode("ಕ", {"": 0.6, "ಮ": 0.4}, {"": 0.6, "ಮ": 0.4}, "ಲ", ngram=None)[0] == "ಕಮಲ"
+
+
+def test_a_doubt_at_the_end_of_a_line_is_settled_by_how_words_end():
+    assert decode("ನ", "ಗ", {"ರ": 0.45, "ದ": 0.55})[0] == "ನಗರ"

@@ -4,46 +4,18 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import cv2
 import numpy as np
-from rapidfuzz.distance import Levenshtein
 
-from ....engine import Reader, load_model
-from ....engine.arrays import Grey, Ink
-from ...measure.evaluate import read_image
+from ....engine import load_model
+from ...measure.sheets import sheet_errors
 from ..glyphs.build import gather, save
 from ..glyphs.letters import Letters, from_npz
 from ..glyphs.recipes import Recipe, describe, fit, training_vectors
 from .experiments import Row, percent, rendered, subsets, unseen
 
 
-def paste_sheet(pictures: Sequence[Ink], columns: int = 12, boxed: bool = False, zoom: float = 2.0) -> Grey:
-    """Letters set apart in rows, as on a chart or a form."""
-    pitch = round(1.7 * zoom * max(max(picture.shape) for picture in pictures))
-    sheet = np.full(((-(-len(pictures) // columns) + 2) * pitch, (columns + 2) * pitch), 255, np.uint8)
-    for i, picture in enumerate(pictures):
-        grey = 255 - cv2.convertScaleAbs(
-            cv2.resize(picture, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_CUBIC).clip(0), alpha=230
-        )
-        top, left = (i // columns + 1) * pitch, (i % columns + 1) * pitch
-        y, x = top + (pitch - len(grey)) // 2, left + (pitch - grey.shape[1]) // 2
-        sheet[y : y + len(grey), x : x + grey.shape[1]] = grey
-        if boxed:
-            cv2.rectangle(sheet, (left, top), (left + pitch, top + pitch), (40,), 2)
-    return sheet
-
-
 def sheet_accuracy(folder: Path, letters: Letters, boxed: bool) -> str:
-    """Through the whole engine, so a letter that is missed, split or unknown counts as wrong."""
-    reader, errors = Reader(load_model(folder)), 0
-    for start in range(0, len(letters), 144):
-        sheet = letters[np.random.default_rng(0).permutation(len(letters))[start : start + 144]]
-        read = [
-            word.text
-            for line in read_image(reader, paste_sheet(sheet.pictures, boxed=boxed))
-            for word in line.words
-        ]
-        errors += Levenshtein.distance(read, sheet.labels.tolist())
+    errors = sheet_errors(load_model(folder), letters.pictures, letters.labels.tolist(), boxed)
     return f"{100 * (1 - errors / len(letters)):.1f}"
 
 
