@@ -64,6 +64,7 @@ class Session:
             if layout not in self._readers:
                 self._readers[layout] = Reader(self._model, layout, self.debug.strip if self.debug else None)
             self._reader = self._readers[layout]
+            self._reader.on_map = self.debug.patch if self.debug else None
         elif isinstance(item, PageDone):
             if reader := self._reader:
                 self._reader = None

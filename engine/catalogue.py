@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from pathlib import Path
 
 from ..models import FOLDER
@@ -13,7 +14,9 @@ from .text.recognise import TextModel
 
 
 def shipped_models() -> dict[str, Path]:
-    return {card.parent.name: card.parent for card in sorted(FOLDER.glob(f"*/{CARD}"))}
+    """Those that read. The text map lies beside them."""
+    folders = (card.parent for card in sorted(FOLDER.glob(f"*/{CARD}")))
+    return {folder.name: folder for folder in folders if folder.name != "layout"}
 
 
 def model_folder(name: str | Path) -> Path:
@@ -27,7 +30,7 @@ def model_folder(name: str | Path) -> Path:
 
 
 def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bool = True) -> Model:
-    """Load a shipped model by name, a model's folder, or "auto" to choose the script page by page.
+    """Load a shipped model by name, a model's folder, or "auto" to choose the script line by line.
 
     `chars` restricts the answers to those characters. `ngram=False` reads by shape alone.
     """
@@ -38,6 +41,8 @@ def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bo
     folder = model_folder(name)
     card = read_card(folder)
     try:
+        if card["kind"] == "layout":
+            raise UsageError(f"{folder}: this is a text map, which finds lines but does not read them")
         if card["kind"] == "glyphs":
             from .glyphs.model import GlyphModel
 
@@ -51,8 +56,20 @@ def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bo
         raise InputError(f"{folder}: its {CARD} is damaged ({error!r})") from error
 
 
+@cache
+def _every_script() -> Model:
+    return load_model()
+
+
+def other_scripts(model: Model) -> list[Model]:
+    """The shipped models that a user who named `model` may have needed instead."""
+    if not isinstance(model, TextModel) or not model.turns:
+        return []
+    return [other for other in _every_script().choices() if other.lang != model.lang]
+
+
 class AutoModel(Model):
-    """Stands for all text models. Each is loaded when a page first needs it."""
+    """Stands for all text models. Each is loaded when a line first needs it."""
 
     name = lang = "auto"
 
@@ -70,8 +87,8 @@ class AutoModel(Model):
         self._lock = threading.Lock()
         self.after_loading: Callable[[], None] = lambda: None
 
-    def choices(self, first: str = "") -> Iterator[Model]:
-        for lang in sorted(self._langs, key=lambda lang: lang != first):
+    def choices(self) -> Iterator[Model]:
+        for lang in self._langs:
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(lang, chars=self._chars, ngram=self._ngram)

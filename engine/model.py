@@ -19,6 +19,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 CARD = "card.json"
 CARD_FORMAT = 1
+_LANGUAGE_SHARE = 0.3  # of a reading's merit; names, numbers and Sanskrit are text too, however unfamiliar
 
 
 class Span(NamedTuple):
@@ -54,13 +55,19 @@ class Model(ABC):
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
-    def choices(self, first: str = "") -> Iterator["Model"]:
-        """The models that may read a page, starting with that of language `first`."""
+    def choices(self) -> Iterator["Model"]:
+        """The models that may read a line."""
         yield self
 
     def familiarity(self, reading: Reading) -> float:
         """From 0 to 1: how much `reading` looks like this model's language, beyond its shapes."""
         return 1.0
+
+    def merit(self, reading: Reading) -> float:
+        """From 0 to 1: how likely `reading` is to be text in this model's script, by shape and by language."""
+        if not reading.quality:
+            return 0.0
+        return reading.quality * (1 - _LANGUAGE_SHARE + _LANGUAGE_SHARE * self.familiarity(reading))
 
 
 def read_card(folder: Path) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """Where a line runs on the page."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from math import inf
 
 import cv2
 import numpy as np
@@ -23,17 +23,27 @@ class Track:
     offset: float
     slope: float
     body: float
-    blot: float = 0.0
-    """The usual height of its blots."""
     bend: tuple[Array, Array] | None = None
+    """Some xs, and how far below the straight line it runs at each."""
     light: bool = False
-    pictured: bool = False
-    """Whether a picture's ink lies close around it."""
-    halves: "Callable[[], list[Track]] | None" = None
-    """Gives its parts on the two sides of its widest gap, in case one is text and the other is not."""
+    room: tuple[float, float] = (-inf, inf)
+    """The xs beyond which any ink belongs to something else."""
+    strength: float = 1.0
+    """The text map's mean chance that this is print."""
+    pictured: float = 0.0
+    """The text map's mean chance that it lies in a picture."""
+
+    @property
+    def length(self) -> float:
+        """In bodies."""
+        return (self.right - self.left) / self.body
 
     def y(self, x: float) -> float:
         return self.offset + self.slope * x
+
+    def middle(self, x: float) -> float:
+        """The row of the body's middle at `x`, bend and all."""
+        return self.y(x) + (float(np.interp(x, *self.bend)) if self.bend else 0.0)
 
 
 def fit_path(xs: Array, ys: Array, body: float, skew: float) -> tuple[float, float, Array | None]:

@@ -1,17 +1,29 @@
 """Pictures of what the engine found, for --debug-dir."""
 
+from itertools import groupby
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from ...engine import Event, Line, PageEnd
+from ...engine import Event, Line, Notice, PageEnd, reading_order
 from ...engine.arrays import Array, Grey
+from ...engine.events import union
+from ...engine.layout.textmap import Patch, Plane
 from ...engine.model import Reading
 from ...engine.text.cut import Strip
 from .sinks import make_folder, write_file
 
-_COLOURS = ((0, 150, 0), (220, 90, 0), (160, 0, 160), (0, 140, 220))  # by block
+# Colours are blue, green and red.
+_BLOCKS = ((0, 150, 0), (220, 90, 0), (160, 0, 160), (0, 140, 220))
+_UNREAD = _CORE = (0, 0, 255)
+_PLANES = {
+    Plane.PICTURE: (255, 120, 255),
+    Plane.LARGE: (0, 220, 255),
+    Plane.LEVEL_RULE: (255, 80, 0),
+    Plane.UPRIGHT_RULE: (0, 170, 0),
+}
+_OPACITY = 0.6
 _MOST_PIXELS = 40_000_000  # of an endless stream, only the start is drawn
 
 
@@ -20,7 +32,7 @@ def strip_picture(strip: Strip) -> Grey:
 
 
 class DebugPictures:
-    """Writes NAME-pN.png with each line boxed, and NAME-pN/ with each strip and its reading."""
+    """Writes NAME-pN.png with the lines and regions, and NAME-pN/ with the map, each strip and its reading."""
 
     def __init__(self, folder: Path) -> None:
         make_folder(folder)
@@ -33,7 +45,8 @@ class DebugPictures:
             self._name += "+"
         self._names.add(self._name)
         self._rows: list[Grey] = []
-        self._lines: list[Line] = []
+        self._events: list[Event] = []
+        self._patches: list[Patch] = []
         self._notes: list[str] = []
         self._pixels = 0
 
@@ -42,27 +55,60 @@ class DebugPictures:
         if self._pixels < _MOST_PIXELS:
             self._rows.append(rows.copy())
 
+    def patch(self, patch: Patch) -> None:
+        if self._pixels < _MOST_PIXELS:
+            self._patches.append(patch)
+
     def strip(self, strip: Strip, reading: Reading, kept: bool) -> None:
         name = f"{len(self._notes) + 1:04}{'' if kept else '-rejected'}.png"
         make_folder(self._folder / self._name)
         _save(self._folder / self._name / name, strip_picture(strip))
-        self._notes.append(
-            f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n"
-        )
+        self._notes.append(f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n")
 
     def event(self, event: Event) -> None:
-        if isinstance(event, Line):
-            self._lines.append(event)
-        elif isinstance(event, PageEnd) and self._rows:
-            grey = np.vstack(self._rows)
+        if self._pixels < _MOST_PIXELS:
+            self._events.append(event)
+        if isinstance(event, PageEnd) and self._rows:
+            grey, own = np.vstack(self._rows), self._folder / self._name
             page = cv2.cvtColor(np.ascontiguousarray(grey.T) if self._swept else grey, cv2.COLOR_GRAY2BGR)
-            for line in self._lines:
-                colour = _COLOURS[line.block % len(_COLOURS)]
-                for box, weight in ((line.box, 2), *((word.box, 1) for word in line.words)):
-                    cv2.rectangle(page, box[:2], box[2:], colour, weight * (1 + page.shape[1] // 2000))
+            if self._patches:
+                make_folder(own)
+                _save(own / "map.png", _with_map(page, self._patches))
+            _draw_regions(page, self._events)
             _save(self._folder / f"{self._name}.png", page)
             if self._notes:
-                write_file(self._folder / self._name / "readings.tsv", "".join(self._notes).encode())
+                write_file(own / "readings.tsv", "".join(self._notes).encode())
+
+
+def _with_map(page: Array, patches: list[Patch]) -> Array:
+    picture = page.copy()
+    for patch in patches:
+        for chance, colour in (*((patch.cells[p], c) for p, c in _PLANES.items()), (patch.core, _CORE)):
+            under = picture[patch.top : patch.bottom]
+            size = 2 * patch.core.shape[1] * patch.factor, patch.bottom - patch.top
+            cover = _OPACITY * cv2.resize(chance, size)[: len(under), : under.shape[1], None]
+            under = under[:, : cover.shape[1]]
+            under[:] = under * (1 - cover) + cover * colour
+    return picture
+
+
+def _draw_regions(page: Array, events: list[Event]) -> None:
+    """Box each word, line and paragraph in the colour of its block, and number the paragraphs in reading order."""
+    weight = 1 + page.shape[1] // 2000
+    for number, (_, group) in enumerate(groupby(reading_order(events), lambda line: line.paragraph), 1):
+        lines: list[Line] = list(group)
+        colour, (x0, y0, x1, y1) = _BLOCKS[lines[0].block % len(_BLOCKS)], union(line.box for line in lines)
+        for box in (box for line in lines for box in (line.box, *(word.box for word in line.words))):
+            cv2.rectangle(page, box[:2], box[2:], colour, weight)
+        cv2.rectangle(page, (x0 - 2, y0 - 2), (x1 + 2, y1 + 2), colour, 2 * weight)
+        scale = max(page.shape[1] / 1600, 0.45)
+        (width, height), _ = cv2.getTextSize(str(number), cv2.FONT_HERSHEY_SIMPLEX, scale, weight)
+        x, y = max(x0 - width, 0), max(y0, height)
+        cv2.rectangle(page, (x, y - height), (x + width, y + 2), colour, cv2.FILLED)
+        cv2.putText(page, str(number), (x, y), cv2.FONT_HERSHEY_SIMPLEX, scale, (255, 255, 255), weight)
+    for event in events:
+        if isinstance(event, Notice) and event.box:
+            cv2.rectangle(page, event.box[:2], event.box[2:], _UNREAD, 3 * weight)
 
 
 def _save(path: Path, picture: Array) -> None:

@@ -4,7 +4,6 @@ import cv2
 import numpy as np
 
 from ..arrays import Array, Grey
-from .lines import ALIGN
 
 _TALLEST_BOX = 0.2  # of the page's width, but at least _LEAST_HOLD rows
 _LEAST_HOLD = 256
@@ -27,7 +26,7 @@ class BoxEraser:
         self._hold = max(round(_TALLEST_BOX * width), _LEAST_HOLD)
 
     def add(self, rows: Grey, last: bool) -> Grey:
-        """The rows that are ready: a multiple of `ALIGN`, unless they are the `last`."""
+        """The rows that are ready."""
         if len(rows):
             paper = cv2.blur(cv2.dilate(rows, np.ones(_PAPER_SIZE, np.uint8)), _PAPER_SIZE)
             ink = (rows < _INK * paper).view(np.uint8)
@@ -41,7 +40,7 @@ class BoxEraser:
                     self._erase(cv2.convexHull(outline))
                 elif parent < 0 and y + height == len(self._ink):
                     ready = min(ready, y)
-        ready = len(self._grey) if last else max(ready - 4, len(self._grey) - self._hold, 0) // ALIGN * ALIGN
+        ready = len(self._grey) if last else max(ready - 4, len(self._grey) - self._hold, 0)
         out, self._grey, self._ink = self._grey[:ready], self._grey[ready:], self._ink[ready:]
         return out
 

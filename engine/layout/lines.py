@@ -1,315 +1,190 @@
-"""Finds text lines in the ink map as it grows, and lets go of each once it is whole.
+"""Joins pieces into stretches of lines. It joins freely: the regions can still cut a line at any word space."""
 
-Connected blots of ink say how large the text is and what is too large to be text. Ridges of the
-running profiles say where the lines run.
-"""
-
-from collections.abc import Iterable
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
+from math import inf, log
 
-import cv2
 import numpy as np
 
-from ..arrays import Array
 from ..track import Track, fit_path
-from .blots import Blots
-from .ink import DARK, LIGHT
-from .ridges import find_ridges
+from .marks import Mark
+from .pieces import Piece
+from .textmap import Plane
 
-ALIGN = 32
-"""The map starts on a multiple of this many source rows, so that it can change its scale."""
-
-# All in bodies, but for ratios.
-_BLOT = 1.3  # the usual height of a blot, until the page shows its own
-_SAME_SIZE = (0.5, 1.55)  # ratios of blot heights that one smoothing can serve
-_TALLEST_TEXT = 5.0  # two lines that touch
-_PICTURE = 8.5  # taller than a word of a fourfold heading
-_RULE = 14.0  # longer than any word's headline
-_BELOW = 1.7  # a line is whole when this much lies below its middle
-_WORD_GAP = 0.3
-_WIDE_GAP = 2.0  # may be a gutter, so the two sides are fitted apart
-_MAP_BODY = (7.5, 19.0)  # the map's scale is changed to keep the body within these pixels
-_MOST_BLOTS = 40  # for each square of ten bodies; more is noise or halftone
-_FRAME, _DRAWING = 1, 2  # what was taken out: thin lines such as a page's edge, or anything else too tall
+# In bodies.
+_WIDEST_GAP = 3.2  # few justified spaces are wider, and blank strip costs time
+_STEP = 0.36  # from one piece's end to the next one's start, up or down; more is another column's line
+_OVERLAP = 0.6  # neighbouring pieces may reach this far into each other
+_CLEAR = 0.85  # below a line, within which a piece that belongs to it could still start
+_BREAK = 1.5  # a gap this wide ends the stretch, if it also stands out
+_LETTERS_REACH = 0.8  # up and down from a line's middle
+_STANDS_OUT = 2.2  # times the line's usual gap
+_SIZE_RATIO = 1.45  # between neighbours in one line; the size of a short word is measured no better
+_LONG = 10  # bodies: a line from which the page's usual size is learned
+_SIZE_MEMORY, _SKEW_MEMORY = 0.7, 0.9  # the shares of the past that remain after each long line
+_SKEW_PRIOR = 300.0  # squared bodies: a page is level until about two words have said otherwise
+_MOST_GIVEN = 400  # stretches remembered, so that a map at a new scale does not give them again
 
 
-class LineFinder:
-    def __init__(self, width: int) -> None:
-        self.width = width
-        # A first guess from the width alone; the first lines read correct it.
-        self.factor = min(1 << max(int(np.log2(width / 480)), 0), ALIGN // 2)
-        self.body = 0.0  # source pixels; 0 until a line has been read
+class LineJoiner:
+    def __init__(self) -> None:
         self.skew = 0.0
-        self.top = 0  # the source row of the map's first row
-        self.horizon = 0.0  # every line still to come lies below this, once the skew is taken out
-        self._blot = 0.0
-        self._weight = 0.0
-        self._plain = True  # no light print and no picture in the band
-        self._ink: Array = np.zeros((0, width // self.factor), np.uint8)
-        self._picture: Array = self._ink.copy()  # the ink taken out as pictures, for the same rows
+        """The slope of the lines nearby."""
+        self.body = 0.0
+        """The body of the long lines nearby, in source pixels, or 0."""
+        self._waiting: list[Piece] = []
+        self._marks: list[Mark] = []
+        self._given: list[tuple[Track, int]] = []  # with the factor of each one's map
+        self._rise, self._run = 0.0, _SKEW_PRIOR
 
     @property
-    def size(self) -> float:
-        """The body height in source pixels: the page's, or else the one that the map's scale suits."""
-        return self.body or 12.0 * self.factor
+    def top(self) -> float:
+        """The source row of the highest piece that is waiting."""
+        return min((min(p.ys[0], p.ys[-1]) for p in self._waiting), default=inf)
 
-    def level(self, x: float, y: float) -> float:
-        """`y` with the page's skew taken out."""
-        return y - self.skew * (x - self.width / 2)
+    @property
+    def reach(self) -> float:
+        """The highest source row that the strip of a waiting piece may need."""
+        return min((min(p.ys[0], p.ys[-1]) - 2 * p.body for p in self._waiting), default=inf)
 
-    def learn(self, track: Track, body: float) -> None:
-        """Take the size and slope of a line that proved to be text as evidence of the page's."""
-        weight = min((track.right - track.left) / body, 40.0)
-        # Old evidence fades, so the size follows a hand scanner's speed, and leaves a heading's behind.
-        self._weight = min(self._weight, 45.0) + weight
-        share = weight / self._weight
-        if self.body and not 0.7 < body / self.body < 1.4:
-            self._weight -= 2 * weight
-            if self._weight > 0:
-                return
-            self._weight, share = weight, 1.0
-        self.body += share * (body - self.body)
-        self._blot += share * (track.blot - self._blot)
-        self.skew += share * (track.slope - self.skew)
+    def forget_waiting(self) -> None:
+        self._waiting, self._marks = [], []
 
-    def rescale(self) -> None:
-        """Change the map's scale if the text turned out much larger or smaller than it suits."""
-        factor = self.factor
-        while self.size / factor > _MAP_BODY[1] and factor < ALIGN // 2 and self.width // factor > 400:
-            factor *= 2
-        while self.size / factor < _MAP_BODY[0] and factor > 1:
-            factor //= 2
-        if factor != self.factor:
-            size = (self.width // factor, len(self._ink) * self.factor // factor)
-            self._ink, self._picture = (
-                cv2.resize(old, size, interpolation=cv2.INTER_NEAREST)
-                if len(old)
-                else np.zeros(size[::-1], np.uint8)
-                for old in (self._ink, self._picture)
-            )
-            self.factor = factor
+    def add(self, pieces: list[Piece], marks: list[Mark], again: bool = False) -> None:
+        """`again` says that the pieces may come from rows whose lines have been given."""
+        self._marks += marks
+        for mark in marks:
+            if mark.kind is Plane.LEVEL_RULE and self.body:
+                weight = ((mark.right - mark.left) / self.body) ** 3 / 12
+                self._lean(mark.slope * weight, weight)
+        self._waiting += pieces
+        finest = min((p.factor for p in self._waiting), default=0)
+        coarse = [p for p in self._waiting if p.factor > finest]
+        if coarse:  # what a finer map saw in large print is the same line, or parts of its letters
+            self._waiting = [
+                p for p in self._waiting if not any(c.factor > p.factor and _within(p, c) for c in coarse)
+            ]
+        if again or coarse or (self._given and self._given[-1][1] != finest):
+            self._waiting = [p for p in self._waiting if not self._was_given(p)]
 
-    def add(self, ink: Array, last: bool) -> list[Track]:
-        """Take the next rows of the map, and give the lines that they complete."""
-        body = self.size / self.factor
-        if self.body:
-            ink = _without_rules(ink, body)
-        seam = len(self._ink)
-        self._ink = np.vstack((self._ink, ink))
-        self._picture = np.vstack((self._picture, np.zeros_like(ink)))
-        bottom = self.top + len(self._ink) * self.factor
-        self.horizon = np.inf if last else bottom - 1.2 * self.size - abs(self.skew) * self.width / 2
-        tracks = self._search(seam, last) if cv2.countNonZero(self._ink) else []
-        inked = np.flatnonzero(self._ink.max(axis=1)) if self._ink.size else np.zeros(0)
-        # A little is kept above the first ink: the picture's last rows, and room for a ridge.
-        first = max(
-            (int(inked[0]) if len(inked) else len(self._ink)) - 2,
-            len(self._ink) - round(2.5 * _PICTURE * body),
-            0,
+    def _was_given(self, piece: Piece) -> bool:
+        x = (piece.left + piece.right) / 2
+        return any(
+            min(t.right, piece.right) - max(t.left, piece.left) > (piece.right - piece.left) / 2
+            and abs(t.middle(x) - piece.y) < _LETTERS_REACH * t.body
+            and piece.body < 2 * t.body
+            for t, _ in self._given
         )
-        drop = first * self.factor // ALIGN * ALIGN
-        self._ink, self._picture = self._ink[drop // self.factor :], self._picture[drop // self.factor :]
-        self.top += drop
-        return tracks
 
-    def _search(self, seam: int, last: bool) -> list[Track]:
-        body = self.size / self.factor
-        blots = Blots(self._ink)
-        unfinished = (blots.bottom == len(self._ink)) & (not last)
-        picture = blots.height > _PICTURE * max(body, 9)
-        thin = blots.area < 0.3 * body * blots.width + (0.3 * body + 2) * blots.height
-        if seam:  # what hangs from a picture is part of it
-            picture[blots.labels[seam][self._picture[seam - 1] > 0]] = True
-        picture[0] = False
-        for chosen, value in ((picture & thin, _FRAME), (picture & ~thin, _DRAWING)):
-            if chosen.any():
-                before = self._ink.copy()
-                blots.erase(self._ink, chosen)
-                self._picture[before > self._ink] = value
-        rule = (blots.width > 6 * body) & (blots.area < 0.3 * min(body, 14) * (blots.width + blots.height))
-        flat = blots.width > np.maximum(16 * blots.height, _RULE * body)
-        rule |= flat & ((blots.height < 0.7 * body) | (blots.area > 0.8 * blots.width * blots.height))
-        self._plain = bytes([LIGHT]) not in self._ink.tobytes() and self._picture.max() < _DRAWING
-        free = ~picture & ~rule
-        free[0] = rule[0] = False
-        speck = (blots.height < max(0.25 * body if self.body else 0, 3)) & ~unfinished
-        done = np.zeros_like(free)
-        tracks: list[Track] = []
-        crowded = (free & ~speck).sum() > _MOST_BLOTS * 5 * self._ink.size / (10 * body) ** 2 + 50
-        # One pass for each size of text in the band, the page's own first.
-        for attempt in range(0 if crowded else 3):
-            sizeable = free & ~speck & ~unfinished
-            # After the first pass, stray signs and specks are not worth another.
-            if not (sizeable & (blots.area > 0.2 * body * body) if attempt else sizeable).any():
-                break
-            blot = blots.typical_height(sizeable)
-            usual = self._blot / self.factor
-            if not attempt and _SAME_SIZE[0] * usual < blot < _SAME_SIZE[1] * usual:
-                # Enough blots can show a change of size, as when a hand scanner slows down.
-                trust = min(blots.width[sizeable].sum() / (60 * body), 0.7)
-                size, blot = body * (blot / usual) ** trust, usual * (blot / usual) ** trust
+    def release(self, horizon: float) -> list[Track]:
+        """The stretches that are whole, given that no more pieces will start above source row `horizon`."""
+        ready, waiting = [], []
+        for chain in self._chains():
+            if max(max(p.ys[0], p.ys[-1]) + _CLEAR * p.body for p in (chain[0], chain[-1])) < horizon:
+                ready += _stretches(chain)
             else:
-                size = max(blot / _BLOT, 3.0)
-            tracks += self._sweep(blots, free, done, unfinished, size, blot, last)
-        stale = ~unfinished & (blots.bottom < len(self._ink) - np.maximum(2.5 * body, 1.5 * blots.height))
-        if not last and (later := free & ~stale & ~unfinished & (blots.height > 0.7 * body)).any():
-            self.horizon = min(
-                self.horizon, self.top + float((blots.top + blots.bottom)[later].min()) / 2 * self.factor
-            )
-        done |= free & (stale | crowded) | rule & ~unfinished
-        blots.erase(self._ink, done)
-        return _joined(tracks)
-
-    def _sweep(
-        self, blots: Blots, free: Array, done: Array, unfinished: Array, body: float, blot: float, last: bool
-    ) -> list[Track]:
-        """Follow the ridges of one size of text. Blots that they explain stop being `free`."""
-        chosen = free & (blots.height <= _TALLEST_TEXT * body)
-        others = ~chosen
-        others[0] = False
-        ink = self._ink
-        if others.any():
-            blots.erase(ink := ink.copy(), others)
-        ridges, cell = find_ridges(ink, body)
-        ids = np.flatnonzero(chosen)
-        if not len(ridges) or not len(ids):
-            return []
-        top, bottom, height = blots.top[ids], blots.bottom[ids], blots.height[ids]
-        ys = ridges[:, (blots.left[ids] + blots.right[ids]) // (2 * cell)]  # (ridges, blots)
-        crossing = (top < ys + 0.3 * body) & (bottom > ys - 0.3 * body) & (height > 0.3 * body)
-        off = np.fmin(np.abs((top + bottom) / 2 - ys - 0.1 * body), np.inf)  # fmin turns NaN to infinity
-        nearest = (off == off.min(axis=0)) & (off < 1.45 * body)
-        marks = nearest & (off < 0.65 * body) & (blots.area[ids] > 0.04 * body * body)
-        tall = height > 2.6 * body  # shared by lines that touch
-        tracks = []
-        strength = crossing @ blots.area[ids]
-        for r in np.argsort(-strength, kind="stable")[: np.count_nonzero(strength)].tolist():
-            core = ids[crossing[r] & (free[ids] | tall)]
-            if 2 * blots.area[core].sum() < strength[r]:
-                continue  # a second crest of a line already taken
-            own = blots.typical_height(core, 0.35)
-            open_share = blots.width[core[unfinished[core]]].sum() / blots.width[core].sum()
-            lowest = float(np.fmax.reduce(ridges[r]))
-            waiting = not last and (lowest + _BELOW * body > len(ink) or open_share > 0.4)
-            if not waiting and not _SAME_SIZE[0] * 0.8 * blot < own < _SAME_SIZE[1] * blot:
-                continue  # text of another size, for another pass
-            mine = ids[(nearest[r] | crossing[r]) & ~tall & free[ids]]
-            members = ids[(crossing[r] | marks[r]) & (free[ids] | tall)]
-            free[mine] = free[core] = False
-            cells = np.flatnonzero(ridges[r] >= 0)
-            xs, path = (cells + 0.5) * cell, ridges[r, cells]
-            if waiting:
-                middle = len(xs) // 2
-                y = self.level(xs[middle] * self.factor, self.top + float(path[middle]) * self.factor)
-                self.horizon = min(self.horizon, y)
-                continue
-            done[mine[~unfinished[mine]]] = True
-            shared = [i for i in members.tolist() if blots.height[i] > 2.6 * body or unfinished[i]]
-            words = _stretches(
-                zip(blots.left[members].tolist(), blots.right[members].tolist(), strict=True),
-                _WORD_GAP * body,
-            )
-            for left, right in _stretches(words, _WIDE_GAP * body):
-                track = self._track(left, right, xs, path, body, own)
-                inner = [word for word in words if left <= word[0] < right]
-                tracks.append(
-                    replace(
-                        track,
-                        halves=partial(
-                            _halves,
-                            track,
-                            inner,
-                            xs * self.factor,
-                            path * self.factor + self.top,
-                            self.factor,
-                        ),
-                    )
-                )
-            for i in shared:  # only this line's part of the blot is spent
-                y = float(np.interp((blots.left[i] + blots.right[i]) / 2, xs, path))
-                self._ink[
-                    max(round(y - 1.1 * body), 0) : round(y + 1.1 * body), blots.left[i] : blots.right[i]
-                ] = 0
-        return tracks
-
-    def _track(self, left: int, right: int, xs: Array, ys: Array, body: float, blot: float) -> Track:
-        f = self.factor
-        track = _fitted(
-            Track(left * f, right * f, 0, self.skew, body * f, blot * f), xs * f, ys * f + self.top
-        )
-        if self._plain:
-            return track
-        y = (track.y((left + right) * f / 2) - self.top) / f
-        middle = self._ink[max(round(y - body / 2), 0) : max(round(y + body / 2), 1), left:right]
-        around = self._picture[
-            max(round(y - 2.5 * body), 0) : max(round(y + 2.5 * body), 1),
-            max(left - round(2 * body), 0) : right + round(2 * body),
+                waiting += chain
+        self._waiting = waiting
+        ready.sort(key=lambda chain: chain[0].left - chain[-1].right)  # the longest teach the skew first
+        tracks = [self._track(chain) for chain in ready]
+        cleared = [self._with_room(track, tracks) for track in tracks]
+        self._given = [*self._given, *((t, c[0].factor) for t, c in zip(tracks, ready, strict=True))][
+            -_MOST_GIVEN:
         ]
-        return replace(
-            track,
-            light=bool(np.count_nonzero(middle == LIGHT) > np.count_nonzero(middle == DARK)),
-            pictured=bool(np.count_nonzero(around == _DRAWING) > 0.025 * around.size),
+        top = min(self.reach, horizon - 2 * self.body)
+        self._marks = [mark for mark in self._marks if mark.bottom > top]
+        return sorted(cleared, key=lambda t: t.y(t.left) - self.skew * t.left)
+
+    def _chains(self) -> list[list[Piece]]:
+        chains: list[list[Piece]] = []
+        near: list[list[Piece]] = []
+        uprights = [mark for mark in self._marks if mark.kind is Plane.UPRIGHT_RULE]
+        for piece in sorted(self._waiting, key=lambda p: p.left):
+            best, least, x, y = None, _STEP, piece.xs[0], piece.ys[0]
+            near = [c for c in near if piece.left - c[-1].right < _WIDEST_GAP * c[-1].body]
+            for chain in near:
+                end = chain[-1]
+                step = abs(y - end.ys[-1] - self.skew * (x - end.xs[-1])) / end.body
+                if (
+                    step < least
+                    and end.light == piece.light
+                    and end.right - piece.left < _OVERLAP * end.body
+                    and 1 / _SIZE_RATIO < end.body / piece.body < _SIZE_RATIO
+                    and not any(end.right <= m.left <= piece.left and m.top < y < m.bottom for m in uprights)
+                ):
+                    best, least = chain, step
+            if best is None:
+                chains.append(best := [])
+                near.append(best)
+            best.append(piece)
+        return chains
+
+    def _lean(self, rise: float, run: float) -> None:
+        keep = _SKEW_MEMORY if run > _SKEW_PRIOR else 1.0
+        self._rise, self._run = keep * self._rise + rise, keep * self._run + run
+        self.skew = self._rise / self._run
+
+    def _track(self, chain: list[Piece]) -> Track:
+        count = sum(len(p.xs) for p in chain)
+        body, strength, pictured = (
+            sum(p.body * len(p.xs) for p in chain) / count,
+            sum(p.strength * len(p.xs) for p in chain) / count,
+            sum(p.pictured * len(p.xs) for p in chain) / count,
+        )
+        xs, ys = np.array([[x for p in chain for x in p.xs], [y for p in chain for y in p.ys]])
+        offset, slope, bend = fit_path(xs, ys, body, self.skew)
+        left, right = chain[0].left, max(p.right for p in chain[-2:])
+        length = (right - left) / body
+        self._lean(slope * length**3 / 12, length**3 / 12)
+        if length > _LONG:
+            near = self.body and abs(log(body / self.body)) < log(_SIZE_RATIO)
+            self.body = _SIZE_MEMORY * self.body + (1 - _SIZE_MEMORY) * body if near else body
+        bent = None if bend is None else (xs, bend)
+        return Track(
+            left, right, offset, slope, body, bent, chain[0].light, strength=strength, pictured=pictured
         )
 
-
-def _joined(tracks: list[Track]) -> list[Track]:
-    """Join tracks that continue each other, as when parts of a heading were found at two sizes."""
-    out: list[Track] = []
-    for track in sorted(tracks, key=lambda t: (t.left - t.right) * t.blot**2):
-        for i, main in enumerate(out):
-            x = min(max(track.left, main.left), main.right)
-            gap = max(track.left - main.right, main.left - track.right)
-            if (
-                gap < 0.7 * main.body
-                and abs(track.y(x) - main.y(x)) < 0.5 * main.body
-                and 2 * track.blot > main.blot
-            ):
-                ends = {"left": min(main.left, track.left), "right": max(main.right, track.right)}
-                out[i] = replace(main, **ends, halves=partial(list, (main, track)))  # type: ignore[arg-type]
-                break
-        else:
-            out.append(track)
-    return out
-
-
-def _fitted(track: Track, xs: Array, ys: Array) -> Track:
-    """`track` along the part of a ridge that lies between its ends."""
-    start, end = xs.searchsorted((track.left - track.body / 2, track.right + track.body / 2)).tolist()
-    inside = slice(min(start, len(xs) - 1), max(end, start + 1))
-    offset, slope, bend = fit_path(xs[inside], ys[inside], track.body, track.slope)
-    return replace(track, offset=offset, slope=slope, bend=None if bend is None else (xs[inside], bend))
+    def _with_room(self, track: Track, others: list[Track]) -> Track:
+        """`track`, told how far it may reach to each side before it meets other print, a rule or a picture."""
+        low, high, body = -inf, inf, track.body
+        y0, y1 = track.middle(track.left), track.middle(track.right)
+        beside = [
+            *((t.left, t.right, t.y(t.left), t.y(t.right), t.body) for t in others if t is not track),
+            *((p.left, p.right, p.ys[0], p.ys[-1], p.body) for p in self._waiting),
+        ]
+        for left, right, first, final, size in beside:
+            reach = _LETTERS_REACH * max(size, body)
+            if left < track.left and right < track.left + _OVERLAP * body and abs(final - y0) < reach:
+                low = max(low, (right + track.left) / 2)
+            elif right > track.right and left > track.right - _OVERLAP * body and abs(first - y1) < reach:
+                high = min(high, (left + track.right) / 2)
+        for mark in self._marks:
+            if mark.kind is not Plane.LEVEL_RULE:
+                if mark.right <= track.left and mark.top < y0 < mark.bottom:
+                    low = max(low, (mark.right + track.left) / 2)
+                elif mark.left >= track.right and mark.top < y1 < mark.bottom:
+                    high = min(high, (mark.left + track.right) / 2)
+        return track if (low, high) == (-inf, inf) else replace(track, room=(low, high))
 
 
-def _halves(track: Track, words: list[tuple[int, int]], xs: Array, ys: Array, factor: int) -> list[Track]:
-    if len(words) < 2:
-        return []
-    gaps = [after[0] - before[1] for before, after in pairwise(words)]
-    at = gaps.index(max(gaps)) + 1
-    halves = []
-    for part in (words[:at], words[at:]):
-        half = _fitted(replace(track, left=part[0][0] * factor, right=part[-1][1] * factor), xs, ys)
-        halves.append(replace(half, halves=partial(_halves, half, part, xs, ys, factor)))
-    return halves
+def _within(piece: Piece, large: Piece) -> bool:
+    x = (piece.left + piece.right) / 2
+    shared = min(piece.right, large.right) - max(piece.left, large.left)
+    if 2 * shared < min(piece.right - piece.left, large.right - large.left) or (
+        shared < (piece.right - piece.left) / 4 and piece.body < large.body / _SIZE_RATIO
+    ):
+        return False
+    return bool(abs(piece.y - np.interp(x, large.xs, large.ys)) < _LETTERS_REACH * large.body)
 
 
-def _without_rules(ink: Array, body: float) -> Array:
-    """Take out long thin level runs. Thick ones stay, as parts of pictures."""
-    length = round(_RULE * body) | 1
-    if (bytes([DARK]) * length) not in ink.tobytes():  # far quicker than the opening, and nearly always so
-        return ink
-    rules = cv2.morphologyEx(ink, cv2.MORPH_OPEN, np.ones((1, length), np.uint8), borderValue=(0,))
-    thick = cv2.morphologyEx(rules, cv2.MORPH_OPEN, np.ones((round(0.6 * body) | 1, 1), np.uint8))
-    return np.asarray(cv2.subtract(ink, cv2.subtract(rules, thick)))
-
-
-def _stretches(intervals: Iterable[tuple[int, int]], gap: float) -> list[tuple[int, int]]:
-    """Merge intervals that lie within `gap` of each other."""
-    merged: list[tuple[int, int]] = []
-    for left, right in sorted(intervals):
-        if merged and left - merged[-1][1] < gap:
-            merged[-1] = merged[-1][0], max(right, merged[-1][1])
-        else:
-            merged.append((left, right))
-    return merged
+def _stretches(chain: list[Piece]) -> Iterator[list[Piece]]:
+    """A chain, cut at the gaps that are plainly no word spaces."""
+    gaps = [b.left - a.right for a, b in pairwise(chain)]
+    start = 0
+    if gaps and max(gaps) > _BREAK * chain[0].body:
+        least = max(_BREAK * chain[0].body, _STANDS_OUT * sorted(gaps)[(len(gaps) - 1) // 2])
+        for end in (i + 1 for i, gap in enumerate(gaps) if gap > least):
+            yield chain[start:end]
+            start = end
+    yield chain[start:]

@@ -20,7 +20,6 @@ _LONE = 4.0  # bodies: a track this short is one letter or two
 _SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
 _INKED = 0.4  # of full ink; paler pixels do not widen a word's box
 _REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
-_LONE_BODY = 0.9  # of a lone letter's height; so it is never cut at a size at which it would not fit
 _MEASURINGS = 3  # of a line's size; each corrects the one before, and a third is seldom needed
 _RESIZE = (0.6, 1.6)  # times the body: a measurement beyond these has taken in a picture or another line
 _LEAST_BODY = 4.0  # source pixels; nothing smaller can be read
@@ -91,9 +90,7 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
     """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
     if zoom > 1 and track.right - track.left < _LONE * track.body:
         # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
-        return cut_as_is(
-            grey, top, replace(track, body=max(track.body, _LONE_BODY * track.blot)), zoom, flipped
-        )
+        return cut_as_is(grey, top, track, zoom, flipped)
     sign = -1 if flipped else 1
     for attempt in range(_MEASURINGS):
         tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
@@ -161,8 +158,9 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
     height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
     reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
     ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
-    y0, x0 = max(int(min(ends) - reach), 0), max(int(track.left - 1.5 * margin), 0)
-    crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(track.right + 1.5 * margin)]
+    x0, x1 = max(track.left - 1.5 * margin, track.room[0], 0), min(track.right + 1.5 * margin, track.room[1])
+    y0, x0 = max(int(min(ends) - reach), 0), int(x0)
+    crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(x1) + 1]
     factor = 1 << max(int(log2(scale * _SHRINK_EARLY)), 0)  # bilinear sampling alone would skip pixels
     if min(crop.shape) < factor:
         return np.full((height, width), 255, np.uint8)

@@ -1,18 +1,15 @@
 """The line layout: an image that holds one line or one word."""
 
-import math
 from dataclasses import replace
-from functools import cache, partial
 
 import cv2
 import numpy as np
 
 from ..arrays import Grey
 from ..events import Word, within
-from ..model import Model, Reading
 from ..track import Track, fit_path
 from .cut import Observer, cut, cut_as_is
-from .judge import Judge
+from .detect import ScriptDetector
 from .strip import measure
 
 _LEAST_CONTRAST = 28  # grey levels; less is blank paper
@@ -27,8 +24,9 @@ _LEAST_BODY = 4  # pixels; nothing smaller can be read
 _BLUR = 24  # the profile is smoothed over this part of the height, which closes the gaps within a letter
 _WEAK_PEAK, _EDGE = 0.2, 0.04  # of the profile's top: too weak to be the line, and where the line ends
 _SLOPED, _SLOPE_STEP = 8, 0.6  # bodies: the shortest line whose slope can be measured, and between its points
-# A try wins by its quality, a little by its language, and a little by its length, so that losing glyphs does not pay.
-_LANGUAGE_SHARE, _LENGTH_POWER = 0.3, 0.15
+_LENGTH_POWER = (
+    0.15  # a try wins by its merit, and a little by its length, so that losing glyphs does not pay
+)
 
 
 def locate(grey: Grey, light: bool | None = None) -> Track | None:
@@ -70,21 +68,13 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
     return Track(float(columns[0]), float(columns[-1] + 1), offset, slope, body, light=light)
 
 
-def choose_model(judge: Judge, grey: Grey, track: Track) -> Model:
-    """The model for a line. Single lines are taken to be upright."""
-    if not judge.choice:
-        strips = cache(partial(cut, grey, 0, track, 0.0, 1))
-        judge.hear(strips, judge.first[0].read([strips(False).ink])[0])
-    judge.verdict = judge.choice or judge.leader
-    return judge.verdict[0]
-
-
-def read_line(grey: Grey, judge: Judge, observer: Observer | None) -> list[Word]:
+def read_line(grey: Grey, detector: ScriptDetector, observer: Observer | None) -> tuple[list[Word], str]:
+    """The words of a line, which is taken to be upright, and the language of the model that read them."""
     track = locate(grey)
     if track is None:
-        return []
-    model = choose_model(judge, grey, track)
-    strips = [cut(grey, 0, track, 0.0, model.zoom)]
+        return [], ""
+    first = detector.read([cut(grey, 0, track, 0.0, detector.model.zoom)])[0]
+    model, strips = first.model, [first.strip]
     track = strips[0].track
     if model.zoom == 1 and track.right - track.left < _SHORT * track.body:
         for size, rise in _TRIES[1:]:
@@ -93,16 +83,8 @@ def read_line(grey: Grey, judge: Judge, observer: Observer | None) -> list[Word]
                     grey, 0, replace(track, body=size * track.body, offset=track.offset + rise * track.body)
                 )
             )
-    tried = zip(strips, model.read([strip.ink for strip in strips]), strict=True)
-    strip, reading = max(tried, key=lambda pair: _merit(model, pair[1]))
+    tried = zip(strips, [first.reading, *model.read([strip.ink for strip in strips[1:]])], strict=True)
+    strip, reading = max(tried, key=lambda pair: model.merit(pair[1]) * len(pair[1].units) ** _LENGTH_POWER)
     if observer:
         observer(strip, reading, True)
-    return [within(word, grey.shape[1], len(grey)) for word in strip.words(reading.spans)]
-
-
-def _merit(model: Model, reading: Reading) -> float:
-    return (
-        reading.quality
-        * (1 - _LANGUAGE_SHARE + _LANGUAGE_SHARE * model.familiarity(reading))
-        * math.pow(len(reading.units), _LENGTH_POWER)
-    )
+    return [within(word, grey.shape[1], len(grey)) for word in strip.words(reading.spans)], model.lang

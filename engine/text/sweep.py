@@ -7,9 +7,9 @@ import numpy as np
 from ..arrays import Grey
 from ..events import Word, within
 from ..track import Track
-from .cut import Observer, Strip, cut
-from .judge import Judge
-from .line import choose_model, locate
+from .cut import Observer, cut
+from .detect import ScriptDetector
+from .line import locate
 
 _LOOKAHEAD = 1.6  # bodies that a pen must travel past a word before the word is given out
 _MEMORY = 14.0  # bodies behind the pen from which the line's place and size are measured
@@ -23,8 +23,9 @@ _BODIES_HIGH = 3  # a pen's window, until a line has been measured
 class Sweep:
     """Reads a line whose columns arrive one after another. Each buffer row is one column, top first."""
 
-    def __init__(self, height: int, judge: Judge, observer: Observer | None) -> None:
-        self.width, self.rows_read, self.judge, self._observer = height, 0, judge, observer
+    def __init__(self, height: int, detector: ScriptDetector, observer: Observer | None) -> None:
+        self.width, self.rows_read, self._detector, self._observer = height, 0, detector, observer
+        self.lang = ""  # of the model that read the latest words
         self._held: Grey = np.zeros((height, 0), np.uint8)
         self._left = 0  # the source column of the first one held
         self._said = 0  # words left of this source column have been given out
@@ -56,10 +57,9 @@ class Sweep:
         held, start = self._held, self._said - self._left
         if not last and held.shape[1] - track.left < _CONTEXT * track.body:
             return []
-        model = choose_model(self.judge, held, track)
-        strip: Strip = cut(held, 0, track, 0.0, model.zoom)
+        attempt = self._detector.read([cut(held, 0, track, 0.0, self._detector.model.zoom)])[0]
+        strip, reading, self.lang = attempt.strip, attempt.reading, attempt.model.lang
         self._body = max(strip.track.body, _LEAST_BODY)
-        reading = model.read([strip.ink])[0]
         seen = [word for word in strip.words(reading.spans) if (word.box[0] + word.box[2]) / 2 > start]
         overdue = held.shape[1] - start > _LONGEST_WORD * self._body
         ready = [w for w in seen if last or overdue or w.box[2] + _LOOKAHEAD * self._body < held.shape[1]]

@@ -4,6 +4,7 @@ import json
 from dataclasses import asdict
 
 from ....engine import Event, Line, Notice, PageEnd, Word, reading_order
+from ....engine.events import plain_text
 from .base import Format
 
 _MOST_WAITING = 5000  # lines of later columns; an endless stream must not fill memory
@@ -16,6 +17,7 @@ class Text(Format):
 
     def __init__(self) -> None:
         self._waiting: list[Line] = []
+        self._row: list[Line] = []  # of a table in the first column, until its last cell has come
         self._page_ended = False
         self._mid_line = False  # a pen's words have gone out ahead of their line
 
@@ -24,6 +26,9 @@ class Text(Format):
             return b""
         text = "\f" * self._page_ended
         self._page_ended = isinstance(event, PageEnd)
+        if self._row and not (isinstance(event, Line) and _same_row(event, self._row[0])):
+            # The lines of later columns may come between two rows, but never within one.
+            text, self._row = text + plain_text(self._row), []
         if isinstance(event, Word):
             text += " " * self._mid_line + event.text
             self._mid_line = True
@@ -36,6 +41,8 @@ class Text(Format):
                 text += self._flush()
             if event.column:
                 self._waiting.append(event)
+            elif event.table:
+                self._row.append(event)
             else:
                 text += "\n" if self._mid_line else event.text + "\n"
             self._mid_line = False
@@ -43,10 +50,14 @@ class Text(Format):
 
     def _flush(self) -> str:
         lines, self._waiting = reading_order(self._waiting), []
-        return "".join(line.text + "\n" for line in lines)
+        return plain_text(lines)
 
     def encode(self, text: str) -> bytes:
         return text.encode()
+
+
+def _same_row(a: Line, b: Line) -> bool:
+    return (a.table, a.row) == (b.table, b.row)
 
 
 class JsonLines(Format):

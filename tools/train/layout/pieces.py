@@ -37,8 +37,7 @@ def real_pages(folders: Iterable[Path]) -> Iterator[RealPage]:
     def note(strip: Strip, reading: Reading, kept: bool) -> None:
         track = strip.track
         for x0, _, x1, _ in (word.box for word in strip.words(reading.spans) if kept):
-            bend = float(np.interp((x0 + x1) / 2, *track.bend)) if track.bend else 0.0
-            words.append((x0, x1, track.y((x0 + x1) / 2) + bend, track.body))
+            words.append((x0, x1, track.middle((x0 + x1) / 2), track.body))
 
     reader = Reader(load_model(), observer=note)
     for page in (page for folder in folders for image in list_images(folder) for page in open_pages(image)):

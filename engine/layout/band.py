@@ -1,0 +1,36 @@
+"""The rows of a page that are still needed."""
+
+import numpy as np
+
+from ..arrays import Grey
+
+
+class Band:
+    def __init__(self, width: int) -> None:
+        self.width, self.top, self.bottom = width, 0, 0
+        self._buffer: Grey = np.empty((0, width), np.uint8)
+        self._origin = 0  # the source row of the buffer's first
+
+    @property
+    def rows(self) -> Grey:
+        """Source rows `top` to `bottom`."""
+        return self.since(self.top)
+
+    def since(self, row: int) -> Grey:
+        return self._buffer[row - self._origin : self.bottom - self._origin]
+
+    def add(self, rows: Grey) -> Grey:
+        """Gives the band's own copy of `rows`."""
+        if self.bottom + len(rows) - self._origin > len(self._buffer):
+            kept = self.rows
+            # Room for as many rows again, so that they are seldom moved.
+            if 2 * len(kept) + len(rows) > len(self._buffer):
+                self._buffer = np.empty((2 * (len(kept) + len(rows)), self.width), np.uint8)
+            self._buffer[: len(kept)], self._origin = kept, self.top
+        self.bottom += len(rows)
+        own = self.since(self.bottom - len(rows))
+        own[:] = rows
+        return own
+
+    def forget(self, above: float) -> None:
+        self.top = int(min(max(self.top, above), self.bottom))

@@ -1,0 +1,92 @@
+"""Rows in; stretches of lines, rules and pictures out. It chooses the map's scale, and keeps the band."""
+
+from math import inf
+
+from ..arrays import Grey
+from ..track import Track
+from .band import Band
+from .lines import LineJoiner
+from .marks import Mark
+from .pieces import Piece
+from .scales import MapObserver, Scale
+from .textmap import ALIGN, TextMap
+
+_STEP = 3 * ALIGN  # map rows taken at a time: fewer cost time, and more cost lag
+_MOST_STEP = 512  # source rows, unless one of the network's steps is more
+# Map columns for a page whose text has not been seen: about this many, but a large scan gets more, up to the second.
+_FIRST_COLUMNS, _MOST_COLUMNS, _FIRST_FACTOR = 480, 1300, 4
+# Bodies in map pixels: the least that the map reads well, the aim of a new scale, and where time is wasted.
+_SMALL, _AIM, _WASTEFUL = 4.2, 6.0, 8.6
+_SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text and not a speck
+_WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
+_KEPT = 56  # map rows above the horizon, from which a map at another scale may have to start
+_CONTEXT = 24  # map rows that a map at a new scale sees again
+
+
+class LineFinder:
+    def __init__(self, text_map: TextMap, width: int, observer: MapObserver | None = None) -> None:
+        self._map, self._observer = text_map, observer
+        self.band, self.lines = Band(width), LineJoiner()
+        factor = max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
+        self._scale = Scale(text_map, self.band, factor, 0, observer)
+        self.horizon = 0.0
+        """The source row above which the middle of every line has been given."""
+        self._large: list[Track] = []  # the latest lines, if all are too large for the scale
+        self._marked = 0.0  # the source row down to which marks have been given
+        self._again = 0  # the source row down to which the map has been made twice
+
+    @property
+    def step(self) -> int:
+        """How many rows the band should gain before the next call of `advance`."""
+        unit = ALIGN * self._scale.factor
+        return max(min(_STEP * self._scale.factor, _MOST_STEP) // unit, 1) * unit
+
+    def add(self, rows: Grey) -> Grey:
+        """Put rows in the band, and give the band's copy. Rows of lines already given may now be dropped."""
+        self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
+        return self.band.add(rows)
+
+    def advance(self, last: bool = False) -> tuple[list[Track], list[Mark]]:
+        pieces, marks = self._scale.advance(last)
+        while factor := self._finer(pieces):
+            self._restart(factor)
+            pieces, marks = self._scale.advance(last)
+        self.lines.add(pieces, marks, self.horizon < self._again)
+        horizon = inf if last else self._scale.horizon
+        tracks = self.lines.release(horizon)
+        self.horizon = max(self.horizon, min(horizon, self.lines.top))
+        marks = [mark for mark in marks if mark.bottom > self._marked]
+        self._marked = max([self._marked, *(mark.bottom for mark in marks)])
+        if not last and (factor := self._coarser(tracks)):
+            self._restart(factor)
+        return tracks, marks
+
+    def _finer(self, pieces: list[Piece]) -> int:
+        """The factor that the small print among `pieces` needs, or 0."""
+        factor = self._scale.factor
+        small = [p for p in pieces if p.body < _SMALL * factor and p.pictured < 0.5]
+        length = sum((p.right - p.left) / p.body for p in small)
+        if factor == 1 or length < _SMALL_LENGTH:
+            return 0
+        body = sum(p.right - p.left for p in small) / length
+        return max(min(round(body / _AIM), factor - 1), 1)
+
+    def _coarser(self, tracks: list[Track]) -> int:
+        """The factor that would do for the latest lines, if that is larger, or 0."""
+        factor = self._scale.factor
+        for track in tracks:
+            if track.body > _WASTEFUL * factor:
+                self._large.append(track)
+            elif track.length > _SMALL_LENGTH / 2:
+                self._large.clear()
+        if sum(track.length for track in self._large) < _WASTEFUL_LENGTH:
+            return 0
+        wanted = int(min(track.body for track in self._large) / _AIM + 0.2)
+        self._large.clear()
+        return wanted if wanted > factor else 0
+
+    def _restart(self, factor: int) -> None:
+        top = self.horizon - _CONTEXT * self._scale.factor
+        self._scale, self._again = Scale(self._map, self.band, factor, top, self._observer), self.band.bottom
+        self.lines.forget_waiting()
+        self._large.clear()

@@ -1,0 +1,199 @@
+"""One column. It gives rows out at once, unless a gutter or a table may be running down through them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from itertools import count
+from math import inf
+
+from .furniture import Furniture
+from .gutters import (
+    IN_LINE,
+    PROOF,
+    edges_in_line,
+    find_gutters,
+    has_room_at_left,
+    is_prose,
+    is_wide,
+    roomy,
+)
+from .paragraphs import follows, starts_paragraph
+from .rows import Channel, Placed, Row, channels, extent, usual_body, usual_space
+from .tables import Table, cell_gaps, inner_uprights
+
+_MOST_HELD = 12  # rows; more would seldom change the verdict, and a reader is waiting
+_PAST = 6  # rows that are kept as evidence after they have been given
+_BREAK = 5.5  # bodies from one row to the next, which ends any doubt
+_SAME_MARGIN = 1.0  # bodies
+
+
+class Outlet:
+    """What the columns of a page share: its rules and pictures, its counters, and the lines to give out."""
+
+    def __init__(self, tables: bool) -> None:
+        self.tables, self.furniture = tables, Furniture()
+        self.section = 0
+        self.blocks, self.paragraphs, self.table_numbers = count(), count(), count(1)
+        self.lines: list[Placed] = []
+
+
+@dataclass(slots=True)
+class Split:
+    """A column's finding that it is several. `rows` are still to be placed in them."""
+
+    gutters: list[Channel]
+    rows: list[Row] = field(default_factory=list)
+
+
+class Column:
+    def __init__(self, outlet: Outlet, order: int = 0, gutter: Channel | None = None) -> None:
+        self.order, self.gutter = order, gutter
+        """Its place in the section's reading order, and the gutter on its left."""
+        self.past: list[Row] = []
+        self.given = 0
+        self._outlet, self._furniture = outlet, outlet.furniture
+        self._held: list[Row] = []
+        self._table: Table | None = None
+        self._block = self._paragraph = self._table_number = self._table_row = -1
+        self._started = False  # whether the last row given began a paragraph
+
+    @property
+    def top(self) -> float:
+        """The y of the highest row that is not yet given."""
+        held = self._table.held if self._table else self._held
+        return held[0].y if held else inf
+
+    def add(self, row: Row) -> Split | None:
+        if self._table:
+            if self._table.take(row):
+                if len(self._table.held) >= _MOST_HELD:
+                    self._give_cells(final=False)
+                return None
+            self._give_cells(final=True)
+        if not self._held and self._goes_on(row):
+            self.give(row)
+            return None
+        if self._held and not self._in_doubt([*self._held, row]):
+            if split := self._decide(final=True):
+                split.rows.append(row)
+                return split
+            if self._table:
+                return self.add(row)
+        self._held.append(row)
+        while self._held and not self._in_doubt(self._held):
+            self.give(self._held.pop(0))
+        if len(self._held) > 1 and (split := self._decide(final=len(self._held) >= _MOST_HELD)):
+            return split
+        if len(self._held) >= _MOST_HELD:
+            self.give(self._held.pop(0))
+        return None
+
+    def wait(self, horizon: float) -> Split | None:
+        """Hear that no row will come above `horizon`."""
+        held = self._table.held if self._table else self._held
+        if not held or horizon - held[-1].y < _BREAK * held[-1].body * (3 if self._table else 1):
+            return None
+        return self.close()
+
+    def close(self) -> Split | None:
+        """Give out all that is held, unless it turns out to be columns."""
+        if self._held and (split := self._decide(final=True)):
+            return split
+        if self._table:
+            self._give_cells(final=True)
+        held, self._held = self._held, []
+        for row in held:
+            self.give(row)
+        return None
+
+    def _goes_on(self, row: Row) -> bool:
+        """Whether `row` plainly is the next line of a paragraph that has been given."""
+        past, margin = self.past, _SAME_MARGIN * row.body
+        if len(past) < 2 or not follows(past, row):
+            return False
+        left, right = extent(past[-3:])
+        if row.left < left - margin or row.right > right + margin or row.left > left + (right - left) / 4:
+            return False
+        gaps = [b - a for a, b in row.gaps()]
+        if gaps and is_wide(Channel(0, max(gaps)), row.body, sorted(gaps)[(len(gaps) - 1) // 2]):
+            return False
+        if self._furniture.uprights(row) and inner_uprights([row], self._furniture):
+            return False
+        # A narrow gutter that starts with no break shows only as gaps that stay in line.
+        rows = [*past[-2:], row]
+        return not any(edges_in_line(rows, c)[1] == len(rows) for c in roomy(rows, channels(rows)))
+
+    def _in_doubt(self, rows: list[Row]) -> bool:
+        if self._room(rows) or inner_uprights(rows[:1] + rows[-1:], self._furniture):
+            return True
+        if len(rows) == 1 and self._outlet.tables and len(self._furniture.uprights(rows[0])) > 2:
+            return True
+        found = channels(rows)
+        if not found:
+            return False
+        if self._outlet.tables and cell_gaps(rows, found, self._furniture):
+            return True
+        body, space = usual_body(rows), usual_space(rows, found)
+        for channel in roomy(rows, found):
+            both = sum(row.left < channel.x < row.right for row in rows)
+            if is_wide(channel, body, space) or 2 * max(edges_in_line(rows, channel)) > both:
+                return True
+        return False
+
+    def _room(self, rows: list[Row]) -> bool:
+        return has_room_at_left(rows, self.gutter.right if self.gutter else 0.0, self._furniture)
+
+    def _decide(self, final: bool) -> Split | None:
+        """Turn the held rows into a table or into columns, if they prove to be either."""
+        rows, tables = self._held, self._outlet.tables
+        table = Table.ruled_in(rows, self._furniture) if tables else None
+        if not table:
+            if gutters := find_gutters(rows, self.past, self._furniture, final) or self._lower_column(rows):
+                self._held = []
+                return Split(gutters, rows)
+            if tables and final:
+                table = Table.unruled_in(rows, self._furniture)
+        if table:
+            self._table, self._held, self.past = table, [], []
+            self._table_number, self._table_row = next(self._outlet.table_numbers), 0
+            self._block = next(self._outlet.blocks)
+        return None
+
+    def _lower_column(self, rows: list[Row]) -> list[Channel]:
+        """The gutter on the left of running text that leaves room for a column there."""
+        if len(rows) < PROOF or not self._room(rows) or not is_prose(rows, PROOF):
+            return []
+        left = extent(rows)[0]
+        if sum(row.left - left < IN_LINE * row.body for row in rows) < PROOF:
+            return []
+        return [Channel(self.gutter.right if self.gutter else 0.0, left)]
+
+    def start_block(self) -> None:
+        self._block = -1
+
+    def give(self, row: Row) -> None:
+        outlet = self._outlet
+        self._started = starts_paragraph(self.past, row, self._started)
+        if self._started:
+            self._paragraph = next(outlet.paragraphs)
+        if self._block < 0:
+            self._block = next(outlet.blocks)
+        outlet.lines.append(Placed(row.items, self._block, outlet.section, self.order, self._paragraph))
+        self.past, self.given = [*self.past[1 - _PAST :], row], self.given + 1
+
+    def _give_cells(self, final: bool) -> None:
+        assert self._table
+        for cells in self._table.release(final) if self._table.held else ():
+            for cell, lines in enumerate(cells):
+                self._give_cell(lines, (self._table_number, self._table_row, cell))
+            self._table_row += 1
+        if final:
+            self._table, self._block = None, -1
+
+    def _give_cell(self, lines: Iterable[Row], cell: tuple[int, int, int]) -> None:
+        outlet = self._outlet
+        for number, line in enumerate(lines):
+            if not number:
+                self._paragraph = next(outlet.paragraphs)
+            outlet.lines.append(
+                Placed(line.items, self._block, outlet.section, self.order, self._paragraph, cell)
+            )

@@ -1,0 +1,168 @@
+"""Sends each row to its column, and parts and joins the columns as gutters open and close."""
+
+from math import inf
+
+from ..marks import Mark
+from .column import Column, Outlet, Split
+from .dropcaps import join_drop_caps
+from .gutters import IN_LINE, is_wide
+from .rows import SAME_ROW, Channel, Item, Placed, Row, into_rows, usual_space
+
+# In bodies.
+_WHITE_BAND = 4.6  # from one row to the next across all columns, which ends their section
+_FACING = 4.0  # a wider gutter between long columns lies between two pages
+_OPEN = 1.6  # of white, which keeps any gutter open
+_HEAD_GAP = 2.9  # from a running head down to the first line
+_FURNITURE_KEPT = 12  # above the highest row in doubt
+_LONG_COLUMN = 6  # rows
+_NARROWED = 0.55  # of a narrow gutter's width, which a line must leave open
+_DRIFT = 0.3  # how far a gutter's edge follows each line, as a page curls
+_HEAD_INK = 0.55  # of its width; a running head is a title and a number, far apart
+
+
+class Regions:
+    def __init__(self, tables: bool = True) -> None:
+        self._outlet = Outlet(tables)
+        self._columns = [Column(self._outlet)]
+        self._waiting: list[Item] = []
+        self._last: Row | None = None
+
+    def add(self, items: list[Item]) -> None:
+        """Take the words of one stretch of a line."""
+        self._waiting += items
+
+    def add_mark(self, mark: Mark) -> None:
+        self._outlet.furniture.add(mark)
+
+    def release(self, horizon: float) -> list[Placed]:
+        """The lines whose place is certain, given that no more words will come with a y above `horizon`."""
+        rows = into_rows(join_drop_caps(self._waiting))
+        while rows and max(item.y for item in rows[0].items) + SAME_ROW * rows[0].body < horizon:
+            row = rows.pop(0)
+            self._wait(row.y)
+            self._place(row)
+        self._waiting = [item for row in rows for item in row.items]
+        horizon = min(horizon, rows[0].y if rows else inf)
+        self._wait(horizon)
+        top = min(horizon, *(column.top for column in self._columns))
+        if self._last:
+            top = min(top, self._last.y) if len(self._columns) > 1 else top
+            self._outlet.furniture.forget(top - _FURNITURE_KEPT * self._last.body)
+        lines, self._outlet.lines = self._outlet.lines, []
+        return lines
+
+    def _wait(self, horizon: float) -> None:
+        while found := next(((c, s) for c in self._columns if (s := c.wait(horizon))), None):
+            self._split(*found)
+
+    def _place(self, row: Row) -> None:
+        if len(self._columns) > 1 and self._last and self._ends_section(self._last, row):
+            self._join(self._columns[0], self._columns[-1])
+        self._route(row)
+        self._last = row
+
+    def _ends_section(self, last: Row, row: Row) -> bool:
+        """Whether a band of white lies across all the columns."""
+        if row.y - last.y < _WHITE_BAND * min(row.body, last.body):
+            return False
+        facing = any(c.gutter and c.gutter.width > _FACING * last.body for c in self._columns) and all(
+            c.given >= _LONG_COLUMN for c in self._columns
+        )
+        top, bottom = last.y + last.body, row.y - row.body
+        return not facing and not self._outlet.furniture.pictured(row.left, top, row.right, bottom)
+
+    def _route(self, row: Row) -> None:
+        while crossed := next(
+            (i for i, c in enumerate(self._columns) if i and not self._stays_open(c, row)), 0
+        ):
+            self._join(self._columns[crossed - 1], self._columns[crossed])
+        if len(self._columns) == 1:
+            parts = [[row]]
+        else:
+            edges = [-inf, *(c.gutter.right - IN_LINE * row.body for c in self._columns[1:] if c.gutter), inf]
+            parts = [into_rows(row.between(*edges[i : i + 2])) for i in range(len(self._columns))]
+        for column, own in list(zip(self._columns, parts, strict=True)):
+            for i, part in enumerate(own):
+                if split := column.add(part):
+                    split.rows += own[i + 1 :]
+                    self._split(column, split)
+                    break
+
+    def _stays_open(self, column: Column, row: Row) -> bool:
+        """Whether `row` leaves the gutter on the left of `column` open. The gutter follows the row's edges."""
+        assert column.gutter
+        (low, high), body = column.gutter, row.body
+        if row.right < low - body or row.left > high + body:
+            return not self._ruled_across(column.gutter, row)
+        near, least = IN_LINE * body, min(_NARROWED * (high - low), _OPEN * body)
+        for left, right in reversed([(-inf, row.left), *row.gaps(), (row.right, inf)]):
+            if min(right, high + near) - max(left, low - near) < min(least, _NARROWED * body):
+                continue
+            if right > high - near:
+                if right - left < least and left < high:
+                    continue
+                if right < high + near:
+                    high += _DRIFT * (right - high)
+            elif right - left >= least and (
+                left < low + near or is_wide(Channel(left, right), body, usual_space([row]))
+            ):
+                if left > -inf and right - left < body and left < low - near:
+                    continue
+                high = right
+            else:
+                continue
+            column.gutter = Channel(min(max(low, left), high - near), high)
+            return not self._ruled_across(column.gutter, row)
+        return False
+
+    def _ruled_across(self, gutter: Channel, row: Row) -> bool:
+        if not self._last or self._last.y >= row.y:
+            return False
+        reach = 2 * row.body
+        ruled = self._outlet.furniture.ruled(gutter.left - reach, self._last.y, gutter.right + reach, row.y)
+        return ruled > 0.97
+
+    def _split(self, column: Column, split: Split) -> None:
+        rows, at = split.rows, self._columns.index(column)
+        if len(self._columns) == 1:
+            if not column.given and _is_running_head(rows, split.gutters):
+                column.give(rows.pop(0))
+            column.start_block()
+        new = []
+        for gutter in split.gutters:
+            # After columns have been joined and parted again, the new ones still come after the old.
+            order = max(round(gutter.right), (new[-1].order if new else column.order) + 1)
+            new.append(Column(self._outlet, order, gutter))
+        self._columns[at + 1 : at + 1] = new
+        last = self._last
+        for i, row in enumerate(rows):
+            self._last = rows[i - 1] if i else None
+            self._route(row)
+        self._last = last
+
+    def _join(self, first: Column, last: Column) -> None:
+        """Close the columns from `first` to `last`, and go on below them with one."""
+        after = self._columns[self._columns.index(last) + 1 :]
+        before = self._columns[: self._columns.index(first)]
+        self._last, latest = None, self._last
+        while True:
+            closing = self._columns[len(before) : len(self._columns) - len(after)]
+            found = next(((c, s) for c in closing if (s := c.close())), None)
+            if not found:
+                break
+            self._split(*found)
+        self._last = latest
+        if not before and not after:
+            self._outlet.section += 1
+        joined = Column(self._outlet, closing[-1].order if before or after else 0, first.gutter)
+        self._columns = [*before, joined, *after]
+
+
+def _is_running_head(rows: list[Row], gutters: list[Channel]) -> bool:
+    """Whether a page's first row is a title and a page number above its columns."""
+    head = rows[0]
+    if len(rows) < 2 or any(gutter.width > _FACING * head.body for gutter in gutters):
+        return False
+    inked = sum(item.right - item.left for item in head.items)
+    whole = max(row.right for row in rows) - min(row.left for row in rows)
+    return rows[1].y - head.y > _HEAD_GAP * head.body and inked < _HEAD_INK * whole

@@ -1,0 +1,69 @@
+"""The map at one scale, and at coarser ones for as long as there is large print."""
+
+from collections.abc import Callable
+from math import inf
+
+import numpy as np
+
+from .band import Band
+from .marks import Mark, find_marks
+from .pieces import Piece, PieceFinder
+from .textmap import CELL, MapStream, Patch, Plane, TextMap
+
+# Bodies in map pixels. A line over the first is looked for on a coarser map, which gives all over the second.
+_LARGE, _HANDED_OVER = 13.0, 11.0
+_COARSER = 3  # times; that brings the smallest large line to the least size that the map reads well
+_MOST_COARSE = 2  # maps above the finest, which reach letters of 25 times the usual body
+_LARGE_CELLS = 8  # the fewest that one large letter covers
+_LEAD_IN = 28  # map rows above large print from which its own map starts, for the marks above its letters
+
+MapObserver = Callable[[Patch], None]
+
+
+class Scale:
+    def __init__(
+        self,
+        text_map: TextMap,
+        band: Band,
+        factor: int,
+        top: float,
+        observer: MapObserver | None,
+        depth: int = 0,
+    ) -> None:
+        self._map, self._band, self._observer, self._depth = text_map, band, observer, depth
+        self.factor, start = factor, int(max(top, band.top))
+        self._stream, self._pieces = MapStream(text_map, band.width, factor, start), PieceFinder(start)
+        self._coarser: Scale | None = None
+        self._large_until = -inf  # the source row
+
+    @property
+    def horizon(self) -> float:
+        """The source row above which nothing more will be found."""
+        return min(self._pieces.horizon, self._coarser.horizon if self._coarser else inf)
+
+    def advance(self, last: bool) -> tuple[list[Piece], list[Mark]]:
+        """Map the band's new rows."""
+        pieces, marks = [], []
+        if patch := self._stream.add(self._band.since(self._stream.fed), last):
+            if self._observer:
+                self._observer(patch)
+            pieces = self._pieces.add(patch, last)
+            marks = [] if self._depth else find_marks(patch)
+            self._watch_for_large(patch, pieces)
+        if coarser := self._coarser:
+            pieces += (p for p in coarser.advance(last)[0] if p.body > _HANDED_OVER * self.factor)
+            if coarser.horizon > self._large_until:
+                self._coarser = None
+        return pieces, marks
+
+    def _watch_for_large(self, patch: Patch, pieces: list[Piece]) -> None:
+        rows = [p.y + side * p.body / 2 for p in pieces if p.body > _LARGE * self.factor for side in (-1, 1)]
+        large = patch.cells[Plane.LARGE] > 0.5
+        if np.count_nonzero(large) >= _LARGE_CELLS:
+            cells = np.flatnonzero(large.any(axis=1))
+            rows += (patch.top + int(cell) * CELL * self.factor for cell in (cells[0], cells[-1] + 1))
+        if rows and self._depth < _MOST_COARSE:
+            self._large_until = max(self._large_until, *rows)
+            if not self._coarser:
+                top, factor = min(rows) - _LEAD_IN * self.factor, _COARSER * self.factor
+                self._coarser = Scale(self._map, self._band, factor, top, self._observer, self._depth + 1)

@@ -1,0 +1,107 @@
+"""The text map: a small network that marks where lines run, how large they are, and what else is on the page."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cache
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from ...models import FOLDER
+from ..arrays import Array, Grey
+from ..model import open_network, read_card
+
+ALIGN = 16
+"""Map pixels. The network halves its input four times, so it takes rows and columns by this many."""
+CELL = 4
+"""Map pixels each way, for one answer of each `Plane`."""
+CORE_COLUMN = 2
+"""Map pixels across, for one answer of the core."""
+
+
+class Plane(IntEnum):
+    """The answers for each cell. All but the first are chances, from 0 to 1."""
+
+    SIZE = 0  # the natural log of the body, in map pixels
+    LIGHT = 1  # the print is light on dark
+    LARGE = 2  # there is print that is better seen on a coarser map
+    LEVEL_RULE = 3  # leaders and underlines too
+    UPRIGHT_RULE = 4
+    PICTURE = 5
+
+
+@dataclass(frozen=True, slots=True)
+class Patch:
+    """Some rows of the map."""
+
+    core: Array
+    """float32, (rows, columns / 2): the chance that a pixel is in the middle half of a word's body."""
+    cells: Array
+    """float32, (len(Plane), rows / 4, columns / 4)."""
+    top: int
+    """The source row at which it starts."""
+    factor: int
+    """Source pixels for each map pixel."""
+
+    @property
+    def bottom(self) -> int:
+        return self.top + len(self.core) * self.factor
+
+
+class TextMap:
+    def __init__(self, folder: Path) -> None:
+        card = read_card(folder)
+        self.network = open_network(folder / "map.onnx")
+        self.delay: int = card["delay"]
+        self.states: list[list[int]] = card["states"]
+
+
+@cache
+def shipped_map() -> TextMap:
+    return TextMap(FOLDER / "layout")
+
+
+class MapStream:
+    """Maps a page at one scale, from source row `top` down. The map does not depend on how the rows are divided."""
+
+    def __init__(self, text_map: TextMap, width: int, factor: int, top: int) -> None:
+        self._map, self.factor = text_map, factor
+        self.fed = self._done = top  # source rows: the next to take, and the next to answer for
+        self._columns = max(width // factor, 1)
+        self._padded = -(-self._columns // ALIGN) * ALIGN
+        self._states = {
+            f"in{i}": np.zeros((1, channels, rows, self._padded // narrower), np.float32)
+            for i, (channels, rows, narrower) in enumerate(text_map.states)
+        }
+        self._edge: Grey | None = None  # the last rows taken
+
+    def add(self, rows: Grey, last: bool) -> Patch | None:
+        """Take as many of `rows`, which start at `fed`, as make whole steps, or all if they are the `last`."""
+        factor, delay = self.factor, self._map.delay
+        count = len(rows) // factor if last else len(rows) // factor // ALIGN * ALIGN
+        parts, skip = [], 0
+        if count:
+            whole = rows[: count * factor, : self._columns * factor]
+            small = cv2.resize(whole, (self._columns, count), interpolation=cv2.INTER_AREA)
+            parts = [small]
+            if self._edge is None:
+                parts, skip = [_paper(small[:CELL], delay), small], 2 * delay
+            self._edge, self.fed = small[-CELL:], self.fed + count * factor
+        if last and self._edge is not None:
+            parts.append(_paper(self._edge, -count % ALIGN + delay))
+        if not parts:
+            return None
+        grey = cv2.copyMakeBorder(
+            np.vstack(parts), 0, 0, 0, self._padded - self._columns, cv2.BORDER_REPLICATE
+        ).astype(np.float32)
+        core, cells, *states = self._map.network.run(None, {"grey": grey[None, None], **self._states})
+        self._states = dict(zip(self._states, states, strict=True))
+        patch = Patch(core[skip:], cells[0, :, skip // CELL :], self._done, factor)
+        self._done = patch.bottom
+        return patch if len(patch.core) else None
+
+
+def _paper(edge: Grey, rows: int) -> Grey:
+    """Blank rows to stand beyond the `edge` of a page, in its shade."""
+    return np.full((rows, edge.shape[1]), np.sort(edge, axis=None)[edge.size // 2], np.uint8)

@@ -1,0 +1,124 @@
+"""Script detection for each line, and which way up a page is."""
+
+from collections.abc import Sequence
+
+from ..arrays import Grey
+from ..model import Model, Reading
+from ..track import Track
+from .cut import Strip, cut
+
+# Merits. On real lines the right model gives 0.8 to 1, a sister script's about 0.6, and any other less.
+PLAIN = 0.86
+"""Only the right model reaches this, the right way up."""
+_DIP = 0.13  # below the page's usual merit, from which a line may be in another script
+_MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
+_MEMORY = 0.75  # the share of the usual merit that remains after each line
+_TELLING = 8  # units of a script's own letters; digits and English read alike in every model
+_SAMPLE = (
+    320  # strip columns, or about four words: enough to see whether another model is worth a whole reading
+)
+_CHANCE = 0.55  # the merit of a wrong guess, above which each unit is evidence
+_PROOF = 4.0  # of that evidence, by which one way up must lead: about a dozen clear letters
+_UPRIGHT_ODDS = 1.5  # how much more evidence a page needs to be upside down, if nothing proves it
+
+
+class Attempt:
+    """One way of reading a stretch of a line."""
+
+    __slots__ = ("letters", "merit", "model", "reading", "strip")
+
+    def __init__(self, model: Model, strip: Strip, reading: Reading | None = None) -> None:
+        self.model, self.strip = model, strip
+        self.reading = reading or model.read([strip.ink])[0]
+        self.merit = model.merit(self.reading)
+        self.letters = sum(c > "\u0900" for span in self.reading.spans for c in span.text)
+
+    @property
+    def evidence(self) -> float:
+        """That this is text, the right way up."""
+        return max(len(self.reading.units) - 2, 0) * max(self.merit - _CHANCE, 0)
+
+
+class ScriptDetector:
+    """Reads each line with the model of the line before, and tries the others only if that does badly."""
+
+    def __init__(self, model: Model) -> None:
+        self._all, self._model = model, None if model.lang == "auto" else model
+        self._usual: dict[Model, float] = {}
+
+    @property
+    def model(self) -> Model:
+        """The model of the last line that showed its script."""
+        return self._model or next(self._all.choices())
+
+    @property
+    def settled(self) -> bool:
+        return self._model is not None
+
+    def read(self, strips: Sequence[Strip]) -> list[Attempt]:
+        model = self.model
+        readings = model.read([strip.ink for strip in strips])
+        return [
+            self.best(Attempt(self.model, strip, reading if self.model is model else None))
+            for strip, reading in zip(strips, readings, strict=True)
+        ]
+
+    def best(self, first: Attempt, learn: bool = True) -> Attempt:
+        """`first`, or the same strip as a model of another script reads it."""
+        best, usual = first, self._usual.get(first.model)
+        if self._all.lang == "auto" and first.merit < (min(usual - _DIP, PLAIN) if usual else PLAIN):
+            best = best_of(first, [m for m in self._all.choices() if m is not first.model], self.settled)
+        if learn:
+            self.learn(best)
+        return best
+
+    def learn(self, attempt: Attempt) -> None:
+        if attempt.letters >= _TELLING and attempt.merit > _CHANCE:
+            self._model, usual = attempt.model, self._usual.get(attempt.model, PLAIN)
+            self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
+
+
+def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Attempt:
+    """The best of `first` and the readings of `others`. If `loyal`, a few letters need a clear lead to win."""
+    best, ink = first, first.strip.ink
+    least = first.merit + (_MARGIN[0] + _MARGIN[1] / max(len(first.reading.units), 2)) * loyal
+    for model in others:
+        if least >= 1 or (best is not first and best.merit > PLAIN):
+            break
+        start = (ink.shape[1] - _SAMPLE) // 8 * 4
+        if (
+            start > _SAMPLE / 4
+            and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - _DIP
+        ):
+            continue
+        if (attempt := Attempt(model, first.strip)).merit > least:
+            best, least = attempt, attempt.merit
+    return best
+
+
+class Orientation:
+    """Reads a page's first lines both ways up, until one way is plainly better."""
+
+    def __init__(self, detector: ScriptDetector) -> None:
+        self._detector = detector
+        self._evidence = [0.0, 0.0]  # upright, and upside down
+
+    def hear(self, grey: Grey, top: int, track: Track, usual: float) -> list[Attempt]:
+        """The best reading of `track` upright, and unless that settles the matter, upside down."""
+        detector, ways = self._detector, list[Attempt]()
+        for flipped in (False, True):
+            strip = cut(grey, top, track, usual, detector.model.zoom, flipped)
+            ways.append(detector.best(Attempt(detector.model, strip), learn=False))
+            self._evidence[flipped] += ways[-1].evidence
+            if not flipped and ways[0].merit > PLAIN and self.proven and not self.flipped:
+                break
+        return ways
+
+    @property
+    def proven(self) -> bool:
+        return abs(self._evidence[0] - self._evidence[1]) >= _PROOF
+
+    @property
+    def flipped(self) -> bool:
+        upright, turned = self._evidence
+        return turned > (upright if self.proven else _UPRIGHT_ODDS * upright + 1)

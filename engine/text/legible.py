@@ -1,0 +1,113 @@
+"""Tells a reading from an invention, and reports the print that no model reads."""
+
+from collections.abc import Callable, Sequence
+
+from ..events import Box, union
+from ..model import Model
+from ..track import Track
+from .detect import PLAIN, Attempt, best_of
+
+SMALLEST_BODY = 7.0
+"""Source pixels. Below this, strokes merge and most words are misread."""
+# Merits. Worn print in the right script is above the first, and another script or handwriting is below it.
+_LEGIBLE, _LEGIBLE_AMONG_UNREAD, _LEGIBLE_IN_PICTURE = 0.5, 0.7, 0.8
+_FLUKE = 0.3  # of merit, divided by the units: any scrap reads as a glyph or two
+_SURE_PRINT = 0.72  # the map's mean chance over a line of clear print; stains and scraps of pictures get less
+_WORTH_A_WARNING = 6.0  # bodies of unread print in one place; less is an ornament or a pen stroke
+_NEAR = 3.0  # bodies between two stretches of one unread region
+_SMALL_LENGTH = 90  # bodies of print too small to read, before a page gets a warning
+_MOST_ASKED = 3  # lines of a page for which the models that the user did not name are tried
+
+Warning_ = tuple[str, Box]
+"""A message, in which `{place}` stands for the box, and the box."""
+
+
+class Legibility:
+    """`others` gives the models of the scripts that were not asked for."""
+
+    def __init__(self, others: Callable[[], Sequence[Model]]) -> None:
+        self._others, self._asked = others, 0
+        self._unread: list[
+            tuple[Box, float, float]
+        ] = []  # open regions: the box, its body, its print in bodies
+        self._small = 0.0
+        self._advised = False
+        self._warnings: list[Warning_] = []
+
+    def accepts(self, attempt: Attempt) -> bool:
+        track, units = attempt.strip.track, len(attempt.reading.units)
+        box = _box(track)
+        least = _LEGIBLE_IN_PICTURE if track.pictured > 0.5 else _LEGIBLE
+        if any(length > _WORTH_A_WARNING and _near(box, other, body) for other, body, length in self._unread):
+            least = max(least, _LEGIBLE_AMONG_UNREAD)
+        legible = bool(attempt.reading.spans) and attempt.merit > least + _FLUKE / (units + 1)
+        if track.body < SMALLEST_BODY and track.pictured < 0.5:
+            self._note_small(track)
+        elif attempt.merit < PLAIN and track.length > _WORTH_A_WARNING and self._in_another_script(attempt):
+            legible = False
+        if not legible and track.strength > _SURE_PRINT and track.pictured < 0.5:
+            self._note_unread(box, track)
+        return legible
+
+    def _note_small(self, track: Track) -> None:
+        if self._small < _SMALL_LENGTH <= self._small + track.length:
+            size = f"letters under {SMALLEST_BODY:.0f} pixels high are too small to read well"
+            self._warnings.append((f"{size}; rescan at 300 dpi or more", _box(track)))
+        self._small += track.length
+
+    def _in_another_script(self, attempt: Attempt) -> bool:
+        if (
+            attempt.merit > _LEGIBLE_AMONG_UNREAD
+            or self._asked >= _MOST_ASKED
+            or not (others := self._others())
+        ):
+            return False
+        best = best_of(attempt, others)
+        if best is attempt or best.merit < _LEGIBLE_AMONG_UNREAD or not best.letters:
+            self._asked += 1
+            return False
+        if not self._advised:
+            self._advised = True
+            advice = f"use --lang {best.model.lang}, or --lang auto"
+            self._warnings.append(
+                (
+                    f"print at {{place}} is not in the script of {attempt.model.lang}; {advice}",
+                    _box(best.strip.track),
+                )
+            )
+        return True
+
+    def _note_unread(self, box: Box, track: Track) -> None:
+        near = [region for region in self._unread if _near(box, region[0], region[1])]
+        whole = union([box, *(region[0] for region in near)])
+        length = track.length + sum(region[2] for region in near)
+        self._unread = [
+            *(region for region in self._unread if region not in near),
+            (whole, track.body, length),
+        ]
+
+    def warnings(self, horizon: float) -> list[Warning_]:
+        """Those that are due, given that no more lines will come above source row `horizon`."""
+        closed = [region for region in self._unread if region[0][3] + (_NEAR + 1) * region[1] < horizon]
+        for region in closed:
+            self._unread.remove(region)
+            box, body, length = region
+            if length > _WORTH_A_WARNING and (body >= SMALLEST_BODY or self._small < _SMALL_LENGTH):
+                cause = "it may be another script, handwriting or a blur"
+                self._warnings.append((f"print at {{place}} could not be read; {cause}", box))
+        due, self._warnings = self._warnings, []
+        return due
+
+
+def _box(track: Track) -> Box:
+    ys = track.y(track.left), track.y(track.right)
+    return (
+        int(track.left),
+        max(int(min(ys) - track.body), 0),
+        int(track.right) + 1,
+        int(max(ys) + track.body) + 1,
+    )
+
+
+def _near(a: Box, b: Box, body: float) -> bool:
+    return max(a[0] - b[2], b[0] - a[2], a[1] - b[3], b[1] - a[3]) < _NEAR * body
