@@ -1,30 +1,37 @@
-"""Keeps the process's resident memory down."""
+"""The process's memory, and the machine's."""
 
 import contextlib
 import ctypes
 import gc
-import mmap
+import re
+import sys
 from pathlib import Path
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
-_LIBRARIES = ("/onnxruntime/", "/cv2/", "/opencv_python_headless.libs/", "/numpy.libs/")
+_KEPT = 3 << 20  # bytes
 
 
 def release_start_up_pages() -> None:
-    """Hand back what importing and loading a model touched, and reading never will. For Linux with glibc.
-
-    That is freed heap, and the libraries' code that ran once, such as onnxruntime's graph optimisers.
-    Code that is needed after all is mapped in again from its file.
-    """
+    """Hand back the heap that importing and loading a model used and freed. For Linux with glibc."""
     gc.freeze()  # the collector need not walk the modules' objects again, nor dirty them in a forked worker
     with contextlib.suppress(OSError, AttributeError):
         libc = ctypes.CDLL(None)
         libc.malloc_trim(0)
         # Each line takes and frees a few megabytes. Returning them every time costs page faults, and saves nothing.
         for setting in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
-            libc.mallopt(setting, 3 << 20)
-        for line in Path("/proc/self/maps").read_text(errors="replace").splitlines():
-            span, rights, *_ = line.split()
-            if rights == "r-xp" and any(name in line for name in _LIBRARIES):
-                start, end = (int(address, 16) for address in span.split("-"))
-                libc.madvise(ctypes.c_void_p(start), ctypes.c_size_t(end - start), mmap.MADV_DONTNEED)
+            libc.mallopt(setting, _KEPT)
+
+
+def free_memory() -> int:
+    """The bytes that this process may still take, within its control group's limit too."""
+    free = sys.maxsize
+    with contextlib.suppress(OSError):
+        if found := re.search(r"MemAvailable:\s*(\d+)", Path("/proc/meminfo").read_text()):
+            free = 1024 * int(found[1])
+    with contextlib.suppress(OSError, ValueError):  # with no limit, the file says "max"
+        group = Path("/sys/fs/cgroup" + Path("/proc/self/cgroup").read_text().strip().rpartition("::")[2])
+        used = int(
+            (group / "memory.stat").read_text().split()[1]
+        )  # its first figure leaves out the file cache
+        free = min(free, int((group / "memory.max").read_text()) - used)
+    return free

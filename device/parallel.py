@@ -1,5 +1,6 @@
 """Reads the pages of many files on all cores, and gives them back in order."""
 
+import contextlib
 import multiprocessing
 import os
 import signal
@@ -12,10 +13,20 @@ from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
 from ..engine import InputError, Model, Reader
-from .files.images import open_pages
-from .stream import Document, Item, Recognised
+from .files.choices import FileChoices
+from .files.images import Pages, closing_fault, decode_page, opened
+from .files.source import bad_page_items
+from .memory import free_memory
+from .stream import Document, Item, Origin, Recognised
 
+_WORKER_MEMORY = 200_000_000  # bytes, for a worker with a large page
 _reader: Reader  # a worker's own
+_open: dict[Path, Pages] = {}  # its latest file, since a long PDF is slow to open
+_closing = contextlib.ExitStack()
+
+
+def default_workers() -> int:
+    return max(min(len(os.sched_getaffinity(0)), free_memory() // _WORKER_MEMORY), 1)
 
 
 def _start_worker(model: Model, layout: str, parent: int) -> None:
@@ -32,15 +43,22 @@ def _start_worker(model: Model, layout: str, parent: int) -> None:
     threading.Thread(target=follow_parent, daemon=True).start()
 
 
-def _read(path: Path, index: int, last: bool, keep_rows: bool) -> list[Item]:
-    items: list[Item] = []
+def _read(path: Path, index: int | None, choices: FileChoices, keep_rows: bool) -> list[Item]:
+    """One page, or with no `index`, what is wrong with the file as a whole."""
     try:
-        # The last task goes on to the file's end, where any damage to its list of pages shows.
-        for page in open_pages(path, only=range(index, 2**31 if last else index + 1)):
-            items.append(Recognised(_reader.feed(page) + _reader.end_page(), page if keep_rows else None))
+        if path not in _open:
+            _open.clear()
+            _closing.close()
+            _open[path] = _closing.enter_context(opened(path, path, choices))
     except InputError as error:
-        items.append(InputError(str(error)))
-    return items
+        return [InputError(str(error))] if index is None else []
+    pages = _open[path]
+    if index is None:
+        return [fault] if (fault := closing_fault(pages, path, choices)) else []
+    origin = Origin(path, index, choices.password)
+    if isinstance(page := decode_page(pages, index, path), InputError):
+        return bad_page_items(page, origin, pages.count)
+    return [Recognised(_reader.feed(page) + _reader.end_page(), page if keep_rows else None, origin)]
 
 
 class Workers:
@@ -50,23 +68,26 @@ class Workers:
         context = multiprocessing.get_context("fork")
         self._pool = ProcessPoolExecutor(count, context, _start_worker, (model, layout, os.getpid()))
         self._pool.submit(int).result()  # forks now, before any port or journal is open
-        self._ahead, self._keep_rows = 3 * count, keep_rows
+        self._ahead, self._keep_rows = 4 * count, keep_rows
 
-    def items(self, files: Sequence[tuple[Path, int]]) -> Iterator[Item]:
+    def items(self, files: Sequence[tuple[Path, int]], choices: FileChoices) -> Iterator[Item]:
         """`files` pairs each path with its number of pages."""
-        tasks = ((path, index, index == pages - 1) for path, pages in files for index in range(pages))
-        running: deque[tuple[Path, int, Future[list[Item]]]] = deque()
-        path = files[0][0]
+        tasks = (
+            (path, index) for path, pages in files for index in (*filter(choices.wants, range(pages)), None)
+        )
+        running: deque[tuple[Path, int | None, Future[list[Item]]]] = deque()
+        path, starting = files[0][0], True
         try:
             while True:
                 while len(running) < self._ahead and (task := next(tasks, None)):
-                    running.append((*task[:2], self._pool.submit(_read, *task, self._keep_rows)))
+                    running.append((*task, self._pool.submit(_read, *task, choices, self._keep_rows)))
                 if not running:
                     return
                 path, index, result = running.popleft()
-                if not index:
+                if starting:
                     yield Document(path)
                 yield from result.result()
+                starting = index is None
         except BrokenProcessPool as error:
             cause = "a worker was killed, perhaps for lack of memory"
             raise InputError(f"{path}: {cause}; read it and the files after it with --threads 1") from error

@@ -1,11 +1,13 @@
 """Packed samples, as devices and PNM send them, to rows of 8-bit grey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
 
-from ..engine.arrays import Grey
+from ..engine.arrays import Array, Grey
+
+_FEWEST_BITS = 10  # that a scanner puts in a 16-bit sample
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,23 +49,44 @@ class Packing:
             white = self.white or (1 << self.depth) - 1
             if white != 255 or self.depth == 16:
                 samples = cv2.convertScaleAbs(samples, alpha=255 / white)
+        if self.channels == 1:
+            return samples
+        samples = samples.reshape(len(rows), self.width, self.channels)
+        grey = samples[..., 0] if self.channels == 2 else cv2.cvtColor(samples[..., :3], cv2.COLOR_RGB2GRAY)
+        # The second of two channels, or the fourth, is opacity. The ground is white paper.
         if self.channels == 3:
-            return cv2.cvtColor(samples.reshape(len(rows), self.width, 3), cv2.COLOR_RGB2GRAY)
-        return samples
+            return grey
+        return cv2.bitwise_not(cv2.multiply(cv2.bitwise_not(grey), samples[..., -1].copy(), scale=1 / 255))
 
 
 class RowAssembler:
-    """Gathers reads that ignore row boundaries."""
+    """Gathers reads that ignore row boundaries.
 
-    def __init__(self, packing: Packing) -> None:
+    With `finds_white`, 16-bit samples may hold fewer bits, so each row is scaled by the most bits seen so far.
+    """
+
+    def __init__(self, packing: Packing, finds_white: bool = False) -> None:
         self.packing, self.rest, self.rows = packing, b"", 0
+        self._bits = _FEWEST_BITS if finds_white else 16
 
     def add(self, data: bytes) -> Grey:
         data = self.rest + data
         whole = len(data) - len(data) % self.packing.row_bytes
         self.rest = data[whole:]
         self.rows += whole // self.packing.row_bytes
-        return self.packing.unpack(data[:whole]) if whole else np.zeros((0, self.packing.width), np.uint8)
+        if not whole:
+            return np.zeros((0, self.packing.width), np.uint8)
+        if self._bits == 16:
+            return self.packing.unpack(data[:whole])
+        rows = np.frombuffer(data[:whole], ">u2").reshape(-1, self.packing.row_bytes // 2)
+        return np.vstack([self._unpack_deep(row) for row in rows])
+
+    def _unpack_deep(self, row: Array) -> Grey:
+        # One hot pixel does not count: the level must hold for two side by side.
+        step = self.packing.channels
+        level = int(np.minimum(row[step:], row[:-step]).max(initial=0)) if len(row) > step else 65_535
+        self._bits = max(self._bits, level.bit_length())
+        return replace(self.packing, white=(1 << self._bits) - 1).unpack(row.tobytes())
 
 
 def pack(rows: Grey, depth: int) -> Grey:

@@ -1,8 +1,8 @@
-"""The run loop: items from a source, through the engine, to an output."""
+"""The run loop: items from a source, through the engine, to the outputs."""
 
 import logging
-from collections.abc import Callable, Generator, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,45 +11,65 @@ from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, R
 from ..engine.arrays import Grey
 from .output.debug import DebugPictures
 from .output.destination import Output
-from .stream import Document, Item, PageDone, PageStart, Recognised, Stop
+from .stream import Document, Interrupted, Item, PageDone, PageStart, Receipt, Recognised, Stop
 from .wire.recording import Recorder
 
 log = logging.getLogger("lipiscan")
 
 
+@dataclass
+class Tally:
+    pages: int = 0
+    warned: int = 0
+    """Pages with a warning."""
+    blank: int = 0
+    """Pages left out."""
+    failures: int = 0
+
+
 class Session:
     """Whatever goes wrong with a source, the lines already read go out and the page is marked incomplete."""
 
-    def __init__(self, model: Model, output: Output, stop: Stop, layout: str = "page") -> None:
-        self._model, self._output, self._stop, self._layout = model, output, stop, layout
+    def __init__(
+        self, model: Model, output: Output | Sequence[Output], stop: Stop, layout: str = "page"
+    ) -> None:
+        self._model, self._stop, self._layout = model, stop, layout
+        self._outputs = [output] if isinstance(output, Output) else list(output)
         self.recorder: Recorder | None = None
         self.debug: DebugPictures | None = None
         self.on_page: Callable[[PageEnd], object] = lambda end: None
+        self.skip_blank = False
+        self.durable = False
+        """Whether each page's text is synced as it ends, because its sheet cannot be read again."""
         self.exit_code = 0  # of the gravest fault so far
+        self.tally = Tally()
         self._readers: dict[str, Reader] = {}
         self._reader: Reader | None = None  # while a page is open
         self._source = Path("scan")
-        self._page = 0
+        self._page, self._warned = 0, False
+        self._unstarted: tuple[PageStart, list[Grey]] | None = None  # a page that may yet prove blank
 
     def run(self, items: Iterable[Item], persist: bool = False) -> bool:
-        """Read a source to its end. A scanner fault ends it early, unless `persist`. False if it ended on a fault."""
+        """Read a source to its end. False if it ended on a fault.
+
+        A scanner fault or a stop ends it early, unless `persist` leaves those to the source.
+        """
         try:
             for item in items:
-                if isinstance(item, ScannerError) and not persist:
+                if not persist and isinstance(item, ScannerError):
                     raise item
-                # A service finishes the file that it has begun, so that it need not read it again.
-                if self._stop and (not persist or isinstance(item, Document)):
+                if self._stop and not persist:
                     break
                 self._take(item)
         except (InputError, ScannerError) as error:
-            self._take(PageDone(complete=False))
+            self._end_page(PageDone(complete=False))
             if not self._stop:
-                self._take(error)
+                self._report(error)
             return False
         finally:
             if isinstance(items, Generator):
                 items.close()
-        self._take(PageDone(complete=False))
+        self._end_page(PageDone(complete=False))
         return True
 
     def _take(self, item: Item) -> None:
@@ -58,40 +78,74 @@ class Session:
                 events = self._reader.feed(item)
                 self._rows(item)
                 self._emit(events)
-        elif isinstance(item, PageStart):
+            return
+        self._end_page(item if isinstance(item, PageDone) else PageDone(complete=False))
+        if isinstance(item, PageStart):
             self._start(item)
-            layout = "sweep" if item.sweep else self._layout
-            if layout not in self._readers:
-                self._readers[layout] = Reader(self._model, layout, self.debug.strip if self.debug else None)
-            self._reader = self._readers[layout]
-            self._reader.on_map = self.debug.patch if self.debug else None
-        elif isinstance(item, PageDone):
-            if reader := self._reader:
-                self._reader = None
-                self._record(item)
-                self._emit(reader.end_page(item.complete))
+            self._reader = self._reader_for("sweep" if item.sweep else self._layout)
         elif isinstance(item, Recognised):
-            self._start(PageStart())
+            self._start(PageStart(origin=item.origin))
             if item.rows is not None:
                 self._rows(item.rows)
             self._record(PageDone())
             self._emit(item.events)
         elif isinstance(item, Document):
             self._source = item.path
-            self._output.document(item.path)
-        else:
+            for output in self._outputs:
+                output.document(item.path)
+        elif isinstance(item, Receipt):
+            self._await_all(item.stored)
+        elif isinstance(item, Interrupted):
+            for output in self._outputs:
+                output.interrupt()
+        elif isinstance(item, LipiscanError):
             self._report(item)
+
+    def _reader_for(self, layout: str) -> Reader:
+        if layout not in self._readers:
+            self._readers[layout] = Reader(self._model, layout, self.debug.strip if self.debug else None)
+            self._readers[layout].on_map = self.debug.patch if self.debug else None
+        return self._readers[layout]
+
+    def _await_all(self, stored: Callable[[], None]) -> None:
+        waiting = set(self._outputs)
+        for output in self._outputs:
+
+            def one_stored(output: Output = output) -> None:
+                waiting.discard(output)
+                if not waiting:
+                    stored()
+
+            output.when_stored(one_stored)
 
     def _report(self, error: LipiscanError) -> None:
         log.error("%s", error)
+        self.tally.failures += 1
         self.exit_code = max(self.exit_code, error.exit_code)
 
     def _start(self, start: PageStart) -> None:
-        start = PageStart(start.sweep or self._layout == "sweep")
-        self._page = self._output.start_page(start.sweep)
+        start = replace(start, sweep=start.sweep or self._layout == "sweep")
+        self._page, self._warned = self._outputs[0].number(start), False
+        self._unstarted = start, []
         self._record(start)
         if self.debug:
             self.debug.start_page(self._source, self._page, start.sweep)
+        if not self.skip_blank:
+            self._start_outputs()
+
+    def _start_outputs(self) -> None:
+        if self._unstarted:
+            (start, held), self._unstarted = self._unstarted, None
+            for output in self._outputs:
+                output.start_page(start)
+                for rows in held:
+                    output.rows(rows)
+
+    def _end_page(self, done: PageDone) -> None:
+        if reader := self._reader:
+            self._reader = None
+            self._record(done)
+            self._emit(reader.end_page(done.complete))
 
     def _record(self, item: Item) -> None:
         if self.recorder:
@@ -99,18 +153,33 @@ class Session:
 
     def _rows(self, rows: Grey) -> None:
         self._record(rows)
-        self._output.rows(rows)
         if self.debug:
             self.debug.rows(rows)
+        if not self._unstarted:
+            for output in self._outputs:
+                output.rows(rows)
+        elif not self._unstarted[0].origin and any(output.kind.wants_rows for output in self._outputs):
+            self._unstarted[1].append(rows.copy())
 
     def _emit(self, events: list[Event]) -> None:
         for event in events:
             if not isinstance(event, Word) and event.page != self._page:
                 event = replace(event, page=self._page)
-            self._output.event(event)
+            if isinstance(event, PageEnd) and event.complete and self._unstarted:
+                self._unstarted = None
+                self.tally.blank += 1
+            else:
+                self._start_outputs()
+                for output in self._outputs:
+                    output.event(event)
             if self.debug:
                 self.debug.event(event)
             if isinstance(event, Notice):
                 log.warning("%s, page %d: %s", self._source, event.page, event.message)
+                self._warned = True
             elif isinstance(event, PageEnd):
+                for output in self._outputs if self.durable else ():
+                    output.sync()
+                self.tally.pages += event.complete
+                self.tally.warned += self._warned
                 self.on_page(event)

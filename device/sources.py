@@ -6,7 +6,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ..engine import InputError
+from .files.choices import FileChoices
 from .files.folders import list_images
+from .files.own import OwnFiles
 from .files.source import descriptor_items, file_items
 from .options import check_names, number
 from .stream import Document, Item, Stop
@@ -18,13 +20,23 @@ def is_device(source: str) -> bool:
     return source.startswith(_DEVICES)
 
 
+def is_endless(source: str, options: Mapping[str, str]) -> bool:
+    """Whether only a stop ends it."""
+    return source.startswith("watch:") or (source.startswith("serial:") and "raw" in options)
+
+
 def expand(source: str) -> list[str]:
     """A folder's scans in natural order; any other source as it is."""
     if is_device(source) or source == "-" or not Path(source).is_dir():
         return [source]
     if not (images := list_images(Path(source))):
         raise InputError(f"{source}: no images, PDFs or recordings in this folder")
-    return [str(path) if path.parent.name else f"./{path}" for path in images]
+    return [as_source(path) for path in images]
+
+
+def as_source(path: Path) -> str:
+    """A file's name, such that it cannot be taken for a device or for standard input."""
+    return f"./{path}" if is_device(str(path)) or str(path) == "-" else str(path)
 
 
 def scan_name(source: str) -> Path:
@@ -33,22 +45,27 @@ def scan_name(source: str) -> Path:
 
 
 def source_items(
-    source: str, options: Mapping[str, str], stop: Stop, sweep: bool = False, endless: bool = False
+    source: str,
+    options: Mapping[str, str],
+    stop: Stop,
+    choices: FileChoices,
+    endless: bool = False,
+    own: OwnFiles | None = None,
 ) -> Iterator[Item]:
     """`endless` keeps a serial scanner's port open after it says that it has finished."""
     kind, _, address = source.partition(":")
     if source == "-":
         yield Document(Path("stdin"))
-        yield from descriptor_items(0, "standard input", stop, sweep)
+        yield from descriptor_items(0, "standard input", stop, choices)
     elif not is_device(source):
         yield Document(Path(source))
-        yield from file_items(Path(source), stop, sweep)
+        yield from file_items(Path(source), stop, choices)
     elif kind == "watch":
         from .files.watch import watch_items
 
         check_names(options, ("settle", "ledger"), source)
         ledger = Path(options["ledger"]) if "ledger" in options else None
-        yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), sweep)
+        yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), choices, own)
     elif kind == "sane":
         from .sane.source import sane_items
 
@@ -58,4 +75,4 @@ def source_items(
         from .serial.source import serial_items
 
         yield Document(scan_name(source))
-        yield from serial_items(address, options, stop, sweep, endless)
+        yield from serial_items(address, options, stop, choices.sweep, endless)

@@ -1,7 +1,7 @@
 """What a source gives the run loop, and how the loop is told to stop."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
@@ -21,9 +21,22 @@ class Document:
 
 
 @dataclass(frozen=True, slots=True)
+class Origin:
+    """The stored page that some rows were decoded from, for a format that keeps the original."""
+
+    file: Path | bytes
+    index: int
+    """Among the file's pages, from 0."""
+    password: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class PageStart:
     sweep: bool = False
     """Whether each buffer row is a column of one line, as from a pen."""
+    origin: Origin | None = None
+    dpi: float = 0.0
+    """The scanner's resolution, if it is known."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,9 +50,22 @@ class Recognised:
 
     events: list[Event]
     rows: Grey | None
+    origin: Origin | None = None
 
 
-Item: TypeAlias = Document | PageStart | Grey | PageDone | Recognised | LipiscanError
+@dataclass(frozen=True, slots=True)
+class Receipt:
+    """`stored` is called once all the text before this item would outlast a power cut."""
+
+    stored: Callable[[], None]
+
+
+@dataclass(frozen=True, slots=True)
+class Interrupted:
+    """The document breaks off here, and will be offered again from its first page that has no receipt."""
+
+
+Item: TypeAlias = Document | PageStart | Grey | PageDone | Recognised | Receipt | Interrupted | LipiscanError
 """An error is given, not raised, when the source can go on after it."""
 
 
@@ -57,14 +83,17 @@ class Stop:
 
     def sleep(self, seconds: float) -> None:
         end = time.monotonic() + seconds
-        while not self._set and (left := end - time.monotonic()) > 0:
+        while not self and (left := end - time.monotonic()) > 0:
             time.sleep(min(left, POLL))
 
 
-def page_items(page: Grey, sweep: bool = False, rows: int = 128) -> Iterator[Item]:
+def page_items(
+    page: Grey, sweep: bool = False, origin: Origin | None = None, rows: int = 576
+) -> Iterator[Item]:
     """A whole image as a scanner, or a pen, would deliver it."""
     buffer = page.T if sweep else page
-    yield PageStart(sweep)
+    yield PageStart(sweep, origin)
     for top in range(0, len(buffer), rows):
-        yield buffer[top : top + rows]
+        # The last rows are copied, since whoever keeps them would keep the whole page.
+        yield buffer[top : top + rows] if top + rows < len(buffer) else buffer[top:].copy()
     yield PageDone()

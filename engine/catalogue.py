@@ -10,7 +10,18 @@ from .arrays import Ink
 from .errors import InputError, UsageError
 from .model import CARD, Model, Reading, read_card
 from .scripts import SCRIPTS
+from .text.english import EnglishModel
 from .text.recognise import TextModel
+
+LANGUAGES = (*SCRIPTS, "en")
+_THREE_LETTERS = {"kan": "kn", "tel": "te", "nep": "ne", "eng": "en"}  # as Tesseract names them
+_READS_ENGLISH = "kn"
+
+
+def languages(names: str) -> list[str]:
+    """The languages in a list such as kan+eng, or none if it is not such a list."""
+    langs = [_THREE_LETTERS.get(name, name) for name in names.lower().replace(",", "+").split("+")]
+    return list(dict.fromkeys(langs)) if set(langs) <= set(LANGUAGES) else []
 
 
 def shipped_models() -> dict[str, Path]:
@@ -32,12 +43,25 @@ def model_folder(name: str | Path) -> Path:
 def load_model(name: str | Path = "auto", *, chars: str | None = None, ngram: bool = True) -> Model:
     """Load a shipped model by name, a model's folder, or "auto" to choose the script line by line.
 
+    A name may also list languages, as "kan+tel" does. Every text model reads English too.
     `chars` restricts the answers to those characters. `ngram=False` reads by shape alone.
     """
     if chars is not None and not chars.strip():
         raise UsageError("--chars: give at least one character")
     if name == "auto":
-        return AutoModel(chars, ngram)
+        return AutoModel(list(SCRIPTS), chars, ngram)
+    if (
+        isinstance(name, str)
+        and name not in shipped_models()
+        and not Path(name, CARD).exists()
+        and languages(name)
+    ):
+        scripts = [lang for lang in languages(name) if lang in SCRIPTS]
+        if len(scripts) > 1:
+            return AutoModel(scripts, chars, ngram)
+        if not scripts:
+            return EnglishModel(FOLDER / _READS_ENGLISH, read_card(FOLDER / _READS_ENGLISH), chars, ngram)
+        name = scripts[0]
     folder = model_folder(name)
     card = read_card(folder)
     try:
@@ -63,32 +87,33 @@ def _every_script() -> Model:
 
 def other_scripts(model: Model) -> list[Model]:
     """The shipped models that a user who named `model` may have needed instead."""
-    if not isinstance(model, TextModel) or not model.turns:
+    own = set(model.langs) if isinstance(model, AutoModel) else {model.lang}
+    if not model.turns or own >= set(SCRIPTS):
         return []
-    return [other for other in _every_script().choices() if other.lang != model.lang]
+    return [other for other in _every_script().choices() if other.lang not in own]
 
 
 class AutoModel(Model):
-    """Stands for all text models. Each is loaded when a line first needs it."""
+    """Stands for several text models. Each is loaded when a line first needs it."""
 
     name = lang = "auto"
 
-    def __init__(self, chars: str | None, ngram: bool) -> None:
+    def __init__(self, langs: list[str], chars: str | None, ngram: bool) -> None:
         self._chars, self._ngram = chars, ngram
         self.turns = chars is None
-        self._langs = [
+        self.langs = [
             lang
-            for lang, script in SCRIPTS.items()
-            if lang in shipped_models() and all(c in script.units or c in script.signs for c in chars or "")
+            for lang in langs
+            if all(c in SCRIPTS[lang].units or c in SCRIPTS[lang].signs for c in chars or "")
         ]
-        if not self._langs:
+        if not self.langs:
             raise UsageError(f"--chars: no one model reads all of {chars!r}; choose one with --lang")
         self._loaded: dict[str, Model] = {}
         self._lock = threading.Lock()
         self.after_loading: Callable[[], None] = lambda: None
 
     def choices(self) -> Iterator[Model]:
-        for lang in self._langs:
+        for lang in self.langs:
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(lang, chars=self._chars, ngram=self._ngram)

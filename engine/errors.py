@@ -15,6 +15,8 @@ class InputError(LipiscanError):
     """A bad or incomplete file, stream or model."""
 
     exit_code = 3
+    text = ""
+    """What `lipiscan.read_text` could read in spite of it."""
 
 
 class ScannerError(LipiscanError):

@@ -9,11 +9,11 @@ from .events import within
 from .layout.finder import LineFinder
 from .layout.forms import BoxEraser
 from .layout.marks import Mark
+from .layout.mending import StreakMender, undither
 from .layout.regions.level import Level
 from .layout.regions.order import Regions
 from .layout.regions.rows import Item, Placed
 from .layout.scales import MapObserver
-from .layout.streaks import StreakMender
 from .layout.textmap import shipped_map
 from .model import Model
 from .text.cut import Observer, cut
@@ -60,7 +60,8 @@ class Page:
         if self._eraser:
             finder.add(self._eraser.add(rows, last))
         else:  # a tall handwritten stem could pass for a streak
-            self._streaks.mend(finder.add(rows))
+            undither(own := finder.add(rows))
+            self._streaks.mend(own)
         before = finder.horizon
         tracks, marks = finder.advance(last)
         self._level.follow(finder.lines.skew, before)

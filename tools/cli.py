@@ -33,9 +33,9 @@ _INTERRUPTED = 130
 
 class _Version(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
-        from importlib.metadata import version
+        from lipiscan import __version__
 
-        print("lipiscan", version("lipiscan"))
+        print("lipiscan", __version__)
         parser.exit()
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..device.output.formats import FORMATS
+from ..device.sane.waiting import TRIGGERS
 from ..device.serial.sink import LINE_ENDINGS, SerialSettings
-from ..device.service import TRIGGERS
 from ..device.sources import is_device
 from ..device.store import state_folder
 from ..engine import InputError, UsageError
+from ..engine.catalogue import LANGUAGES, languages
 from ..engine.reader import LAYOUTS
-from ..engine.scripts import SCRIPTS
 from .textfile import read_text
 
 VERSION = 1
@@ -26,7 +26,7 @@ _KEYS: dict[str, tuple[Any, Any]] = {
     "trigger": (TRIGGERS, "auto"),
     "button": (str, "scan"),
     "poll": (float, 0.5),
-    "lang": ((*SCRIPTS, "auto"), "auto"),
+    "lang": ((*LANGUAGES, "auto"), "auto"),
     "model": (str, None),
     "chars": (str, None),
     "no_ngram": (bool, False),
@@ -40,6 +40,12 @@ _KEYS: dict[str, tuple[Any, Any]] = {
     "journal": (Path, None),
     "journal_mb": (float, SerialSettings.journal_mb),
     "linger": (float, SerialSettings.linger),
+    "rtscts": (bool, None),
+    "reset_wait": (float, None),
+    "release_after": (float, None),
+    "skip_blank": (bool, None),
+    "dpi": (float, None),
+    "password": (str, None),
 }
 _WANTED = {int: "a positive whole number", float: "a positive number", bool: "true or false", dict: "a table"}
 
@@ -77,13 +83,15 @@ def load_config(path: Path) -> Namespace:
 def _value(path: Path, key: str, value: Any) -> Any:
     kind = _KEYS[key][0]
     if isinstance(kind, tuple):
-        if isinstance(value, str) and value.strip().lower() in kind:
+        if isinstance(value, str) and (
+            value.strip().lower() in kind or (key == "lang" and languages(value.strip()))
+        ):
             return value.strip().lower()
         raise UsageError(f"{path}: {key} must be one of {', '.join(kind)}, not {value!r}")
     allowed = {Path: (str,), float: (int, float)}.get(kind, (kind,))
     if type(value) not in allowed or (kind in (int, float) and not 0 < value < math.inf):
         raise UsageError(f"{path}: {key} must be {_WANTED.get(kind, 'text in quotes')}, not {value!r}")
-    return kind(value.strip() if isinstance(value, str) else value)
+    return kind(value.strip() if isinstance(value, str) and key != "password" else value)
 
 
 def _conflict(config: Namespace) -> str | None:

@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 
 from ..device.files.source import file_items
+from ..device.output.overlap import check_outputs
 from ..device.output.sinks import write_file
 from ..device.stream import PageDone, PageStart, Stop
 from ..device.wire.protocol import CODINGS, Encoder, Status
@@ -147,6 +148,7 @@ class Simulator:
 
     def record(self, path: str | Path) -> Path:
         """Write a recording, at once. It replays at the simulated speed."""
+        check_outputs([path], [source for source in self.sources if not isinstance(source, np.ndarray)])
         write_file(Path(path), HEADER + b"".join(burst.data or b"" for burst in self.bursts()))
         return Path(path)
 

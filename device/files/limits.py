@@ -5,6 +5,8 @@ from ...engine.reader import MAX_WIDTH
 
 MAX_PIXELS = 320_000_000
 """Of one decoded page. A3 at 1200 dpi has 279 million."""
+LARGE_PAGE = 20_000_000
+"""Pixels from which a page in colour would crowd a small board, and is decoded by parts."""
 
 
 def check_size(name: object, width: int, height: int) -> None:

@@ -1,57 +1,178 @@
-"""Pages of a scanned PDF, drawn at the resolution of the scan inside."""
+"""The pages of a PDF, drawn as they look, at a resolution that suits their text."""
 
+import contextlib
+import zlib
 from collections.abc import Iterator
-from typing import IO, Any
+from math import hypot, sqrt
+from typing import IO, Any, BinaryIO, cast
 
 import numpy as np
 import pypdfium2 as pdfium
+from pypdfium2 import raw
 
 from ...engine import InputError
 from ...engine.arrays import Grey
-from .limits import check_size
+from .limits import LARGE_PAGE, check_size
 
-_PLAIN_SCALE = 300 / 72  # for a page with no large image
+# Scales are pixels a point.
+_PLAIN_SCALE = 300 / 72
+_FINE_SCAN = 250 / 72  # a coarser picture may be only the background of a finer mask
+_PLAIN_PIXELS = (
+    18_000_000  # A3 at the plain scale; a larger page is a scan whose pixels were taken for points
+)
+_MOST_PIXELS = 72_000_000  # that small type may ask for: A3 at 600 dpi
+_TYPE_PIXELS = 30  # for the size of a page's small type, which gives a body of about 16
+_SCAN_SHARE = 0.1  # of a page, for the pictures whose resolution counts
+_OUTLINES = 100  # paths, from which a page may hold text that was turned into curves
+_DRAWN_ANNOTATIONS = (raw.FPDF_ANNOT_FREETEXT, raw.FPDF_ANNOT_STAMP, raw.FPDF_ANNOT_WIDGET)
+_DEEPEST = 12  # forms within forms
 
 
-def open_pdf(file: IO[bytes], name: object) -> Any:
+def open_pdf(file: IO[bytes], name: object, password: str = "") -> Any:
     try:
-        return pdfium.PdfDocument(file)
+        return pdfium.PdfDocument(file, password or None)
     except pdfium.PdfiumError as error:
-        if "password" in str(error).lower() or "security" in str(error).lower():
-            raise InputError(f"{name}: the PDF is encrypted; save a copy without the password") from error
+        if "password" in str(error).lower():
+            advice = "that is not its password" if password else "give its password with --password"
+            raise InputError(f"{name}: the PDF is encrypted; {advice}") from error
+        if "security" in str(error).lower():
+            raise InputError(
+                f"{name}: the PDF is encrypted in a way that only its maker's program opens"
+            ) from error
         raise InputError(f"{name}: the PDF is cut off or damaged") from error
 
 
-def pdf_pages(file: IO[bytes], name: object, only: range | None) -> Iterator[Grey]:
-    document = open_pdf(file, name)
-    try:
-        for index in only or range(len(document)):
-            if index >= len(document):
-                return
-            page = document[index]
-            scale = _scale(page, name)
+def drawn_objects(
+    page: Any, form: Any = None, outer: Any = None, depth: int = 0
+) -> Iterator[tuple[Any, Any]]:
+    """Each object in the order of drawing, with the matrix from its own space to the page's."""
+    for thing in page.get_objects(max_depth=1, form=form):
+        matrix = thing.get_matrix().multiply(outer) if outer else thing.get_matrix()
+        if thing.type != raw.FPDF_PAGEOBJ_FORM:
+            yield thing, matrix
+        elif depth < _DEEPEST:
+            yield from drawn_objects(page, thing, matrix, depth + 1)
+
+
+def is_visible_text(thing: Any) -> bool:
+    return bool(
+        thing.type == raw.FPDF_PAGEOBJ_TEXT
+        and raw.FPDFTextObj_GetTextRenderMode(thing) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
+    )
+
+
+class PdfPages:
+    damage = ""
+
+    def __init__(self, file: IO[bytes], name: object, dpi: float, password: str) -> None:
+        self._file, self._dpi, self._password = file, dpi, password
+        self._document = open_pdf(file, name, password)
+        self._structure: Any = None
+        with contextlib.suppress(pdfium.PdfiumError):
+            self._document.init_forms()
+        self.count = len(self._document)
+
+    def close(self) -> None:
+        self._document.close()
+
+    def grey(self, index: int, name: object) -> Grey:
+        try:
+            page = self._document[index]
+        except pdfium.PdfiumError as error:
+            raise InputError(f"{name}: the page is damaged") from error
+        with contextlib.closing(page):
+            scale = self._dpi / 72 or self._scale(page, index, name)
             width, height = (max(round(side * scale), 1) for side in page.get_size())
             check_size(name, width, height)
-            # Rendering to the exact size keeps the scan's pixels from being resampled.
-            bitmap = pdfium.PdfBitmap.new_native(width, height, pdfium.raw.FPDFBitmap_Gray)
-            bitmap.fill_rect((255, 255, 255, 255), 0, 0, width, height)
-            pdfium.raw.FPDF_RenderPageBitmap(bitmap, page, 0, 0, width, height, 0, 0)
-            grey = np.array(bitmap.to_numpy()).reshape(height, width)
-            page.close()
-            yield grey
-    finally:
-        document.close()
+            grey = _render(page, width, height)
+            if (
+                grey[::3, ::3].min() == grey[::3, ::3].max()
+            ):  # PDFium draws nothing for a picture that it cannot decode
+                _check_pictures(page, name)
+        return grey
+
+    def _scale(self, page: Any, index: int, name: object) -> float:
+        width, height = page.get_size()
+        area, paths = max(width * height, 1), 0
+        pictures: list[tuple[float, float]] = []  # the scale and area of each
+        sizes: list[float] = []
+        for thing, matrix in drawn_objects(page):
+            if thing.type == raw.FPDF_PAGEOBJ_IMAGE:
+                columns, rows = thing.get_px_size()
+                check_size(name, columns, rows)
+                if covered := abs(matrix.a * matrix.d - matrix.b * matrix.c):
+                    pictures.append((sqrt(columns * rows / covered), covered))
+            elif is_visible_text(thing):
+                sizes.append(thing.get_font_size() * hypot(matrix.c, matrix.d))
+            paths += thing.type == raw.FPDF_PAGEOBJ_PATH
+        scale, covered = 0.0, 0.0
+        for own, part in sorted(
+            pictures, reverse=True
+        ):  # the finest pictures that cover a good part together
+            if (covered := covered + part) > _SCAN_SHARE * area:
+                scale = own
+                break
+        if 0 < scale < _FINE_SCAN:
+            scale *= self._mask_fineness(index)
+        if not scale or paths > _OUTLINES or _has_drawn_annotations(page):
+            scale = max(scale, min(_PLAIN_SCALE, sqrt(_PLAIN_PIXELS / area)))
+        if sizes := sorted(size for size in sizes if size > 0):
+            wanted = max(
+                _TYPE_PIXELS / sizes[len(sizes) // 5], _PLAIN_SCALE * (area * _PLAIN_SCALE**2 < _PLAIN_PIXELS)
+            )
+            scale = max(scale, min(wanted, sqrt(_MOST_PIXELS / area)))
+        return scale
+
+    def _mask_fineness(self, index: int) -> float:
+        """How many times finer than the page's finest picture its finest mask is. PDFium does not tell."""
+        import pikepdf
+
+        with contextlib.suppress(pikepdf.PikepdfError, LookupError, AttributeError, TypeError, ValueError):
+            self._structure = self._structure or pikepdf.open(
+                cast(BinaryIO, self._file), password=self._password
+            )
+            images = list(self._structure.pages[index].get_images().values())
+            masks = [
+                m
+                for i in images
+                for key in ("/Mask", "/SMask")
+                if isinstance(m := i.get(key), pikepdf.Stream)
+            ]
+            return max(max(int(m.Width) for m in masks) / max(int(i.Width) for i in images), 1.0)
+        return 1.0
 
 
-def _scale(page: Any, name: object) -> float:
-    """Pixels a point in the finest image that covers a good part of the page."""
-    width, height = page.get_size()
-    scales = []
-    for image in page.get_objects(filter=[pdfium.raw.FPDF_PAGEOBJ_IMAGE]):
-        columns, rows = image.get_px_size()
-        check_size(name, columns, rows)
-        left, bottom, right, top = image.get_bounds()
-        area = (right - left) * (top - bottom)
-        if area > 0.1 * width * height:
-            scales.append(float(columns * rows / area) ** 0.5)
-    return max(scales, default=_PLAIN_SCALE)
+def _has_drawn_annotations(page: Any) -> bool:
+    found = False
+    for index in range(raw.FPDFPage_GetAnnotCount(page)):
+        annotation = raw.FPDFPage_GetAnnot(page, index)
+        found |= raw.FPDFAnnot_GetSubtype(annotation) in _DRAWN_ANNOTATIONS
+        raw.FPDFPage_CloseAnnot(annotation)
+    return found
+
+
+def _render(page: Any, width: int, height: int) -> Grey:
+    """At exactly this size, so that a scan's pixels are not resampled. PDFium works in colour, so by bands."""
+    grey = np.full((height, width), 255, np.uint8)
+    step = height if width * height < LARGE_PAGE else max(LARGE_PAGE // 3 // width, 1)
+    for top in range(0, height, step):
+        band = grey[top : top + step]
+        bitmap = raw.FPDFBitmap_CreateEx(width, len(band), raw.FPDFBitmap_Gray, band.ctypes.data, width)
+        place = bitmap, page, 0, -top, width, height, 0, raw.FPDF_ANNOT
+        raw.FPDF_RenderPageBitmap(*place)
+        if page.formenv:
+            raw.FPDF_FFLDraw(page.formenv, *place)
+        raw.FPDFBitmap_Destroy(bitmap)
+    return grey
+
+
+def _check_pictures(page: Any, name: object) -> None:
+    for thing, _ in drawn_objects(page):
+        if thing.type == raw.FPDF_PAGEOBJ_IMAGE:
+            try:
+                if thing.get_filters() == ["FlateDecode"]:
+                    zlib.decompressobj().decompress(bytes(thing.get_data()), 1 << 20)
+                if thing.get_px_size()[0] * thing.get_px_size()[1] < LARGE_PAGE:
+                    thing.get_bitmap().close()
+            except (pdfium.PdfiumError, zlib.error) as error:
+                raise InputError(f"{name}: the page's picture is damaged") from error

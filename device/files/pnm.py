@@ -1,4 +1,4 @@
-"""PNM read as it arrives, one image after another."""
+"""PNM and PAM, read as it arrives, one image after another."""
 
 import re
 from collections.abc import Iterator
@@ -10,17 +10,19 @@ from ..pixels import Packing, RowAssembler
 from ..stream import Item, PageDone, PageStart
 from .limits import check_size
 
-MAGIC = re.compile(rb"P[1-6][\s#]")
+MAGIC = re.compile(rb"P[1-7][\s#]")
 _GAP = rb"(?:\s|#[^\n\r]*[\n\r])+"
 _NUMBER = _GAP + rb"(\d{1,12})"
 _HEADERS = re.compile(rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_NUMBER,) * 5))
+_PAM_HEADER = re.compile(rb"P7\n(.*?\n)ENDHDR\n", re.DOTALL)
+_PAM_FIELDS = (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL")
 _LONGEST_HEADER = 65_536
 
 
 def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Iterator[Item]:
     held = b""
     while True:
-        while not (header := _HEADERS.match(held := held.lstrip())):
+        while not (header := _HEADERS.match(held := held.lstrip()) or _PAM_HEADER.match(held)):
             wrong = len(held) > _LONGEST_HEADER or (len(held) > 2 and not MAGIC.match(held))
             more = b"" if wrong else next(chunks, b"")
             if not more:
@@ -28,15 +30,14 @@ def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Ite
                     raise InputError(f"{name}: a PNM header is cut off or damaged")
                 return
             held += more
-        kind, width, height, white = (int(g or 1) for g in header.groups() if g is not None)
+        kind, width, height, channels, white = _fields(header)
         check_size(name, width, 1)
-        if not (width and height and 0 < white < 65_536):
+        if not (width and height and 0 < white < 65_536 and 0 < channels <= 4):
             raise InputError(f"{name}: impossible PNM header: {width} × {height}, largest value {white}")
-        channels = 3 if kind % 3 == 0 else 1
         packing = Packing(
             width, 16 if kind < 4 or white > 255 else 1 if kind == 4 else 8, channels, white=white
         )
-        held, assembler = held[header.end() :], RowAssembler(packing)
+        held, assembler = held[header.end() :], RowAssembler(packing, finds_white=white == 65_535)
         yield PageStart(sweep)
         while left := (height - assembler.rows) * packing.row_bytes - len(assembler.rest):
             data, held = _digits(held, left // 2, kind, name) if kind < 4 else (held[:left], held[left:])
@@ -49,6 +50,15 @@ def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Ite
             else:
                 raise InputError(f"{name}: the image is cut off after {assembler.rows} of {height} rows")
         yield PageDone()
+
+
+def _fields(header: re.Match[bytes]) -> tuple[int, ...]:
+    """The kind, width, height, channels and largest value."""
+    if header.re is _PAM_HEADER:
+        named = dict(re.findall(rb"^\s*(\w+)\s+(\d{1,12})\s*$", header[1], re.MULTILINE))
+        return 7, *(int(named.get(field, 0)) for field in _PAM_FIELDS)
+    kind, width, height, white = (int(g or 1) for g in header.groups() if g is not None)
+    return kind, width, height, 3 if kind % 3 == 0 else 1, white
 
 
 def _digits(text: bytes, most: int, kind: int, name: object) -> tuple[bytes, bytes]:

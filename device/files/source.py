@@ -9,13 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from ...engine import InputError
-from ..stream import POLL, Item, PageDone, Stop, page_items
+from ..stream import POLL, Item, Origin, PageDone, PageStart, Stop, page_items
 from ..wire import recording
 from . import pnm
-from .images import open_pages
+from .choices import FileChoices
+from .images import closing_fault, decode_page, opened
 from .limits import MAX_PIXELS, check_size
 
-_CHUNK = 1 << 17
+_CHUNK = 1 << 19
+_PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 
 
@@ -29,30 +31,35 @@ def first_bytes(path: Path) -> bytes:
         return file.read(_SNIFF)
 
 
-def file_items(path: Path, stop: Stop, sweep: bool = False, paced: bool = False) -> Iterator[Item]:
+def file_items(path: Path, stop: Stop, choices: FileChoices = _PLAIN, paced: bool = False) -> Iterator[Item]:
     try:
         if path.is_file() and not is_streamed(first_bytes(path)):
-            for page in open_pages(path):
-                yield from page_items(page, sweep)
+            yield from _decoded_items(path, path, choices)
         else:
             with path.open("rb", buffering=0) as file:
-                yield from descriptor_items(file.fileno(), path, stop, sweep, paced)
+                yield from chunk_items(
+                    _chunks(file.fileno(), path, stop), path, choices, stop if paced else None
+                )
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
 
 
-def descriptor_items(
-    fd: int, name: object, stop: Stop, sweep: bool = False, paced: bool = False
+def descriptor_items(fd: int, name: object, stop: Stop, choices: FileChoices = _PLAIN) -> Iterator[Item]:
+    return chunk_items(_chunks(fd, name, stop), name, choices)
+
+
+def chunk_items(
+    chunks: Iterator[bytes], name: object, choices: FileChoices, pace: Stop | None = None
 ) -> Iterator[Item]:
-    chunks, start = _chunks(fd, name, stop), b""
+    start = b""
     while len(start) < _SNIFF and (more := next(chunks, b"")):
         start += more
     whole = chain([start], chunks)
     if start.startswith(recording.MAGIC):
-        yield from recording.recording_items(whole, name, stop if paced else None)
+        yield from _chosen(recording.recording_items(whole, name, pace), choices)
     elif is_streamed(start):
-        items = pnm.pnm_items(whole, name)
-        yield from _by_columns(items, name) if sweep else items
+        items = _chosen(pnm.pnm_items(whole, name), choices)
+        yield from _by_columns(items, name) if choices.sweep else items
     else:
         data = bytearray()
         for chunk in whole:
@@ -61,8 +68,46 @@ def descriptor_items(
                 raise InputError(
                     f"{name}: over {MAX_PIXELS // 10**6} MB of something other than PNM; read it from a file"
                 )
-        for page in open_pages(bytes(data), name):
-            yield from page_items(page, sweep)
+        yield from _decoded_items(bytes(data), name, choices)
+
+
+def _decoded_items(source: Path | bytes, name: object, choices: FileChoices) -> Iterator[Item]:
+    with opened(source, name, choices) as pages:
+        for index in filter(choices.wants, range(pages.count)):
+            origin = Origin(source, index, choices.password)
+            if isinstance(page := decode_page(pages, index, name), InputError):
+                yield from bad_page_items(page, origin, pages.count)
+            else:
+                yield from page_items(page, choices.sweep, origin)
+            del page  # or two would be held while the next is decoded
+        if fault := closing_fault(pages, name, choices):
+            raise fault
+
+
+def bad_page_items(error: InputError, origin: Origin, count: int) -> list[Item]:
+    """An empty, incomplete page keeps the place of a bad one, if others follow."""
+    return (
+        [error, PageStart(origin=origin), PageDone(complete=False)] if origin.index + 1 < count else [error]
+    )
+
+
+def _chosen(items: Iterator[Item], choices: FileChoices) -> Iterator[Item]:
+    index = -1
+    for item in items:
+        index += isinstance(item, PageStart)
+        if index < 0 or choices.wants(index):
+            yield item
+
+
+def looks_whole(path: Path, choices: FileChoices, stop: Stop) -> bool:
+    """Whether a file seems to have been written to its end. Of many pages, only the last is decoded."""
+    try:
+        if is_streamed(first_bytes(path)):
+            return not any(isinstance(item, InputError) for item in file_items(path, stop))
+        with opened(path, path, choices) as pages:
+            return not (pages.damage or isinstance(decode_page(pages, pages.count - 1, path), InputError))
+    except (InputError, OSError):
+        return False
 
 
 def _chunks(fd: int, name: object, stop: Stop) -> Iterator[bytes]:

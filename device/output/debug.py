@@ -1,5 +1,6 @@
 """Pictures of what the engine found, for --debug-dir."""
 
+from collections.abc import Iterable
 from itertools import groupby
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from ...engine.events import union
 from ...engine.layout.textmap import Patch, Plane
 from ...engine.model import Reading
 from ...engine.text.cut import Strip
+from .overlap import files_in, identity
 from .sinks import make_folder, write_file
 
 # Colours are blue, green and red.
@@ -34,14 +36,15 @@ def strip_picture(strip: Strip) -> Grey:
 class DebugPictures:
     """Writes NAME-pN.png with the lines and regions, and NAME-pN/ with the map, each strip and its reading."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, inputs: Iterable[Path] = ()) -> None:
         make_folder(folder)
+        self._inputs = {identity(path) for path in inputs} - {None}
         self._folder, self._names = folder, set[str]()
         self.start_page(Path("scan"), 0, False)
 
     def start_page(self, source: Path, page: int, swept: bool) -> None:
         self._name, self._swept = f"{source.stem}-p{page}", swept
-        while self._name in self._names:
+        while self._name in self._names or self._holds_input(self._folder / self._name):
             self._name += "+"
         self._names.add(self._name)
         self._rows: list[Grey] = []
@@ -49,6 +52,9 @@ class DebugPictures:
         self._patches: list[Patch] = []
         self._notes: list[str] = []
         self._pixels = 0
+
+    def _holds_input(self, stem: Path) -> bool:
+        return any(identity(path) in self._inputs for path in (Path(f"{stem}.png"), stem, *files_in(stem)))
 
     def rows(self, rows: Grey) -> None:
         self._pixels += rows.size
@@ -63,7 +69,9 @@ class DebugPictures:
         name = f"{len(self._notes) + 1:04}{'' if kept else '-rejected'}.png"
         make_folder(self._folder / self._name)
         _save(self._folder / self._name / name, strip_picture(strip))
-        self._notes.append(f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n")
+        self._notes.append(
+            f"{name}\t{reading.quality:.2f}\t{' '.join(span.text for span in reading.spans)}\n"
+        )
 
     def event(self, event: Event) -> None:
         if self._pixels < _MOST_PIXELS:

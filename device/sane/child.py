@@ -5,6 +5,7 @@ script, with the standard library alone. It takes JSON commands, one a line, and
 messages: a kind byte, a length and a body, which is pixels for kind D and JSON otherwise.
 """
 
+import contextlib
 import ctypes as c
 import json
 import os
@@ -16,7 +17,7 @@ from typing import Any
 MESSAGE = struct.Struct("<cI")
 _BOOL, _INT, _FIXED, _STRING, _BUTTON, _GROUP = range(6)
 _SOFT_SELECT, _SOFT_DETECT, _INACTIVE = 1, 4, 32
-_EOF = 5
+_EOF, _MILLIMETRES = 5, 3
 
 
 class _Device(c.Structure):
@@ -72,10 +73,16 @@ class _Sane:
         except BrokenPipeError:
             pass
         finally:
-            if self._handle:
-                self._lib.sane_cancel(self._handle)
-                self._lib.sane_close(self._handle)
+            with contextlib.suppress(BrokenPipeError):
+                self._send(b"C", None)  # closing may take long, and is worth waiting for
+            self.do_close()
             self._lib.sane_exit()
+
+    def do_close(self) -> None:
+        if self._handle:
+            self._lib.sane_cancel(self._handle)
+            self._lib.sane_close(self._handle)
+        self._handle = c.c_void_p()
 
     def do_list(self) -> list[list[str]]:
         devices = c.POINTER(c.POINTER(_Device))()
@@ -104,6 +111,7 @@ class _Sane:
                 options[_text(option.name)] = {
                     "index": index,
                     "type": ("bool", "int", "fixed", "string", "button")[option.type],
+                    "millimetres": option.unit == _MILLIMETRES,
                     "active": not option.cap & _INACTIVE,
                     "settable": bool(option.cap & _SOFT_SELECT),
                     "readable": bool(option.cap & _SOFT_DETECT) and option.type != _BUTTON,

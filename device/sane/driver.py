@@ -15,11 +15,14 @@ from ..stream import POLL, Stop
 from . import child
 
 LIBRARY = "libsane.so.1"
-INVALID, NO_DOCUMENTS = 4, 7
+BUSY, INVALID, NO_DOCUMENTS = 3, 4, 7
+# Seconds: for a driver to come out of its call and start closing, and then to park its head and save its calibration.
+_TO_ANSWER, _TO_PARK = 3.0, 16.0
+_CLOSING = child.MESSAGE.pack(b"C", 4) + b"null"
 _STATUSES = {
     1: "the driver does not support this",
     2: "the scan was cancelled",
-    3: "the scanner is busy",
+    BUSY: "the scanner is busy; another program, or the lipiscan service, may have it open",
     INVALID: "no such scanner, or a setting that it refuses; `lipiscan devices` lists the scanners",
     6: "paper jam; clear it and scan the page again",
     NO_DOCUMENTS: "the feeder is empty",
@@ -83,10 +86,24 @@ class Driver:
         return data
 
     def close(self) -> None:
-        """Let the driver cancel its scan, and end it if it will not."""
+        """Let the driver cancel its scan and close, and end it if it will not."""
+        process = self.process
+        assert process.stdin and process.stdout
+        if process.stdout.closed:
+            return
+        with contextlib.suppress(BrokenPipeError):
+            process.stdin.close()
+        tail, deadline = b"", time.monotonic() + _TO_ANSWER
+        while (left := deadline - time.monotonic()) > 0 and select.select([process.stdout], [], [], left)[0]:
+            if not (more := process.stdout.read(1 << 16)):
+                break
+            tail = (tail + more)[-len(_CLOSING) :]
+            if tail == _CLOSING:
+                deadline = time.monotonic() + _TO_PARK
         try:
-            self.process.communicate(timeout=2)
+            process.wait(max(deadline - time.monotonic(), 0))
         except subprocess.TimeoutExpired:
-            os.killpg(self.process.pid, signal.SIGKILL)
+            os.killpg(process.pid, signal.SIGKILL)
             with contextlib.suppress(subprocess.TimeoutExpired):
-                self.process.communicate(timeout=2)
+                process.wait(_TO_ANSWER)
+        process.stdout.close()

@@ -15,8 +15,10 @@ from ..options import check_names, flag, number
 from ..pixels import Packing, RowAssembler
 from ..stream import Item, PageDone, PageStart, Stop
 from .driver import INVALID, NO_DOCUMENTS, Driver, SaneError
+from .names import Follower
+from .paper import AREA_OPTIONS, area_settings
 
-_OWN_OPTIONS = ("timeout", "pages")
+_OWN_OPTIONS = ("timeout", "pages", "paper")
 _TIMEOUT = 60.0  # a lamp can take most of a minute to warm up
 _GREY, _RGB = 0, 1  # frame formats; the others are single colours of a three-pass scan
 
@@ -28,17 +30,15 @@ def list_devices() -> list[list[str]]:
 
 
 class SaneScanner:
-    def __init__(self, device: str, options: Mapping[str, str], stop: Stop) -> None:
+    def __init__(
+        self, device: str, options: Mapping[str, str], stop: Stop, follower: Follower | None = None
+    ) -> None:
         self.name = f"sane:{device}"
         self.driver = Driver(self.name, stop, number(options, "timeout", _TIMEOUT))
         self._scanning = False
         try:
-            self.driver.ask("open", device)
-            self.options: dict[str, dict[str, Any]] = self.driver.ask("options")
-            check_names(
-                options, [*(n for n, o in self.options.items() if o["settable"]), *_OWN_OPTIONS], self.name
-            )
-            self._configure({name: value for name, value in options.items() if name not in _OWN_OPTIONS})
+            self.device, self._wanted = (follower or Follower(device)).name(self.driver), options
+            self._open()
             self.feeder = options.get("pages") == "all" or bool(
                 re.search("adf|feeder|duplex", str(self.get("source")), re.I)
             )
@@ -50,7 +50,24 @@ class SaneScanner:
             self.close()
             raise
 
-    def _configure(self, wanted: dict[str, str]) -> None:
+    def _open(self) -> None:
+        self.driver.ask("open", self.device)
+        self.options: dict[str, dict[str, Any]] = self.driver.ask("options")
+        settable = [name for name, option in self.options.items() if option["settable"]]
+        check_names(self._wanted, [*settable, *_OWN_OPTIONS], self.name)
+        theirs = {
+            n: v for n, v in self._wanted.items() if n not in _OWN_OPTIONS or (n == "paper" and n in settable)
+        }
+        self._configure(theirs, None if "paper" in theirs else self._wanted.get("paper"))
+        resolution = self.get("resolution")
+        self._dpi = resolution if isinstance(resolution, float) else 0.0
+
+    def reopen(self) -> None:
+        """Some back ends keep a press of a button set until then."""
+        self.driver.ask("close")
+        self._open()
+
+    def _configure(self, wanted: dict[str, str], paper: str | None) -> None:
         """The source resets other options and the mode enables some, so those two go first."""
         modes = [m for m in self.options.get("mode", {}).get("choices", ()) if re.search("gr[ae]y", m, re.I)]
         defaults = {
@@ -70,6 +87,15 @@ class SaneScanner:
                         if numbers
                         else defaults[name],
                     )
+        # The user's own page size goes before the area that it bounds, and the user's own area after the paper's.
+        given = set(wanted)
+        for name in AREA_OPTIONS[:2]:
+            if name in wanted and self.options[name]["active"]:
+                self.set(name, wanted.pop(name))
+        for name, size in area_settings(paper, lambda: self.options, self.get):
+            if name not in given:
+                with contextlib.suppress(UsageError):
+                    self.set(name, str(size))
         while wanted:  # one option may enable another, in whatever order they were given
             name = next((name for name in wanted if self.options[name]["active"]), next(iter(wanted)))
             self.set(name, wanted.pop(name))
@@ -141,7 +167,7 @@ class SaneScanner:
                     continue
                 if not started:  # not before: a feeder may say that it is empty at the first read
                     started = True
-                    yield PageStart()
+                    yield PageStart(dpi=self._dpi)
                 colours = [
                     rows,
                     *(

@@ -1,5 +1,8 @@
 """Opening serial ports, and the many ways in which pyserial says that one has gone."""
 
+import contextlib
+import fcntl
+import os
 import termios
 
 import serial
@@ -20,9 +23,21 @@ def make_port(url: str, baud: int, rtscts: bool = False) -> serial.Serial:
     try:
         if not url or baud <= 0:
             raise ValueError("give a port, as in serial:/dev/ttyUSB0, and a positive baud rate")
-        return serial.serial_for_url(url, baud, timeout=POLL, rtscts=rtscts, do_not_open=True)
+        return serial.serial_for_url(url, baud, timeout=POLL, rtscts=rtscts, exclusive=True, do_not_open=True)
     except (ValueError, serial.SerialException) as error:
         raise UsageError(f"serial:{url}: {error}") from error
+
+
+def open_port(port: serial.Serial) -> bool:
+    """Open it for this program alone. True if it has modem lines, whose change may reset the other end."""
+    port.open()
+    # pyserial's lock keeps out only the programs that ask for it too. A pty is left so, since it would stay shut.
+    with contextlib.suppress(*GONE, AttributeError):
+        fcntl.ioctl(port.fileno(), termios.TIOCMGET, bytes(4))
+        if os.isatty(port.fileno()):
+            fcntl.ioctl(port.fileno(), termios.TIOCEXCL)
+            return True
+    return False
 
 
 def read_some(port: serial.Serial, wait: bool = True) -> bytes:
@@ -40,4 +55,6 @@ def read_some(port: serial.Serial, wait: bool = True) -> bytes:
 def why(error: BaseException) -> str:
     if "Permission denied" in str(error):
         return "permission denied; add this user to the dialout group"
+    if "exclusively lock" in str(error) or "resource busy" in str(error):
+        return "the port is in use by another program; stop that one, or the lipiscan service, first"
     return "no such port" if "No such file" in str(error) else str(error)

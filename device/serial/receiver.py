@@ -5,17 +5,16 @@ import logging
 import os
 from pathlib import Path
 
-from ...engine import OutputError
-from ..output.sinks import write_all
+from ..output.sinks import sync_descriptor, sync_folder, write_all, writing
 from ..store import Store
 from ..stream import POLL, Stop
 from ..wire.frames import FrameParser, frame
-from .ports import GONE, make_port, read_some, why
+from .ports import GONE, make_port, open_port, read_some, why
 from .sink import ACK, HEAD, TEXT, VERSION
 
 # `data` and `offset` are set while a line is being added to the file.
-_SCHEMA = (
-    "CREATE TABLE IF NOT EXISTS streams (id BLOB PRIMARY KEY, number INTEGER, offset INTEGER, data BLOB)"
+_VERSIONS = (
+    "CREATE TABLE IF NOT EXISTS streams (id BLOB PRIMARY KEY, number INTEGER, offset INTEGER, data BLOB)",
 )
 log = logging.getLogger("lipiscan")
 
@@ -28,7 +27,7 @@ class Inbox:
 
     def __init__(self, path: Path | None, state: Path | None = None) -> None:
         self._path = path
-        self._store = Store(state or (path.with_name(path.name + ".state") if path else None), _SCHEMA)
+        self._store = Store(state or (path.with_name(path.name + ".state") if path else None), _VERSIONS)
         for offset, data in self._store.run("SELECT offset, data FROM streams WHERE data IS NOT NULL"):
             self._append(data, offset)
 
@@ -42,25 +41,24 @@ class Inbox:
         if self._path is None:
             write_all(1, data, "standard output")
         else:
-            try:
-                with self._path.open("a+b", buffering=0) as file:
-                    there = os.pread(file.fileno(), len(data), offset)
-                    write_all(file.fileno(), data.removeprefix(there), self._path)
-                    os.fsync(file.fileno())
-            except OSError as error:
-                raise OutputError(f"{self._path}: {error.strerror}") from error
-        self._store.run("UPDATE streams SET data = NULL")
+            with writing(self._path), self._path.open("a+b", buffering=0) as file:
+                there = os.pread(file.fileno(), len(data), offset)
+                write_all(file.fileno(), data.removeprefix(there), self._path)
+                sync_descriptor(file.fileno())
+                if not offset:
+                    sync_folder(self._path.parent)
+        self._store.run("UPDATE streams SET data = NULL WHERE data IS NOT NULL")
 
     def close(self) -> None:
         self._store.close()
 
 
-def receive(url: str, baud: int, inbox: Inbox, stop: Stop) -> None:
+def receive(url: str, baud: int, inbox: Inbox, stop: Stop, rtscts: bool = False) -> None:
     """Take lines until stopped, opening the port again whenever it is lost."""
-    port, parser, trouble = make_port(url, baud), FrameParser(), False
+    port, parser, trouble = make_port(url, baud, rtscts), FrameParser(), False
     while not stop:
         try:
-            port.open()
+            open_port(port)
             trouble = False
             while not stop:
                 for body in parser.feed(read_some(port)):

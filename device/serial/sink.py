@@ -2,26 +2,27 @@
 
 import contextlib
 import logging
-import os
 import re
 import struct
 import threading
 import time
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
 from ...engine import OutputError
-from ..store import state_folder
+from ..patience import Patience
 from ..stream import POLL, Stop
 from ..wire.frames import FrameParser, frame
-from .journal import Journal
-from .ports import DEFAULT_BAUD, GONE, make_port, read_some, why
+from .journal import Entry, Journal, left_over, new_journal, signpost
+from .ports import DEFAULT_BAUD, GONE, make_port, open_port, read_some, why
 
 LINE_ENDINGS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
 TEXT, ACK, VERSION = b"T", b"A", 1
 HEAD = struct.Struct("<cB8sQ")  # kind, version, stream, line number
 _PIECE = 64  # bytes written at a time, so that progress shows and a stop is prompt
 _LONGEST_RECORD = 8192
+_RESET = 2.5  # seconds for which an Arduino is deaf after the opening of its port has reset it
 log = logging.getLogger("lipiscan")
 
 
@@ -36,15 +37,28 @@ class SerialSettings:
     linger: float = 5.0
     """Seconds without progress after which closing gives up."""
     patient: bool = False
-    """Whether a full journal makes the scanner wait without limit, rather than for `linger`."""
+    """Whether a full journal or a full disk makes the scanner wait without limit, rather than for `linger`."""
+    rtscts: bool = False
+    reset_wait: float | None = None
+    """Seconds from opening the port to the first line. By default, only a port that can reset its receiver waits."""
 
 
 class SerialSink:
     def __init__(self, url: str, settings: SerialSettings, stop: Stop) -> None:
         self.scan_asked = threading.Event()  # the other end sent a SCAN line
         self._name, self._settings, self._stop = f"serial:{url}", settings, stop
-        self._port = make_port(url, settings.baud)
-        self._journal = Journal(settings.journal or state_folder() / f"journal-{os.urandom(4).hex()}.sqlite")
+        self._port = make_port(url, settings.baud, settings.rtscts)
+        self._journal = Journal(settings.journal or new_journal(url))
+        self.folder: Path | None = self._journal.path.parent
+        self._signpost = signpost(url, settings.journal) if settings.journal else self._journal.path
+        if settings.journal:
+            with contextlib.suppress(OSError):
+                self._signpost.parent.mkdir(parents=True, exist_ok=True)
+                self._signpost.symlink_to(settings.journal.absolute())
+        for path, lines in left_over(url, self._journal.path):
+            advice = f"to send them first, run again with --journal {path}"
+            log.warning("%s: %d lines of an earlier run were never delivered; %s", self._name, lines, advice)
+        self._unjournalled: deque[bytes] = deque()
         self._ending = LINE_ENDINGS[settings.line_ending]
         self._parser, self._heard = FrameParser(), b""
         self._closing = Stop()
@@ -58,8 +72,14 @@ class SerialSink:
     def write(self, data: bytes) -> None:
         for line in re.findall(rb"[^\n]*\n|[^\n]+", data):
             line = line.replace(b"\n", self._ending)
-            for start in range(0, len(line), _LONGEST_RECORD):
-                self._journal.append(line[start : start + _LONGEST_RECORD])
+            self._unjournalled += (
+                line[i : i + _LONGEST_RECORD] for i in range(0, len(line), _LONGEST_RECORD)
+            )
+        try:
+            self._store()
+        except OutputError:
+            if not self._settings.patient:  # otherwise `sync` waits, once the sheet has gone through
+                raise
         cap = self._settings.journal_mb * 1e6
         if self._journal.size > cap and not self._stop:
             log.warning("%s: the journal is full; waiting for the receiver", self._name)
@@ -67,6 +87,14 @@ class SerialSink:
                 raise OutputError(f"{self._name}: the journal is full, and the receiver takes nothing")
         if self._fault:
             raise self._fault
+
+    def _store(self) -> None:
+        while self._unjournalled:
+            self._journal.append(self._unjournalled[0])
+            self._unjournalled.popleft()
+
+    def sync(self) -> None:
+        Patience(self._stop)(self._store) if self._settings.patient else self._store()
 
     def _wait(self, size: float, patient: bool) -> bool:
         """Wait for the journal to shrink to `size`, as long as it keeps shrinking."""
@@ -89,6 +117,7 @@ class SerialSink:
         if self._thread.is_alive():  # it is blocked on a receiver that does not read
             with contextlib.suppress(*GONE, AttributeError):
                 self._port.cancel_write()
+                self._port.reset_output_buffer()
             self._thread.join(1)
         self._journal.close()
         path, lines = self._journal.path, self._journal.lines
@@ -97,13 +126,18 @@ class SerialSink:
             raise OutputError(
                 f"{self._name}: {cause}; {lines} lines wait in the journal, and go first with --journal {path}"
             )
-        if not self._settings.journal:
-            path.unlink()
+        with contextlib.suppress(OSError):
+            self._signpost.unlink()
 
     def _deliver(self) -> None:
         while not self._closing and not self._fault:
             try:
-                self._port.open()
+                resets = open_port(self._port)
+                wait = self._settings.reset_wait
+                if wait is None:  # an acknowledged line is sent again until it is heard
+                    wait = _RESET * (resets and not self._settings.ack)
+                self._progress = max(self._progress, time.monotonic() + wait if wait else 0)
+                self._closing.sleep(wait)
                 if self._trouble:
                     log.warning("%s: connected", self._name)
                 self._trouble = ""
@@ -114,7 +148,8 @@ class SerialSink:
                 self._trouble = why(error)
                 self._closing.sleep(POLL)
             except OutputError as error:
-                self._fault = error
+                self._fault = None if self._settings.patient else error
+                self._closing.sleep(POLL)
             finally:
                 with contextlib.suppress(*GONE):
                     self._port.close()
@@ -124,10 +159,20 @@ class SerialSink:
             entry = self._journal.first(POLL)
             self._listen(wait=False)  # this also notices an unplug before a line is risked
             if entry and (
-                self._send_acknowledged(*entry) if self._settings.ack else self._send_plain(entry[1])
+                self._send_acknowledged(entry) if self._settings.ack else self._send_plain(entry.data)
             ):
-                self._journal.remove(*entry)
+                self._forget(entry)
                 self._progress = time.monotonic()
+
+    def _forget(self, entry: Entry) -> None:
+        """On a full disk even this fails. The line must not be sent again meanwhile."""
+        while True:
+            try:
+                return self._journal.remove(entry)
+            except OutputError:
+                if self._closing or not self._settings.patient:
+                    raise
+                self._closing.sleep(POLL)
 
     def _send(self, data: bytes) -> bool:
         for start in range(0, len(data), _PIECE):
@@ -145,9 +190,10 @@ class SerialSink:
         self._torn &= not sent
         return sent
 
-    def _send_acknowledged(self, number: int, data: bytes) -> bool:
-        expected = HEAD.pack(ACK, VERSION, self._journal.stream, number)
-        if not self._send(frame(HEAD.pack(TEXT, VERSION, self._journal.stream, number) + data)):
+    def _send_acknowledged(self, entry: Entry) -> bool:
+        stream, number, data = entry
+        expected = HEAD.pack(ACK, VERSION, stream, number)
+        if not self._send(frame(HEAD.pack(TEXT, VERSION, stream, number) + data)):
             return False
         deadline = time.monotonic() + 0.5 + 12 * (len(data) + 60) / self._settings.baud
         while time.monotonic() < deadline and not self._closing:

@@ -11,7 +11,7 @@ from ..options import check_names, flag, number
 from ..pixels import Packing, RowAssembler
 from ..stream import POLL, Item, PageDone, PageStart, Stop
 from ..wire.protocol import Decoder
-from .ports import DEFAULT_BAUD, GONE, make_port, read_some, why
+from .ports import DEFAULT_BAUD, GONE, make_port, open_port, read_some, why
 
 OPTIONS = ("baud", "rtscts", "timeout", "raw", "depth", "height", "spool")
 
@@ -33,7 +33,7 @@ class _Spool:
         self._error: BaseException | None = None
         self.overrun = False  # the cap was reached with no flow control, so the driver may have lost bytes
         try:
-            self._port.open()
+            open_port(self._port)
         except (*GONE, ValueError) as error:
             raise ScannerError(f"{self._name}: {why(error)}") from error
         self._thread = threading.Thread(target=self._drain, daemon=True)

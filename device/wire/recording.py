@@ -25,11 +25,13 @@ class Recorder:
             time.monotonic(),
         )
         self._file.write(HEADER)
+        self._has_rows = False
 
     def add(self, item: Item) -> None:
         if isinstance(item, PageStart):
             self._file.write(self._encoder.start_page(self._ms(), item.sweep))
         elif isinstance(item, np.ndarray):
+            self._has_rows = True
             self._file.write(self._encoder.rows(self._ms(), item))
         elif isinstance(item, PageDone):
             self._file.write(
@@ -40,6 +42,8 @@ class Recorder:
         return 1000 * (time.monotonic() - self._start)
 
     def close(self) -> None:
+        if not self._has_rows:
+            self._file.set_aside(keep=False)
         self._file.write(self._encoder.end(self._ms()))
         self._file.close()
 

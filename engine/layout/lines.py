@@ -79,7 +79,7 @@ class LineJoiner:
 
     def release(self, horizon: float) -> list[Track]:
         """The stretches that are whole, given that no more pieces will start above source row `horizon`."""
-        ready, waiting = [], []
+        ready, waiting = list[list[Piece]](), list[Piece]()
         for chain in self._chains():
             if max(max(p.ys[0], p.ys[-1]) + _CLEAR * p.body for p in (chain[0], chain[-1])) < horizon:
                 ready += _stretches(chain)

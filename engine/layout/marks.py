@@ -36,8 +36,8 @@ class Mark:
 def find_marks(patch: Patch) -> list[Mark]:
     marks, side = [], CELL * patch.factor
     seen = patch.cells[Plane.LEVEL_RULE :] > _CHANCE
-    for (kind, least), mask, present in zip(_LEAST_WIDTH.items(), seen, seen.any(axis=(1, 2)), strict=True):
-        if not present:
+    for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=True):
+        if not mask.any():
             continue
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
         for label, (x, y, width, height, _) in enumerate(boxes.tolist()):

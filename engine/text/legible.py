@@ -71,7 +71,7 @@ class Legibility:
             advice = f"use --lang {best.model.lang}, or --lang auto"
             self._warnings.append(
                 (
-                    f"print at {{place}} is not in the script of {attempt.model.lang}; {advice}",
+                    f"print at {{place}} is not in a script that was asked for; {advice}",
                     _box(best.strip.track),
                 )
             )

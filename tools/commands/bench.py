@@ -10,6 +10,7 @@ from statistics import median
 
 from ...device.files.folders import RECORDING_SUFFIX, list_images
 from ...engine import InputError, UsageError
+from ...engine.catalogue import LANGUAGES
 from ..measure.benchmark import Benchmark, Row, wire_rates
 from ..measure.soak import soak
 from . import common
@@ -25,7 +26,7 @@ _BAUDS = (9600, 115_200, 460_800, 921_600, 3_000_000)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, nargs="?", metavar="FOLDER")
     parser.add_argument("--lang", choices=common.LANGS, default="auto", help="default: auto")
-    parser.add_argument("--tesseract-lang", choices=common.LANGS[:-1], help="default: that of --lang, or kn")
+    parser.add_argument("--tesseract-lang", choices=LANGUAGES, help="default: that of --lang, or kn")
     parser.add_argument("--wire", action="store_true", help="instead, rows a second on the serial protocol")
     parser.add_argument(
         "--soak",

@@ -3,24 +3,34 @@
 import argparse
 import math
 import signal
-import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import FrameType
 from typing import TypeVar
 
+from ...device.files.choices import FileChoices, parse_pages
 from ...device.memory import release_start_up_pages
-from ...device.output.formats import FORMATS
-from ...device.output.sinks import FileSink, Sink, StdoutSink
+from ...device.output.overlap import files_in
 from ...device.stream import Stop
 from ...engine import Model, UsageError, load_model
-from ...engine.catalogue import AutoModel
+from ...engine.catalogue import LANGUAGES, AutoModel, languages, shipped_models
 from ...engine.reader import LAYOUTS
-from ...engine.scripts import SCRIPTS
 
-LANGS = (*SCRIPTS, "auto")
 LINE_ENDINGS = ("lf", "crlf", "cr")
 Number = TypeVar("Number", int, float)
+
+
+class _Langs:
+    """The choices of --lang. Help shows the short names."""
+
+    def __contains__(self, name: object) -> bool:
+        return name == "auto" or bool(languages(str(name)))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*LANGUAGES, "auto"))
+
+
+LANGS = _Langs()
 
 
 def positive(kind: type[Number]) -> Callable[[str], Number]:
@@ -34,7 +44,13 @@ def positive(kind: type[Number]) -> Callable[[str], Number]:
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--lang", choices=LANGS, default="auto", help="default: auto, chosen for each page")
+    parser.add_argument(
+        "-l",
+        "--lang",
+        choices=LANGS,
+        default="auto",
+        help="also kan, tel, nep, eng, and lists such as kan+eng; default: auto, chosen for each line",
+    )
     parser.add_argument(
         "--model", metavar="NAME|DIR", help="a shipped model or a model's folder, in place of --lang"
     )
@@ -55,8 +71,27 @@ def chosen_model(args: argparse.Namespace) -> Model:
     return model
 
 
-def add_baud_argument(parser: argparse._ActionsContainer) -> None:
+def add_port_arguments(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--baud", type=positive(int), default=115_200, help="default: 115200")
+    parser.add_argument("--rtscts", action="store_true", help="hardware flow control for the text")
+
+
+def add_file_arguments(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--pages", dest="page_list", metavar="LIST", help="of each file, as in 2-3,7")
+    parser.add_argument(
+        "--dpi", type=positive(float), metavar="N", help="for PDF pages; default: what suits each"
+    )
+    parser.add_argument("--password", default="", help="of a locked PDF")
+
+
+def file_choices(args: argparse.Namespace) -> FileChoices:
+    pages = () if args.page_list is None else parse_pages(args.page_list)
+    return FileChoices(args.layout == "sweep", args.dpi or 0.0, args.password, pages)
+
+
+def model_files(args: argparse.Namespace) -> list[Path]:
+    """Inputs too, which no output may replace."""
+    return files_in(shipped_models().get(args.model, Path(args.model))) if args.model else []
 
 
 def parse_options(pairs: list[str]) -> dict[str, str]:
@@ -65,36 +100,23 @@ def parse_options(pairs: list[str]) -> dict[str, str]:
     return dict(pair.split("=", 1) for pair in pairs)
 
 
-def open_sink(args: argparse.Namespace, stop: Stop, service: bool = False) -> Sink:
-    """The sink that `args.to` names. A service appends to a file, and waits for a receiver without limit."""
-    to: str | None = args.to
-    if to and to.startswith("serial:"):
-        from ...device.serial.sink import SerialSettings, SerialSink
-
-        if args.format == "pdf":
-            raise UsageError("a serial port carries lines of text; write PDF to a file")
-        settings = SerialSettings(
-            args.baud, args.line_ending, args.ack, args.journal, args.journal_mb, args.linger, service
-        )
-        return SerialSink(to.removeprefix("serial:"), settings, stop)
-    if to and to != "-":
-        return FileSink(Path(to), FORMATS[args.format].live, append=service)
-    if args.format == "pdf" and sys.stdout.isatty():
-        raise UsageError("PDF is not for a terminal; give --to FILE or --out-dir")
-    return StdoutSink()
-
-
 class Interruption(Stop):
     """Set by the first Ctrl-C or SIGTERM, so that what was read can still go out. A second ends the process."""
 
     def __init__(self) -> None:
         super().__init__()
+        self.on_look: Callable[[], None] = lambda: None
+        """Called whenever the flag is looked at, as every wait and every step of the run loop does."""
         self.exit_code = 0
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self._handle)
 
+    def __bool__(self) -> bool:
+        self.on_look()
+        return super().__bool__()
+
     def _handle(self, number: int, _: FrameType | None) -> None:
-        if self:
+        if self.exit_code:
             raise KeyboardInterrupt
         self.exit_code = 128 + number
         self.set()

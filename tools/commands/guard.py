@@ -4,6 +4,7 @@ import argparse
 import logging
 from pathlib import Path
 
+from ...device.output.overlap import check_outputs
 from ...device.output.sinks import write_file
 from ...engine import InputError
 from ..measure.guard import FIGURES, load_figures, measure, save_figures, with_table
@@ -29,6 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    check_outputs([args.manual], [args.figures])
     kept, today, worse = load_figures(args.figures), [], []
     if missing := sorted({figure.set for figure in kept if not (args.folder / figure.set).exists()}):
         raise InputError(f"{args.folder}: these sets have figures, but are not here: {', '.join(missing)}")

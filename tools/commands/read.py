@@ -5,6 +5,7 @@ Exit codes: 0 done, 2 usage, 3 bad or incomplete input, 4 scanner fault, 5 outpu
 
 import argparse
 import contextlib
+import logging
 import os
 import sys
 from collections.abc import Iterable, Iterator
@@ -12,16 +13,17 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...device.files.images import count_pages
-from ...device.files.source import first_bytes, is_streamed
-from ...device.output.debug import DebugPictures
-from ...device.output.destination import FolderOutput, Output
-from ...device.output.formats import FORMATS
-from ...device.session import Session
-from ...device.sources import expand, is_device, source_items
+from ...device.files.choices import FileChoices
+from ...device.files.own import OwnFiles
+from ...device.output.formats import FORMATS, SUFFIXES
+from ...device.output.names import BatchNames
+from ...device.output.overlap import Place, check_outputs
+from ...device.session import Session, Tally
+from ...device.sources import is_device, is_endless, source_items
 from ...device.stream import Item, Stop
-from ...device.wire.recording import Recorder
-from ...engine import InputError, Model, UsageError
+from ...engine import Model, UsageError
+from ..batch import Input, inputs
+from ..outputs import Destinations
 from . import common
 
 if TYPE_CHECKING:
@@ -29,10 +31,21 @@ if TYPE_CHECKING:
 
 EXAMPLES = """
   lipiscan read page.png
-  lipiscan read scans/ --out-dir text/ --format pdf
+  lipiscan read book.pdf -l kan -o searchable.pdf
+  lipiscan read photos/ --recursive --out-dir text/ --format text,hocr --skip-existing
   lipiscan read sane:pixma --option source=ADF --to serial:/dev/serial0 --baud 9600
   scanimage --mode Gray --resolution 300 | lipiscan read - --record page.lscan
 """
+
+
+class _FormatLists:
+    """The choices of --format."""
+
+    def __contains__(self, names: object) -> bool:
+        return all(name in FORMATS for name in str(names).split(","))
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(FORMATS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,10 +54,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("sources", nargs="+", metavar="SOURCE", help=sources)
     common.add_model_arguments(parser)
-    parser.add_argument("--format", choices=FORMATS, default="text", help="default: text")
+    parser.add_argument("--format", choices=_FormatLists(), help="or several, as in text,hocr; default: text")
     where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "-o", dest="output", metavar="FILE", help="write this file, in the format of its suffix"
+    )
     where.add_argument("--to", metavar="FILE|serial:URL", help="default: standard output")
     where.add_argument("--out-dir", type=Path, metavar="DIR", help="write a file for each input")
+    parser.add_argument("--skip-blank", action="store_true", help="leave out pages with nothing on them")
+    files = parser.add_argument_group("files and folders")
+    common.add_file_arguments(files)
+    files.add_argument(
+        "--recursive", action="store_true", help="read subfolders, and mirror them under --out-dir"
+    )
+    files.add_argument(
+        "--skip-existing", action="store_true", help="leave out inputs whose output is in --out-dir"
+    )
     parser.add_argument(
         "--record", type=Path, metavar="FILE.lscan", help="also save the rows and their timing"
     )
@@ -52,13 +77,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--option", action="append", default=[], metavar="NAME=VALUE", help="a setting of the scanner"
     )
     parser.add_argument(
-        "--threads", type=common.positive(int), metavar="N", help="pages at once; default: all cores"
+        "--threads",
+        type=common.positive(int),
+        metavar="N",
+        help="pages at once; default: as cores and memory allow",
     )
     parser.add_argument(
-        "--debug-dir", type=Path, metavar="DIR", help="draw the lines found and save the strips"
+        "--debug-dir", type=Path, metavar="DIR", help="draw the map, the regions and the strips"
     )
     serial = parser.add_argument_group("serial output")
-    common.add_baud_argument(serial)
+    common.add_port_arguments(serial)
     serial.add_argument(
         "--line-ending", type=str.lower, choices=common.LINE_ENDINGS, default="lf", help="default: lf"
     )
@@ -73,50 +101,105 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     linger = "at the end, how long to wait for a receiver that takes nothing; default: 5"
     serial.add_argument("--linger", type=common.positive(float), default=5.0, metavar="SECONDS", help=linger)
+    reset = "how long the receiver is deaf after its port opens; default: 2.5 on a port with modem lines"
+    serial.add_argument("--reset-wait", type=common.positive(float), metavar="SECONDS", help=reset)
 
 
 def run(args: argparse.Namespace) -> int:
-    options = common.parse_options(args.option)
-    sources = list(_expanded(args.sources))
-    files = [Path(source) for source in sources if isinstance(source, str) and not is_device(source)]
-    _check(args, options, files)
-    model, stop = common.chosen_model(args), common.Interruption()
-    threads = args.threads or len(os.sched_getaffinity(0))
-    shows_progress = sys.stderr.isatty() and bool(args.to or args.out_dir or not sys.stdout.isatty())
-    pages = [_pages(source) if threads > 1 or shows_progress else 0 for source in sources]
+    options, choices = common.parse_options(args.option), common.file_choices(args)
+    where = _destinations(args, options)
+    folders = [folder for folder in (args.out_dir, args.debug_dir) if folder]
+    named = [each for source in args.sources for each in inputs(source, args.recursive, folders)]
+    files = [each.path for each in named if each.path]
+    _check(args, options, where, files)
+    names = (
+        BatchNames(args.out_dir, [FORMATS[f].suffix for f in where.formats], files) if args.out_dir else None
+    )
+    keeps = any(map(is_device, args.sources))  # beside a device's files, nothing is replaced
+    todo = [
+        each
+        for each in named
+        if each.fault
+        or keeps
+        or not names
+        or names.plan(each.path or Path("stdin"), each.subfolder, args.skip_existing)
+    ]
+    model, stop, own = common.chosen_model(args), common.Interruption(), OwnFiles()
+    own.places += filter(None, (args.record, args.debug_dir, args.out_dir))
+    own.coming += filter(None, [args.record])
+    shows_progress = sys.stderr.isatty() and (1 not in where.places() or not sys.stdout.isatty())
+    pages = [each.count(choices) if args.threads != 1 or shows_progress else 0 for each in todo]
+    total = sum(sum(map(choices.wants, range(count))) for count in pages)
     with contextlib.ExitStack() as stack:
-        workers = _workers(args, model, min(threads, sum(pages)), stack)
-        session = _session(args, model, stop, files, stack)
-        if shows_progress and sum(pages) > 1:
-            _show_progress(session, sum(pages) if all(pages) else None, stack)
-        for items in _streams(args, options, zip(sources, pages, strict=True), workers, stop):
-            session.run(items)
+        workers = _workers(args, model, total, stack)
+        ended = False  # whether every input has been read
+        outputs = []
+        for output in where.open(stop, own, names):
+            outputs.append(output)
+            stack.callback(lambda output=output: output.close(whole=ended))  # type: ignore[misc]
+        session = _equipped(Session(model, outputs, stop, args.layout), args, files, stack)
+        if shows_progress and total > 1:
+            _show_progress(session, total if all(pages) else None, stack)
+        for source, items in _streams(
+            args, options, choices, zip(todo, pages, strict=True), workers, stop, own
+        ):
+            session.durable = is_device(source)
+            session.run(items, persist=source.startswith("watch:"))
+        # A stop is the usual end of a scanner or a pipe, but cuts a file short.
+        ended = not stop or not files
+    if len(named) > 1 or any(map(os.path.isdir, args.sources)):
+        _summarise(session.tally, len(named) - len(todo))
     return stop.exit_code or session.exit_code
 
 
+def _destinations(args: argparse.Namespace, options: dict[str, str]) -> Destinations:
+    suffix = Path(args.output or args.to or "").suffix.lower()
+    if args.output and (args.output.endswith("/") or os.path.isdir(args.output)):
+        args.out_dir, suffix = Path(args.output), ""
+    elif args.output:
+        args.to = args.output
+    implied = SUFFIXES.get(suffix, "text") if args.output or suffix == ".pdf" else "text"
+    formats = list(dict.fromkeys((args.format or implied).split(",")))
+    return Destinations(args, formats, any(is_endless(source, options) for source in args.sources))
+
+
+def _check(args: argparse.Namespace, options: dict[str, str], where: Destinations, files: list[Path]) -> None:
+    if options and not any(map(is_device, args.sources)):
+        raise UsageError("--option is for sane:, serial: and watch: sources")
+    if (args.ack or args.journal) and not where.is_serial:
+        raise UsageError("--ack and --journal need --to serial:URL")
+    if args.skip_existing and not args.out_dir:
+        raise UsageError("--skip-existing needs --out-dir")
+    if where.is_serial and args.to in args.sources:
+        raise UsageError("the scanner and the text cannot share one serial port")
+    where.check()
+    read: list[Place] = [*files, *common.model_files(args), *[0] * ("-" in args.sources)]
+    check_outputs([*where.places(), args.record, options.get("ledger")], read)
+
+
 def _workers(
-    args: argparse.Namespace, model: Model, count: int, stack: contextlib.ExitStack
+    args: argparse.Namespace, model: Model, pages: int, stack: contextlib.ExitStack
 ) -> "Workers | None":
-    if count < 2 or args.layout == "sweep" or args.debug_dir:
+    if pages < 2 or args.threads == 1 or args.layout == "sweep" or args.debug_dir:
         return None
-    from ...device.parallel import Workers
+    from ...device.parallel import Workers, default_workers
 
-    keep_rows = FORMATS[args.format].wants_rows or bool(args.record)
-    return stack.enter_context(contextlib.closing(Workers(model, args.layout, count, keep_rows)))
+    if (count := min(args.threads or default_workers(), pages)) < 2:
+        return None
+    return stack.enter_context(contextlib.closing(Workers(model, args.layout, count, bool(args.record))))
 
 
-def _session(
-    args: argparse.Namespace, model: Model, stop: Stop, files: list[Path], stack: contextlib.ExitStack
+def _equipped(
+    session: Session, args: argparse.Namespace, files: list[Path], stack: contextlib.ExitStack
 ) -> Session:
-    kind = FORMATS[args.format]
-    if args.out_dir:
-        output: Output = FolderOutput(kind, args.out_dir, keep=any(map(is_device, args.sources)), spare=files)
-    else:
-        output = Output(kind, common.open_sink(args, stop))
-    stack.callback(output.close)
-    session = Session(model, output, stop, args.layout)
-    session.debug = DebugPictures(args.debug_dir) if args.debug_dir else None
+    session.skip_blank = args.skip_blank
+    if args.debug_dir:
+        from ...device.output.debug import DebugPictures
+
+        session.debug = DebugPictures(args.debug_dir, files)
     if args.record:
+        from ...device.wire.recording import Recorder
+
         session.recorder = stack.enter_context(contextlib.closing(Recorder(args.record)))
     return session
 
@@ -124,49 +207,37 @@ def _session(
 def _streams(
     args: argparse.Namespace,
     options: dict[str, str],
-    counted: Iterable[tuple[str | InputError, int]],
+    choices: FileChoices,
+    counted: Iterable[tuple[Input, int]],
     workers: "Workers | None",
     stop: Stop,
-) -> Iterator[Iterable[Item]]:
-    """The items of each source in turn. Neighbouring files go to the workers together."""
+    own: OwnFiles,
+) -> Iterator[tuple[str, Iterable[Item]]]:
+    """Each source in turn, with its items. Neighbouring files go to the workers together."""
     for shared, group in groupby(counted, lambda pair: bool(workers and pair[1])):
         if workers and shared:
-            yield workers.items([(Path(str(source)), count) for source, count in group])
+            yield "", workers.items([(Path(each.source), count) for each, count in group], choices)
             continue
-        for source, _ in group:
-            if isinstance(source, InputError):
-                yield [source]
+        for each, _ in group:
+            if each.fault:
+                yield each.source, [each.fault]
             elif not stop:
-                own = {"baud": str(args.baud)} if source.startswith("serial:") else {}
-                yield source_items(source, own | options, stop, args.layout == "sweep")
+                port = {"baud": str(args.baud)} if each.source.startswith("serial:") else {}
+                yield each.source, source_items(each.source, port | options, stop, choices, own=own)
 
 
-def _expanded(sources: list[str]) -> Iterator[str | InputError]:
-    for source in sources:
-        try:
-            yield from expand(source)
-        except InputError as error:
-            yield error
+def _summarise(tally: Tally, skipped: int) -> None:
+    def counted(number: int, thing: str) -> str:
+        return f"{number} {thing}{'s' * (number != 1)}"
 
-
-def _check(args: argparse.Namespace, options: dict[str, str], files: list[Path]) -> None:
-    if options and not any(map(is_device, args.sources)):
-        raise UsageError("--option is for sane:, serial: and watch: sources")
-    if (args.ack or args.journal) and not (args.to or "").startswith("serial:"):
-        raise UsageError("--ack and --journal need --to serial:URL")
-    for target in (Path(t) for t in (args.to, args.record) if t and os.path.isfile(t)):
-        if any(file.exists() and target.samefile(file) for file in files):
-            raise UsageError(f"{target} is an input, and writing to it would destroy it")
-
-
-def _pages(source: str | InputError) -> int:
-    """How many pages of this source can be read apart from each other; 0 for a stream."""
-    if isinstance(source, InputError) or source == "-" or is_device(source) or not os.path.isfile(source):
-        return 0
-    try:
-        return 0 if is_streamed(first_bytes(Path(source))) else count_pages(Path(source))
-    except OSError:
-        return 0
+    parts = [
+        f"{counted(tally.pages, 'page')} read",
+        f"{tally.warned} with warnings",
+        counted(tally.failures, "failure"),
+    ]
+    parts += [f"{tally.blank} left out as blank"] * bool(tally.blank)
+    parts += [f"{counted(skipped, 'file')} skipped"] * bool(skipped)
+    logging.getLogger("lipiscan").info("%s", ", ".join(parts))
 
 
 def _show_progress(session: Session, total: int | None, stack: contextlib.ExitStack) -> None:

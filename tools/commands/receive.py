@@ -4,6 +4,7 @@ import argparse
 import contextlib
 from pathlib import Path
 
+from ...device.output.overlap import check_outputs
 from ...device.serial.receiver import Inbox, receive
 from . import common
 
@@ -14,12 +15,14 @@ EXAMPLES = """
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("port", metavar="serial:URL")
-    common.add_baud_argument(parser)
+    common.add_port_arguments(parser)
     parser.add_argument("--to", type=Path, metavar="FILE", help="append to this; default: standard output")
     parser.add_argument("--state", type=Path, metavar="FILE", help="what has arrived; default: FILE.state")
 
 
 def run(args: argparse.Namespace) -> int:
+    port = args.port.removeprefix("serial:")
+    check_outputs([args.to or 1, args.state or (args.to and f"{args.to}.state")], [port])
     with contextlib.closing(Inbox(args.to, args.state)) as inbox:
-        receive(args.port.removeprefix("serial:"), args.baud, inbox, common.Interruption())
+        receive(port, args.baud, inbox, common.Interruption(), args.rtscts)
     return 0

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ...device.output.overlap import check_outputs
 from ...device.sources import expand
 from ...device.stream import POLL
 from ...device.wire.protocol import CODINGS
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     sources = [file for source in args.sources for file in expand(source)]
+    check_outputs([args.link], sources)
     simulator = Simulator(
         sources, args.device, args.speed, args.fault, args.seed, args.depth, args.coding, args.stall
     )

@@ -6,6 +6,7 @@ FOLDER may also be a model taught earlier, which is then rebuilt from its stored
 import argparse
 from pathlib import Path
 
+from ...device.output.overlap import check_outputs, files_in
 from ...engine import UsageError, load_model
 from ...engine.model import CARD, read_card
 from ...engine.scripts import SCRIPTS
@@ -34,6 +35,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"{args.model}: only an untaught text model can be taught")
     if (args.out / CARD).exists() and read_card(args.out).get("kind") != "taught":
         raise UsageError(f"{args.out} holds another kind of model; choose a new folder")
+    check_outputs(files_in(args.out), files_in(model.folder))
     rebuilt = (args.folder / LINES_FILE).exists()
     done = teach(
         model,

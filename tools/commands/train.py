@@ -4,6 +4,7 @@ import argparse
 import sys
 from pathlib import Path
 
+from ...device.output.overlap import check_outputs, files_in
 from ...engine import UsageError
 from ...engine.catalogue import model_folder
 from ...engine.model import read_card
@@ -100,6 +101,10 @@ def _start(init: str | None) -> Path | None:
 def run(args: argparse.Namespace) -> int:
     from ..train.cards import provenance
 
+    start = _start(args.init) if args.kind == "text" else None
+    written = [*files_in(args.out), *(files_in(_work(args)) if args.kind != "glyphs" else ())]
+    # A checkpoint in the work folder is there to be carried on, and so is no input in this sense.
+    check_outputs(dict.fromkeys(written), files_in(start))
     made = provenance(sys.argv[1:], args.credits)
     if args.kind == "glyphs":
         from ..train.glyphs.build import train_glyphs
@@ -122,7 +127,7 @@ def run(args: argparse.Namespace) -> int:
                 _work(args),
                 args.steps,
                 args.seed,
-                _start(args.init),
+                start,
                 made,
             )
         )

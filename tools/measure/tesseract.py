@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ...engine import UsageError
 
-_LANGUAGES = {"kn": "kan", "te": "tel", "ne": "nep"}
+_LANGUAGES = {"kn": "kan", "te": "tel", "ne": "nep", "en": "eng"}
 
 
 @dataclass(frozen=True)

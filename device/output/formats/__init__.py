@@ -1,10 +1,11 @@
 """Events to bytes, with a class for each output format.
 
-It may import `engine` and the top of `device`.
+It may import `engine`, `output/pdf` and the top of `device`.
 """
 
 from .base import Format
 from .iscii import Iscii
+from .markdown import Markdown
 from .markup import Alto, Hocr
 from .pdf import Pdf
 from .text import JsonLines, Text
@@ -16,6 +17,15 @@ FORMATS: dict[str, type[Format]] = {
     "alto": Alto,
     "pdf": Pdf,
     "iscii": Iscii,
+    "markdown": Markdown,
 }
+SUFFIXES = {kind.suffix: name for name, kind in FORMATS.items()} | {
+    ".html": "hocr",
+    ".htm": "hocr",
+    ".alto": "alto",
+    ".json": "jsonl",
+    ".markdown": "markdown",
+}
+"""The format that an output's suffix means."""
 
-__all__ = ["FORMATS", "Format"]
+__all__ = ["FORMATS", "SUFFIXES", "Format"]

@@ -1,7 +1,10 @@
 """What every output format does."""
 
+from collections.abc import Iterable
+
 from ....engine import Event, Line, PageEnd, reading_order
 from ....engine.arrays import Grey
+from ...stream import PageStart
 
 
 class Format:
@@ -11,22 +14,22 @@ class Format:
     live = True
     """Whether the output is of use before it is finished."""
     wants_rows = False
+    """Whether it needs the pixels of a page that has no origin."""
     source = ""
     """The name of the file or device being read."""
-    swept = False
-    """Whether the rows are columns, from a pen."""
+    start_of_page = PageStart()
 
     def start(self) -> bytes:
         return b""
 
-    def rows(self, rows: Grey) -> bytes:
-        return b""
+    def rows(self, rows: Grey) -> None:
+        """See the page's next rows."""
 
     def event(self, event: Event) -> bytes:
         raise NotImplementedError
 
-    def finish(self) -> bytes:
-        return b""
+    def finish(self) -> Iterable[bytes]:
+        return ()
 
 
 class PagedFormat(Format):

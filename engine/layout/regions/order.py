@@ -128,7 +128,7 @@ class Regions:
             if not column.given and _is_running_head(rows, split.gutters):
                 column.give(rows.pop(0))
             column.start_block()
-        new = []
+        new: list[Column] = []
         for gutter in split.gutters:
             # After columns have been joined and parted again, the new ones still come after the old.
             order = max(round(gutter.right), (new[-1].order if new else column.order) + 1)

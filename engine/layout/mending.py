@@ -1,4 +1,4 @@
-"""Paints over the thin dark columns that a dead sensor pixel, or dust on a feeder's glass, leaves."""
+"""Undoes what a scanner did to its rows: the streaks of dust and dead pixels, and dithering."""
 
 import cv2
 import numpy as np
@@ -9,6 +9,26 @@ _KERNEL = np.ones((1, 5), np.uint8)  # pixels; a streak is thinner than this
 _FEWEST_ROWS = 48  # fewer could all cross one letter's stem
 _DARK = np.float32(0.6)  # of the grey beside it, in every row
 _PAPER = 150  # grey; beside anything darker, a streak does not show
+_DITHER_BLOCK = (
+    4,
+    32,
+)  # rows and columns; dithered paper has a lone dot in most such blocks, and clean paper in few
+_DITHERED = 0.6  # of the blocks, which a picture beside the text does not reach
+_DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patterns of two and of four pixels
+
+
+def undither(rows: Grey) -> None:
+    """Turn the dots that stand for grey paper back into grey, in place."""
+    down, across = _DITHER_BLOCK
+    middle, blocks = len(rows) // 2, (rows.shape[1] - 2) // across
+    if len(rows) < 4 * down or not blocks or np.count_nonzero(rows[middle] % 255) > blocks:
+        return
+    for top in (0, middle, len(rows) - down):
+        dark = rows[top : top + down, : blocks * across + 2] < 128
+        lone = (dark[:, 1:-1] != dark[:, :-2]) & (dark[:, 1:-1] != dark[:, 2:])
+        if lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED:
+            rows[:] = cv2.sepFilter2D(rows, -1, _DITHER_BLUR, _DITHER_BLUR)
+            return
 
 
 class StreakMender:

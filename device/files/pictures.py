@@ -1,0 +1,138 @@
+"""Files that hold one picture, decoded by Pillow or OpenCV."""
+
+import contextlib
+import os
+import warnings
+from collections.abc import Iterator
+from typing import IO, TYPE_CHECKING
+
+import cv2
+import numpy as np
+
+from ...engine import InputError
+from ...engine.arrays import Grey
+from . import levels
+from .limits import LARGE_PAGE, check_size
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
+ORIENTATION_TAG = 274
+_FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "DIB", "WEBP", "PPM", "GIF", "JPEG2000", "AVIF")
+_HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
+_BAND = 256  # rows made grey at a time, so that no second copy in colour is needed
+
+
+class Picture:
+    """Further frames are previews or an animation, and not pages."""
+
+    count, damage = 1, ""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def grey(self, index: int, name: object) -> Grey:
+        if (plain := _plain_png(self._file, name)) is not None:
+            return plain
+        return image_grey(open_image(self._file, name), name)
+
+
+def _plain_png(file: IO[bytes], name: object) -> Grey | None:
+    """An opaque PNG with square pixels. OpenCV decodes it sooner, straight to grey, and at its full depth."""
+    file.seek(0)
+    head = file.read(1 << 16)
+    chunks, found, _ = head.partition(b"IDAT")
+    size = chunks.partition(b"pHYs")[2]
+    if (
+        not (found and head.startswith(b"\x89PNG"))
+        or head[25] not in (0, 2)
+        or b"tRNS" in chunks
+        or size[:4] != size[4:8]
+    ):
+        return None
+    check_size(name, int.from_bytes(head[16:20]), int.from_bytes(head[20:24]))
+    file.seek(0)
+    with quiet_codecs():  # this follows EXIF
+        grey = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH)
+    return (
+        grey if grey is None or grey.dtype == np.uint8 else levels.deep_grey(grey)
+    )  # if it failed, Pillow says why
+
+
+def open_image(file: IO[bytes], name: object) -> "Image":
+    from PIL import Image
+
+    Image.MAX_IMAGE_PIXELS = None  # check_size has the limit
+    warnings.filterwarnings("ignore", module="PIL")
+    file.seek(0)
+    start = file.read(64)
+    if start[4:8] == b"ftyp" and start[8:12] in _HEIF_BRANDS and b"avif" not in start:
+        try:
+            import pillow_heif
+        except ImportError as error:
+            advice = (
+                "install pillow-heif, as with: pipx inject lipiscan pillow-heif, or pip install '.[heic]'"
+            )
+            raise InputError(f"{name}: reading HEIC needs an optional extra; {advice}") from error
+        pillow_heif.register_heif_opener()
+        return Image.open(file, formats=("HEIF",))
+    return Image.open(file, formats=_FORMATS)
+
+
+@contextlib.contextmanager
+def quiet_codecs() -> Iterator[None]:
+    """libtiff and libpng write their own complaints to standard error, beside the exception."""
+    saved = os.dup(2)
+    try:
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def resolution(image: "Image") -> tuple[float, float]:
+    """Across and down, as stored. Only their ratio means anything if the file names no unit."""
+    info = image.info
+    across, down = (
+        info.get("dpi") or info.get("resolution") or info.get("jfif_density") or info.get("aspect") or (1, 1)
+    )
+    return float(across), float(down)
+
+
+def image_grey(image: "Image", name: object) -> Grey:
+    """An open or loaded image, as it is meant to be seen."""
+    check_size(name, *(size := image.size))
+    (across, down), large = resolution(image), size[0] * size[1] > LARGE_PAGE
+    # Pillow turns a TIFF as it loads it, and then drops its tag.
+    turned = image.format == "TIFF" and image.getexif().get(ORIENTATION_TAG) in (5, 6, 7, 8)
+    if image.format in ("JPEG", "MPO") and image.mode == "RGB" and getattr(image, "tile", None):
+        image.draft("L", size)
+    reduced = image.format == "JPEG2000" and large and bool(getattr(image, "tile", None))
+    if reduced:  # its decoder needs four bytes a sample
+        image.reduce = 1  # type: ignore[method-assign, assignment]
+    with quiet_codecs() if image.format == "TIFF" else contextlib.nullcontext():
+        image.load()
+    grey = _loaded_grey(image)
+    if reduced:
+        grey = cv2.resize(grey, size)
+    grey = levels.squared(grey, *((down, across) if turned else (across, down)), name)
+    return levels.upright(grey, image.getexif().get(ORIENTATION_TAG, 1))
+
+
+def _loaded_grey(image: "Image") -> Grey:
+    if image.mode.startswith(("I", "F")):
+        return levels.deep_grey(np.asarray(image))
+    width, height = image.size
+    clear = image.has_transparency_data
+    planes = [np.empty((height, width), np.uint8) for _ in range(1 + clear)]
+    for top in range(0, height, _BAND):
+        band = image.crop((0, top, width, min(top + _BAND, height)))
+        if clear:
+            parts = band.convert("RGBA").convert("LA").split()
+        else:
+            parts = (band.getchannel(0) if band.mode in ("L", "LAB") else band.convert("L"),)
+        for plane, part in zip(planes, parts, strict=True):
+            plane[top : top + _BAND] = np.asarray(part)
+    return levels.on_paper(*planes) if clear else planes[0]

@@ -1,0 +1,47 @@
+"""What a service does when it cannot write: it waits, and scans nothing meanwhile."""
+
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from ..engine import OutputError
+from .stream import Stop
+
+_RETRY = 0.5  # seconds
+_ROOM = 16_384  # bytes free before a sheet is fed: about a page of text
+log = logging.getLogger("lipiscan")
+
+
+class Patience:
+    def __init__(self, stop: Stop) -> None:
+        self._stop = stop
+
+    def __call__(self, action: Callable[[], object]) -> None:
+        """Repeat `action` until it raises no `OutputError`. Only a stop lets the error out."""
+        told = False
+        while True:
+            try:
+                action()
+                break
+            except OutputError as error:
+                if not told:
+                    log.error("%s; nothing more is scanned until this can be written", error)
+                told = True
+                if self._stop:
+                    raise
+            self._stop.sleep(_RETRY)
+        if told:
+            log.warning("writing works again")
+
+
+def check_room(folder: Path) -> None:
+    try:
+        status = os.statvfs(folder)
+    except OSError as error:
+        raise OutputError(f"{folder}: {error.strerror}") from error
+    free = status.f_bfree if os.geteuid() == 0 else status.f_bavail
+    if status.f_flag & os.ST_RDONLY:
+        raise OutputError(f"{folder}: Read-only file system")
+    if status.f_blocks and free * status.f_frsize < _ROOM:
+        raise OutputError(f"{folder}: No space left on device")

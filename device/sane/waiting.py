@@ -1,0 +1,166 @@
+"""Waits at a SANE scanner for paper, a button or a SCAN line, and scans."""
+
+import contextlib
+import logging
+import re
+import threading
+import time
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass
+from math import inf
+
+from ...engine import ScannerError, UsageError
+from ..sources import scan_name
+from ..stream import Document, Item, PageDone, PageStart, Stop
+from .driver import NO_DOCUMENTS, SaneError
+from .names import Follower
+from .source import SaneScanner
+
+TRIGGERS = ("auto", "paper", "button", "serial")
+USUAL_BUTTON = "scan"
+# The names that back ends give to the button that starts a scan, best first, and to the sensor of the feeder's tray.
+_BUTTONS = (USUAL_BUTTON, "start", r"button(-\d+)?", "ocr", "file", "pdf", "copy", "email")
+_PAPER_SENSORS = r"(page|adf|paper|doc|document)[-_]loaded|doc(ument)?[-_]in[-_](adf|feeder)"
+_BUTTON_POLL = 0.05  # seconds; a quick tap lasts about twice this
+# Times `poll`, between two tries of a feeder that cannot say whether it has paper: just after a batch, and when idle.
+_FIRST_TRY, _IDLE_TRY, _SLOWER = 4, 10, 1.5
+_RELEASED_LOOK = 20  # times `poll`, between two looks at the sensors of a released scanner
+log = logging.getLogger("lipiscan")
+
+
+@dataclass(frozen=True)
+class Triggers:
+    trigger: str = "auto"
+    button: str = USUAL_BUTTON
+    poll: float = 0.5
+    release_after: float | None = None
+    """Seconds of idleness after which the scanner is closed."""
+    scan_asked: threading.Event | None = None
+    """Set by the output port when a SCAN line arrives."""
+
+
+@dataclass(frozen=True)
+class Sensors:
+    buttons: list[str]
+    paper: list[str]
+    tries_feeder: bool
+    """Whether paper can only be found by starting a scan."""
+
+
+def find_sensors(scanner: SaneScanner, triggers: Triggers) -> Sensors:
+    """Raises `UsageError` if nothing could start a scan."""
+    trigger, options = triggers.trigger, scanner.options
+    sensors = [
+        n
+        for n, o in options.items()
+        if o["type"] in ("bool", "int") and o["active"] and o["readable"] and not o["settable"]
+    ]
+    buttons: list[str] = []
+    if trigger in ("auto", "button") and triggers.button != USUAL_BUTTON:
+        buttons = [triggers.button] if scanner.get(triggers.button) is not None else []
+    elif trigger in ("auto", "button"):
+        buttons = next((like for b in _BUTTONS if (like := [n for n in sensors if re.fullmatch(b, n)])), [])
+    by_paper = trigger in ("auto", "paper")
+    paper = [name for name in sensors if by_paper and re.fullmatch(_PAPER_SENSORS, name)]
+    found = Sensors(buttons, paper, by_paper and scanner.feeder and not paper)
+    if not (
+        buttons or paper or found.tries_feeder or (triggers.scan_asked and trigger in ("auto", "serial"))
+    ):
+        raise UsageError(
+            f"{scanner.name}: nothing could start a scan with trigger = {trigger!r}. Choose its feeder as the "
+            f"source, send text to a serial port for SCAN, or set button to one of its sensors "
+            f"({', '.join(sensors) or 'none'})"
+        )
+    return found
+
+
+class Waiter:
+    """It outlives each opening of the scanner, and so knows the scanner again after a fault."""
+
+    def __init__(self, source: str, options: Mapping[str, str], stop: Stop, triggers: Triggers) -> None:
+        self._source, self._options, self._stop, self._triggers = source, options, stop, triggers
+        self._follower = Follower(source.removeprefix("sane:"), follow=True)
+        self._asked = triggers.scan_asked or threading.Event()
+        self._retried = False  # whether the pending SCAN has met a fault already
+        self._held = False  # a button, or paper that no scan takes away, starts one scan until it is released
+
+    def items(self) -> Iterator[Item]:
+        """Until stopped, or until a fault, which is raised."""
+        triggers, released = self._triggers, False
+        while not self._stop:
+            device = self._source.removeprefix("sane:")
+            with contextlib.closing(
+                SaneScanner(device, self._options, self._stop, self._follower)
+            ) as scanner:
+                sensors = find_sensors(scanner, triggers)
+                if not released:
+                    log.info("%s: ready", self._source)
+                yield from self._while_open(scanner, sensors, released)
+            released, sensed = True, sensors.buttons or sensors.paper or sensors.tries_feeder
+            look = time.monotonic() + (_RELEASED_LOOK * triggers.poll if sensed else inf)
+            while not (self._stop or self._asked.is_set()) and time.monotonic() < look:
+                self._stop.sleep(_BUTTON_POLL)
+
+    def _while_open(self, scanner: SaneScanner, sensors: Sensors, released: bool) -> Iterator[Item]:
+        """Until the scanner has been idle for long enough to be released."""
+        poll, idle = self._triggers.poll, self._triggers.release_after or inf
+        # On a flatbed, paper in the feeder stays there however often the glass is scanned.
+        takes_paper = scanner.feeder or "flatbed" not in str(scanner.get("source")).lower()
+        edges = sensors.buttons + ([] if takes_paper else sensors.paper)
+        now = time.monotonic()
+        release, look, unlatch, pause = now + (0 if released else idle), now, now, _FIRST_TRY * poll
+        while not self._stop:
+            pressed, asked = any(scanner.get(name) for name in edges), self._asked.is_set()
+            meant, loaded = asked or (pressed and not self._held), False
+            if not meant and now >= look:
+                loaded = sensors.tries_feeder or (
+                    takes_paper and any(scanner.get(name) for name in sensors.paper)
+                )
+                look = now + poll
+            pages = (yield from self._scan(scanner, asked, expected=meant)) if meant or loaded else 0
+            now, self._held = time.monotonic(), pressed
+            if meant or pages:
+                release, pause, unlatch = now + idle, _FIRST_TRY * poll, now
+            if (loaded and not pages) or (sensors.tries_feeder and (meant or loaded)):
+                look, pause = now + pause, min(_SLOWER * pause, _IDLE_TRY * poll)
+            # A sensor that is still set may have latched, which only closing the scanner undoes.
+            stale = (loaded and not pages and not sensors.tries_feeder) or (
+                pressed and now >= unlatch and any(scanner.get(name) for name in sensors.buttons)
+            )
+            if stale and not self._stop:
+                scanner.reopen()
+                self._held, unlatch = (
+                    any(scanner.get(name) for name in edges),
+                    time.monotonic() + _FIRST_TRY * poll,
+                )
+            if now >= release:
+                return
+            self._stop.sleep(min(poll, _BUTTON_POLL))
+            now = time.monotonic()
+
+    def _scan(self, scanner: SaneScanner, asked: bool, expected: bool) -> Generator[Item, None, int]:
+        """One batch. Gives its number of pages. An empty feeder is a fault only if paper was `expected`."""
+        pages, started = 0, False
+        yield Document(scan_name(self._source))
+        if self._stop:
+            return 0
+        self._asked.clear()
+        try:
+            for item in scanner.scan():
+                started |= isinstance(item, PageStart)
+                pages += isinstance(item, PageDone)
+                yield item
+                if self._stop and isinstance(item, PageDone):
+                    break
+        except ScannerError as error:
+            if not (isinstance(error, SaneError) and error.status == NO_DOCUMENTS):
+                # A scanner that was replugged while idle fails only now, and the request still stands.
+                self._retried = asked and not started and not self._retried and isinstance(error, SaneError)
+                if self._retried:
+                    self._asked.set()
+                raise
+            if expected:
+                yield error
+        self._retried = False
+        yield Document(scan_name(self._source))  # closes this batch's file
+        return pages

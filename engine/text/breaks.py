@@ -1,0 +1,40 @@
+"""Whether a word goes on in the next line. Indic print breaks words with no hyphen, so the n-gram must tell."""
+
+from functools import cache
+
+from ...models import FOLDER
+from ..model import open_array, read_card
+from ..scripts import SCRIPTS
+from ..scripts.spell import UnspellableError, fold, spell
+from .decode import Decoder
+from .ngram import ORDER, Ngram, tokens
+
+_BROKEN_COST = 1.5  # nats: a line ends within a word far less often than between two
+
+
+@cache
+def _language(lang: str) -> tuple[Decoder, dict[str, int]]:
+    units = read_card(FOLDER / lang)["glyphs"]
+    decoder = Decoder(
+        Ngram(open_array(FOLDER / lang / "ngram.npy")), tokens(units, SCRIPTS[lang]), units.index(" ")
+    )
+    return decoder, {unit: i for i, unit in enumerate(units)}
+
+
+def joining_odds(before: str, after: str, lang: str) -> float:
+    """Nats by which a line's last word and the next line's first are likelier as one word than as two."""
+    if lang not in SCRIPTS or not (_is_letter(before[-1], lang) and _is_letter(after[0], lang)):
+        return -float("inf")
+    decoder, index = _language(lang)
+    try:
+        left, right = ([index[unit] for unit in spell(fold(word), SCRIPTS[lang])] for word in (before, after))
+    except (UnspellableError, KeyError):
+        return -float("inf")
+    right = [*right, index[" "]][: 2 * ORDER]
+    joined, apart = [*left, *right], [*left, index[" "], *right]
+    return decoder.cost(apart) * len(apart) - decoder.cost(joined) * len(joined) - _BROKEN_COST
+
+
+def _is_letter(char: str, lang: str) -> bool:
+    script = SCRIPTS[lang]
+    return ord(char) // 128 == ord(script.ra) // 128 and char not in script.digits + "।॥"

@@ -1,0 +1,114 @@
+"""lipiscan as OCRmyPDF's engine: `ocrmypdf --plugin lipiscan.ocrmypdf -l kan in.pdf out.pdf`"""
+
+import logging
+from collections.abc import Set
+from pathlib import Path
+from statistics import median
+from types import ModuleType
+from typing import Any
+
+import pikepdf
+from ocrmypdf import hookimpl
+from ocrmypdf.builtin_plugins import tesseract_ocr
+from ocrmypdf.pluginspec import OcrEngine, OrientationConfidence
+from PIL import Image
+
+import lipiscan
+from lipiscan.device.output.formats import FORMATS
+from lipiscan.device.output.pdf.layer import add_layer
+from lipiscan.device.output.pdf.pictures import PLAIN_DPI
+from lipiscan.engine import Event, Line, Notice, PageEnd, reading_order
+from lipiscan.engine.events import plain_text
+
+_SURE_TURN = 20.0  # above OCRmyPDF's usual threshold for turning a page
+_DEGREES = 57.296  # in a radian
+
+
+def _read(image: Path, options: Any) -> tuple[list[Event], PageEnd]:
+    # OCRmyPDF says "eng" when no language is given.
+    lang = "+".join(options.languages) if list(options.languages) != ["eng"] else "auto"
+    events = list(lipiscan.read(image, lang))
+    return events, next(event for event in events if isinstance(event, PageEnd))
+
+
+def _read_text(image: Path, output_text: Path, options: Any) -> tuple[list[Event], PageEnd]:
+    events, end = _read(image, options)
+    for event in events:
+        if isinstance(event, Notice):
+            logging.getLogger("ocrmypdf").warning("[lipiscan] %s", event.message)
+    output_text.write_text(plain_text(reading_order(events)), "utf-8")
+    return events, end
+
+
+class LipiscanEngine(OcrEngine):
+    @staticmethod
+    def version() -> str:
+        return lipiscan.__version__
+
+    @staticmethod
+    def creator_tag(options: Any) -> str:
+        return f"lipiscan {lipiscan.__version__}"
+
+    def __str__(self) -> str:
+        return f"lipiscan {lipiscan.__version__}"
+
+    @staticmethod
+    def languages(options: Any) -> Set[str]:
+        return {"kan", "tel", "nep", "eng"}
+
+    @staticmethod
+    def get_orientation(input_file: Path, options: Any) -> OrientationConfidence:
+        events, end = _read(input_file, options)
+        return OrientationConfidence(end.rotation, _SURE_TURN if reading_order(events) else 0.0)
+
+    @staticmethod
+    def get_deskew(input_file: Path, options: Any) -> float:
+        baselines = (
+            e.baseline for e in _read(input_file, options)[0] if isinstance(e, Line) and len(e.words) > 2
+        )
+        slopes = [
+            (b[3] - b[1]) / (b[2] - b[0]) for b in baselines if b and abs(b[2] - b[0]) > abs(b[3] - b[1])
+        ]
+        return _DEGREES * median(slopes) if slopes else 0.0
+
+    @staticmethod
+    def generate_hocr(input_file: Path, output_hocr: Path, output_text: Path, options: Any) -> None:
+        form, (events, _) = FORMATS["hocr"](), _read_text(input_file, output_text, options)
+        output_hocr.write_bytes(b"".join([form.start(), *map(form.event, events), *form.finish()]))
+
+    @staticmethod
+    def generate_pdf(input_file: Path, output_pdf: Path, output_text: Path, options: Any) -> None:
+        events, end = _read_text(input_file, output_text, options)
+        with Image.open(input_file) as image, pikepdf.new() as pdf:
+            dpi = image.info.get("dpi", (PLAIN_DPI, PLAIN_DPI))
+            page = pdf.add_blank_page()
+            page.obj.MediaBox = [
+                0,
+                0,
+                *(72 * side / float(d) for side, d in zip(image.size, dpi, strict=True)),
+            ]
+            add_layer(pdf, page, reading_order(events), end)
+            pdf.save(output_pdf)
+
+
+@hookimpl
+def initialize(plugin_manager: Any) -> None:
+    """Tesseract's own plugin would insist that Tesseract is installed. OCRmyPDF still needs its options."""
+    plugin_manager.set_blocked(tesseract_ocr.__name__)
+    options_only = ModuleType("tesseract_options")
+    vars(options_only).update(
+        register_options=tesseract_ocr.register_options, add_options=tesseract_ocr.add_options
+    )
+    plugin_manager.register(options_only)
+
+
+@hookimpl
+def check_options(options: Any) -> None:
+    """OCRmyPDF's own text layer needs a font for each script. Ours needs none."""
+    if options.pdf_renderer == "auto":
+        options.pdf_renderer = "sandwich"
+
+
+@hookimpl
+def get_ocr_engine() -> OcrEngine:
+    return LipiscanEngine()
