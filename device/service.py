@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from ..engine import LipiscanError, OutputError, UsageError
 from .files.choices import FileChoices
 from .files.own import OwnFiles
-from .output.sinks import make_folder, write_file
+from .output.sinks import make_folder, sync_folder
 from .sane.waiting import Triggers, Waiter
 from .session import Session
 from .sources import scan_name, source_items
@@ -28,16 +28,18 @@ class InFlight:
         self._set = False
         if self._path.exists():
             log.error(
-                "%s: a sheet was lost in flight when lipiscan last stopped; scan the last ones again", source
+                "%s: lipiscan last stopped with a sheet in flight, whose text may be lost; scan it again",
+                source,
             )
             self._set = True
             self.clear()
 
     def set(self) -> None:
         if not self._set:
-            with contextlib.suppress(OutputError):  # the text matters more
+            with contextlib.suppress(OutputError, OSError):  # the text matters more
                 make_folder(self._path.parent)
-                write_file(self._path, b"")
+                self._path.touch()
+                sync_folder(self._path.parent)
             self._set = True
 
     def clear(self) -> None:
@@ -57,10 +59,11 @@ class Service:
     own: OwnFiles | None = None
 
     def __post_init__(self) -> None:
-        sane = self.source.startswith("sane:")
-        self._waiter = Waiter(self.source, self.options, self.stop, self.triggers) if sane else None
         # A watched file is never lost: it is read again.
         self._in_flight = None if self.source.startswith("watch:") else InFlight(self.source)
+        self._waiter = None
+        if self._in_flight and self.source.startswith("sane:"):
+            self._waiter = Waiter(self.source, self.options, self.stop, self.triggers, self._in_flight.set)
         self._delay, self._last_fault = _FIRST_RETRY, ""
 
     def run(self, session: Session) -> None:
@@ -91,8 +94,8 @@ class Service:
                     self._delay, in_page = _FIRST_RETRY, False
                     if self.source.startswith("serial:"):
                         yield Document(scan_name(self.source))
-                    if self._in_flight:
-                        yield Receipt(self._in_flight.clear)
+                if self._in_flight and isinstance(item, PageDone | Document):
+                    yield Receipt(self._in_flight.clear)
         except UsageError:
             raise
         except LipiscanError as error:

@@ -1,6 +1,8 @@
 """Shared by the tests. Pages come from the bundled recordings, so that most tests need no fonts."""
 
+import json
 import os
+import select
 import shutil
 import subprocess
 import sys
@@ -12,6 +14,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+from PIL import Image
 
 from lipiscan.engine import Reader, load_model, reading_order
 from lipiscan.tools.bundled import DATA, recording
@@ -105,9 +108,11 @@ def cli(*arguments, stdin=b"", **settings):
 
 
 @contextmanager
-def running(*arguments):
+def running(*arguments, **settings):
     pipe = subprocess.PIPE
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], stdin=pipe, stdout=pipe, stderr=pipe) as process:
+    with subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdin=pipe, stdout=pipe, stderr=pipe, **settings
+    ) as process:
         try:
             yield process
         finally:
@@ -124,3 +129,32 @@ def until(condition, seconds=60):
 
 def contents(path):
     return path.read_bytes().decode(errors="replace") if path.exists() else ""
+
+
+def config(folder, **settings):
+    options = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.pop("options", {}).items())
+    keys = "".join(f"{key} = {json.dumps(value, default=str)}\n" for key, value in settings.items())
+    (path := folder / "serve.toml").write_text(f"{keys}[options]\n{options}")
+    return path
+
+
+def heard(process, words):
+    """Its standard error, up to the first line that has `words`."""
+    said = ""
+    while words not in said:
+        assert select.select([process.stderr], [], [], 60)[0], said
+        more = os.read(process.stderr.fileno(), 1)
+        assert more, said
+        said += more.decode(errors="replace")
+    return said
+
+
+def save_pages(path, *pages, **settings):
+    first, *rest = map(Image.fromarray, pages)
+    first.save(path, save_all=True, append_images=rest, **settings)
+    return path
+
+
+@cache
+def fixture(name):
+    return cv2.imread(str(FIXTURES / f"{name}.png"), cv2.IMREAD_GRAYSCALE)

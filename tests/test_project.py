@@ -1,4 +1,5 @@
 import ast
+import os
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -19,7 +20,7 @@ MAY_NOT_IMPORT = {
     "engine.layout": ("engine.text", "engine.glyphs", "engine.scripts"),
     "engine.text": ("engine.layout",),
     "engine.scripts": ("engine.text", "engine.layout", "engine.glyphs"),
-    "device.output": ("device.files", "device.sane", "device.serial"),
+    "device.output": ("device.sane", "device.serial"),
     "tools.measure": ("tools.train", "tools.commands"),
     "tools.train": ("tools.commands",),
     "tools.train.render": (
@@ -94,3 +95,19 @@ def test_models_keep_to_their_size_and_credit_their_data(name):
     assert sum(file.stat().st_size for file in folder.iterdir()) <= limit * 1e6
     assert card["data"]
     assert card["command"].startswith("lipiscan train")
+
+
+@pytest.mark.parametrize(
+    "code", ["import lipiscan.engine as e; e.load_model('kn')", "import lipiscan.tools.train.text.build"]
+)
+def test_onnxruntime_is_told_to_send_nothing_before_it_is_imported(code):
+    # The import itself is stopped, so that nothing could be sent even if this test failed.
+    watch = (
+        "import os, sys; sys.addaudithook(lambda event, about: event == 'import' and about[0] == 'onnxruntime' "
+        "and os._exit(40 + (os.environ.get('ORT_DISABLE_TELEMETRY') == '1')))"
+    )
+    clean = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}
+    assert (
+        subprocess.run([sys.executable, "-c", f"{watch}; {code}; import onnxruntime"], env=clean).returncode
+        == 41
+    )

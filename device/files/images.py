@@ -99,16 +99,25 @@ def closing_fault(pages: Pages, name: object, choices: FileChoices) -> InputErro
     return None
 
 
-def open_pages(source: Path | bytes, name: object = None, choices: FileChoices = _PLAIN) -> Iterator[Grey]:
+def each_page(
+    source: Path | bytes, name: object, choices: FileChoices = _PLAIN
+) -> Iterator[Grey | InputError]:
+    try:
+        with opened(source, name, choices) as pages:
+            for index in filter(choices.wants, range(pages.count)):
+                yield decode_page(pages, index, name)
+            if fault := closing_fault(pages, name, choices):
+                yield fault
+    except InputError as error:
+        yield error
+
+
+def open_pages(source: Path | bytes, name: object = None) -> Iterator[Grey]:
     """Each page of a file, for a caller that gives up at the first fault."""
-    name = name or source
-    with opened(source, name, choices) as pages:
-        for index in filter(choices.wants, range(pages.count)):
-            if isinstance(page := decode_page(pages, index, name), InputError):
-                raise page
-            yield page
-        if fault := closing_fault(pages, name, choices):
-            raise fault
+    for page in each_page(source, name or source):
+        if isinstance(page, InputError):
+            raise page
+        yield page
 
 
 def count_pages(path: Path, choices: FileChoices = _PLAIN) -> int:

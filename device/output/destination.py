@@ -72,9 +72,11 @@ class Output:
                 raise
 
     def sync(self) -> None:
-        """Make what has been written safe, if it is of any use before it is finished."""
-        if self._sink and self._format and self.kind.live:
+        """Make what has been written safe, or wait until it can be."""
+        if self._sink and self._format:
             self._sink.sync()
+            if self._sink.folder and not self.kind.live:  # it may be holding everything until its end
+                self._await_room(self._sink.folder)
 
     def when_stored(self, receipt: Callable[[], None]) -> None:
         self._receipts.append(receipt)

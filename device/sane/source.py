@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -125,11 +125,12 @@ class SaneScanner:
                 raise refused if error.status == INVALID else error from None
             self.options = self.driver.ask("options")
 
-    def scan(self) -> Iterator[Item]:
+    def scan(self, before_sheet: Callable[[int], None] = lambda done: None) -> Iterator[Item]:
         """One page from a flatbed, or all in a feeder. Raises `SaneError` if the feeder is empty from the start."""
         done = 0
         try:
             while not self._pages or done < self._pages:
+                before_sheet(done)
                 yield from self._page()
                 done += 1
         except SaneError as error:

@@ -5,7 +5,7 @@ import logging
 import re
 import threading
 import time
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass
 from math import inf
 
@@ -77,7 +77,15 @@ def find_sensors(scanner: SaneScanner, triggers: Triggers) -> Sensors:
 class Waiter:
     """It outlives each opening of the scanner, and so knows the scanner again after a fault."""
 
-    def __init__(self, source: str, options: Mapping[str, str], stop: Stop, triggers: Triggers) -> None:
+    def __init__(
+        self,
+        source: str,
+        options: Mapping[str, str],
+        stop: Stop,
+        triggers: Triggers,
+        feeding: Callable[[], None],
+    ) -> None:
+        self._feeding = feeding  # called before a sheet is likely to move
         self._source, self._options, self._stop, self._triggers = source, options, stop, triggers
         self._follower = Follower(source.removeprefix("sane:"), follow=True)
         self._asked = triggers.scan_asked or threading.Event()
@@ -117,7 +125,11 @@ class Waiter:
                     takes_paper and any(scanner.get(name) for name in sensors.paper)
                 )
                 look = now + poll
-            pages = (yield from self._scan(scanner, asked, expected=meant)) if meant or loaded else 0
+            pages = (
+                (yield from self._scan(scanner, asked, meant, blind=not meant and sensors.tries_feeder))
+                if meant or loaded
+                else 0
+            )
             now, self._held = time.monotonic(), pressed
             if meant or pages:
                 release, pause, unlatch = now + idle, _FIRST_TRY * poll, now
@@ -138,15 +150,20 @@ class Waiter:
             self._stop.sleep(min(poll, _BUTTON_POLL))
             now = time.monotonic()
 
-    def _scan(self, scanner: SaneScanner, asked: bool, expected: bool) -> Generator[Item, None, int]:
-        """One batch. Gives its number of pages. An empty feeder is a fault only if paper was `expected`."""
+    def _scan(
+        self, scanner: SaneScanner, asked: bool, expected: bool, blind: bool
+    ) -> Generator[Item, None, int]:
+        """One batch. Gives its number of pages. An empty feeder is a fault only if paper was `expected`.
+
+        A `blind` scan is only a try, to see whether there is paper.
+        """
         pages, started = 0, False
         yield Document(scan_name(self._source))
         if self._stop:
             return 0
         self._asked.clear()
         try:
-            for item in scanner.scan():
+            for item in scanner.scan(lambda done: None if blind and not done else self._feeding()):
                 started |= isinstance(item, PageStart)
                 pages += isinstance(item, PageDone)
                 yield item

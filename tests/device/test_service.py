@@ -1,29 +1,21 @@
-import json
 import os
 import shutil
 import signal
+import socket
+import subprocess
+import sys
 import threading
 from contextlib import closing
 from pathlib import Path
 
-from helpers import FIXTURES, cli, contents, page, running, text, until
+from helpers import CHECKOUT, FIXTURES, cli, config, contents, page, running, text, tool, until
 
 from lipiscan.device.files.watch import watch_items
-from lipiscan.device.service import Service
+from lipiscan.device.sane.waiting import Triggers, Waiter
 from lipiscan.device.stream import Document, PageDone, Stop
 from lipiscan.tools.cable import Cable
-from lipiscan.tools.measure.soak import soak
+from lipiscan.tools.measure.soak.run import soak
 from lipiscan.tools.simulator import FAULTS, Simulator
-
-
-def config(folder, **settings):
-    options = "".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.pop("options", {}).items())
-    (path := folder / "serve.toml").write_text(
-        "".join(f"{k} = {json.dumps(v, default=str)}\n" for k, v in settings.items())
-        + "[options]\n"
-        + options
-    )
-    return path
 
 
 def children(process):
@@ -75,8 +67,8 @@ def test_a_held_button_starts_one_scan(sane):
         Stop(),
         {"enable-test-options": "yes", "bool-soft-select-soft-detect": "yes", "resolution": "30"},
     )
-    service, pages = Service("sane:test:0", options, stop, "button", "bool-soft-select-soft-detect", 0.01), 0
-    for item in service._scans():
+    triggers, pages = Triggers("button", "bool-soft-select-soft-detect", 0.01), 0
+    for item in Waiter("sane:test:0", options, stop, triggers, lambda: None).items():
         if isinstance(item, PageDone):
             pages += 1
             threading.Timer(0.5, stop.set).start()
@@ -105,12 +97,46 @@ def test_the_service_outlives_every_fault_of_a_serial_scanner(tmp_path):
             assert process.wait() == 0
 
 
-def test_a_short_soak_loses_and_repeats_nothing():
-    done = soak(20, 8)
-    assert done.pages >= 20
-    assert done.incomplete >= 4
-    assert len(done.sent) > 60
-    assert done.received == done.sent
+def test_a_short_soak_loses_and_repeats_nothing(sane):
+    done = soak(60, 15)
+    assert {"full disk", "card pulled", "scanner replugged", "restored journal"} < set(done.faults)
+    assert done.journalled > 200
+    assert done.passed, done
+
+
+def test_the_watchdog_hears_from_an_idle_service(tmp_path):
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(address := f"\0lipiscan-test-{os.getpid()}")
+        systemd.settimeout(60)
+        told = os.environ | {"NOTIFY_SOCKET": "@" + address[1:], "WATCHDOG_USEC": "400000"}
+        with running("serve", config(tmp_path, source=f"watch:{tmp_path}"), env=told):
+            assert {systemd.recv(99) for _ in range(4)} == {b"READY=1", b"WATCHDOG=1"}
+
+
+def test_systemd_accepts_the_unit_and_it_reaches_only_loopback(tmp_path):
+    unit = (CHECKOUT / "deploy/lipiscan.service").read_text()
+    (path := tmp_path / "lipiscan.service").write_text(
+        unit.replace("/opt/lipiscan/bin/lipiscan", sys.executable)
+    )
+    done = subprocess.run([tool("systemd-analyze"), "verify", path], capture_output=True, text=True)
+    assert (done.returncode, done.stdout + done.stderr) == (0, "")
+    assert {"IPAddressDeny=any", "IPAddressAllow=localhost", "Type=notify"} < set(unit.splitlines())
+
+
+def test_probe_names_each_failure_with_its_remedy(sane, tmp_path):
+    done = cli("serve", config(tmp_path, source="sane:test:7", to=f"serial:{tmp_path}/absent"), "--probe")
+    scanner, port, journal, _ = done.out.splitlines()
+    assert (done.returncode, journal[:2]) == (5, "ok")
+    assert scanner.startswith("FAILED") and "lipiscan devices" in scanner
+    assert port.startswith("FAILED") and "check the cable" in port
+    (tmp_path / "file").touch()
+    feeder = {"source": "sane:test:0", "options": {"source": "Automatic Document Feeder"}}
+    assert (
+        "FAILED  output"
+        in cli("serve", config(tmp_path, out_dir=tmp_path / "file/x", **feeder), "--probe").out
+    )
+    assert cli("serve", config(tmp_path, out_dir=tmp_path / "out", **feeder), "--probe").returncode == 0
+    assert not (tmp_path / "out").exists()
 
 
 def test_a_version_1_ledger_keeps_opening(tmp_path):

@@ -15,6 +15,7 @@ from PIL import Image
 
 import lipiscan
 from lipiscan.device.output.formats import FORMATS
+from lipiscan.device.output.pdf.font import add_font
 from lipiscan.device.output.pdf.layer import add_layer
 from lipiscan.device.output.pdf.pictures import PLAIN_DPI
 from lipiscan.engine import Event, Line, Notice, PageEnd, reading_order
@@ -87,7 +88,9 @@ class LipiscanEngine(OcrEngine):
                 0,
                 *(72 * side / float(d) for side, d in zip(image.size, dpi, strict=True)),
             ]
-            add_layer(pdf, page, reading_order(events), end)
+            add_layer(page, add_font(pdf), reading_order(events), end)
+            if "/Contents" in page.obj:
+                page.contents_coalesce()  # OCRmyPDF takes one stream only
             pdf.save(output_pdf)
 
 

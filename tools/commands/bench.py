@@ -2,7 +2,6 @@
 
 import argparse
 import shutil
-from collections import Counter
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
@@ -12,7 +11,7 @@ from ...device.files.folders import RECORDING_SUFFIX, list_images
 from ...engine import InputError, UsageError
 from ...engine.catalogue import LANGUAGES
 from ..measure.benchmark import Benchmark, Row, wire_rates
-from ..measure.soak import soak
+from ..measure.soak.run import soak
 from . import common
 
 EXAMPLES = """
@@ -32,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--soak",
         type=common.positive(int),
         metavar="PAGES",
-        help="instead, a long run with a fault every ten pages",
+        help="instead, a long run with a fault every five pages",
     )
 
 
@@ -64,26 +63,21 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _soak(pages: int) -> int:
-    done = soak(pages, pages // 10)
-    sent, received = Counter(done.sent), Counter(done.received)
-    tenth = max(len(done.use) // 10, 1)
-    early, late = (
-        [median(column) for column in zip(*part, strict=True)]
-        for part in (done.use[: 2 * tenth][-tenth:], done.use[-tenth:])
-    )
+    done = soak(pages, pages // 5)
+    kilobytes, files = zip(*done.use or [(0, 0)], strict=True)
     _show(
         [
-            ("Pages played; faults", f"{pages}; {pages // 10}"),
+            ("Pages played; faults", f"{pages}; {done.faults.total()}"),
+            *((f"  {kind}", str(count)) for kind, count in sorted(done.faults.items())),
             ("Pages read; of them incomplete", f"{done.pages}; {done.incomplete}"),
+            ("Lines journalled; lost; repeated", f"{done.journalled}; {done.lost}; {done.repeated}"),
+            ("Sheets lost in flight; unreported", f"{done.sheets_lost}; {done.sheets_unreported}"),
+            ("Watched files not read whole", str(done.files_unread)),
             (
-                "Lines sent; lost; repeated",
-                f"{len(done.sent)}; {(sent - received).total()}; {(received - sent).total()}",
+                "Private memory, median and most",
+                f"{median(kilobytes) * 1.024e-3:.0f} and {max(kilobytes) * 1.024e-3:.0f} MB",
             ),
-            (
-                "Memory, second tenth and last",
-                f"{early[0] * 1024 / 1e6:.0f} MB and {late[0] * 1024 / 1e6:.0f} MB",
-            ),
-            ("Open files, the same", f"{early[1]:.0f} and {late[1]:.0f}"),
+            ("Open files, the same", f"{median(files):.0f} and {max(files)}"),
         ]
     )
-    return int(not done.sent or done.sent != done.received)
+    return int(not done.passed)

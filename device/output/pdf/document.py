@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Any, BinaryIO, cast
 
 import pikepdf
-from pikepdf import Name, Page, Pdf
+from pikepdf import Name, Object, Page, Pdf
 
 from ....engine import InputError, Line, OutputError, PageEnd
 from ....engine.arrays import Grey
@@ -20,6 +20,7 @@ from ...files.pdf import open_pdf
 from ...stream import Origin, PageStart
 from ..sinks import writing
 from .existing import hides_its_text, strip_ocr, without_visible
+from .font import add_font
 from .layer import add_layer
 from .pictures import PLAIN_DPI, image, page_of, picture_page
 
@@ -36,6 +37,7 @@ class _Original:
         # It is held in memory, since a watched file may go away before the result is saved.
         data = origin.file if isinstance(origin.file, bytes) else origin.file.read_bytes()
         self.pdf = pikepdf.open(io.BytesIO(data), password=origin.password)
+        self._font = add_font(self.pdf)
         self._shown: Any = open_pdf(io.BytesIO(data), origin.file, origin.password)
         if len(self._shown) != len(self.pdf.pages):
             raise InputError("its list of pages is damaged")
@@ -50,7 +52,7 @@ class _Original:
                 return
             with contextlib.suppress(pikepdf.PdfError):  # content that cannot be parsed keeps what it has
                 strip_ocr(self.pdf, page, everything=hidden, mute=garbage)
-            add_layer(self.pdf, page, lines, end)
+            add_layer(page, self._font, lines, end)
 
 
 class SearchablePdf:
@@ -59,6 +61,7 @@ class SearchablePdf:
     def __init__(self) -> None:
         self._pdf: Pdf | None = None
         self._original: _Original | None = None
+        self._font: Object | None = None
         self._appended: list[Pdf] = []  # they must stay open until their pages have been written
         self._packer, self._packed = zlib.compressobj(4), list[bytes]()
         self._size, self._has_pictures = (0, 0), False
@@ -79,7 +82,8 @@ class SearchablePdf:
             raise OutputError(f"{error}, so no PDF can be made of it") from error
         if page is not None:
             self._has_pictures = True
-            add_layer(self._whole(), page, lines, end)
+            self._font = self._font or add_font(self._whole())
+            add_layer(page, self._font, lines, end)
             page.obj.Rotate = -end.rotation % 360
 
     def _whole(self) -> Pdf:

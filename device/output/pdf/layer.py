@@ -1,19 +1,15 @@
-"""A page's invisible text.
+"""A page's invisible text."""
 
-It needs no font that can shape the script: each code is a blank glyph that maps back to its text, so the text is
-extracted in logical order.
-"""
-
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from math import hypot
 from statistics import median
 
-from pikepdf import Array, Dictionary, Matrix, Name, Object, Page, Pdf
+from pikepdf import Dictionary, Matrix, Object, Page
 
 from ....engine import Line, PageEnd
+from .font import NAME, encoded
 
-LAYER = "LipiscanText"
+_KEY = "/f-0-0"  # OCRmyPDF carries a font over only under this name
 _SIZE = 1.5  # bodies: the type size, whose box then covers a line and stays clear of the next
 _SPACE = 0.25  # of the type size; extractors take a narrower gap for no space
 _LEVEL = 0.003  # a smaller slope is noise in a straight page's lines
@@ -21,29 +17,17 @@ _ONE_LINE = 0.4  # of the type size: the rise within which Poppler keeps words i
 _DIRECTIONS = {0: (1, 0), 90: (0, 1), 180: (-1, 0), 270: (0, -1)}
 
 
-class _Codes:
-    """A byte for each character of a page. A space keeps its usual one."""
-
-    def __init__(self, lines: Sequence[Line]) -> None:
-        common = [c for c, _ in Counter(c for line in lines for c in line.text if c != " ").most_common()]
-        self.table = {" ": 32} | dict(zip(common, (code for code in range(256) if code != 32), strict=False))
-
-    def hex(self, text: str) -> str:
-        return bytes(self.table.get(c, 32) for c in text).hex()
-
-
-def add_layer(pdf: Pdf, page: Page, lines: Sequence[Line], end: PageEnd) -> None:
+def add_layer(page: Page, font: Object, lines: Sequence[Line], end: PageEnd) -> None:
     """Lay `lines` over `page`, which `end` measures in pixels as it is shown."""
     if not lines:
         return
-    codes = _Codes(lines)
-    start = f"Q /{LAYER} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
-    content = "\n".join(
-        ["", start, *(op for line in lines for op in _line(line, end, codes)), "ET Q EMC", ""]
-    )
+    taken = page.obj.get("/Resources", Dictionary()).get("/Font", Dictionary())
+    key = f"/{NAME}" if _KEY in taken else _KEY
+    start = f"Q /{NAME} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
+    content = "\n".join(["", start, *(op for line in lines for op in _line(line, end, key)), "ET Q EMC", ""])
     # Resources may be shared with other pages, which must not get this one's font.
     resources = Dictionary({**page.obj.get("/Resources", {})})
-    resources.Font = Dictionary({**resources.get("/Font", {}), f"/{LAYER}": _font(pdf, codes.table)})
+    resources.Font = Dictionary({**resources.get("/Font", {}), key: font})
     page.obj.Resources = resources
     page.contents_add(b"q\n", prepend=True)
     page.contents_add(content.encode())
@@ -64,7 +48,7 @@ def _from_pixels(page: Page, end: PageEnd) -> Matrix:
     return Matrix(1 / end.width, 0, 0, 1 / end.height, 0, 0) @ turn @ Matrix(x1 - x0, 0, 0, y1 - y0, x0, y0)
 
 
-def _line(line: Line, end: PageEnd, codes: _Codes) -> Iterator[str]:
+def _line(line: Line, end: PageEnd, key: str) -> Iterator[str]:
     """One size, one baseline, and spaces that reach the next word: so extractors keep the line whole."""
     boxes, (ux, uy) = [word.box for word in line.words], _DIRECTIONS[end.rotation]
     heights = (abs(ux) * (b[3] - b[1]) + abs(uy) * (b[2] - b[0]) for b in boxes)
@@ -87,10 +71,10 @@ def _line(line: Line, end: PageEnd, codes: _Codes) -> Iterator[str]:
         place = (
             f"{dx:.4f} {-dy:.4f} {dy:.4f} {dx:.4f} {x + left * dx:.1f} {end.height - y - left * dy:.1f} Tm"
         )
-        shown = f"{place} {200 * (right - left) / size / len(word.text):.1f} Tz <{codes.hex(word.text)}> Tj"
+        shown = f"{place} {200 * (right - left) / size / len(word.text):.1f} Tz <{encoded(word.text)}> Tj"
         space = "" if after is None else f" {200 * max(after - right, 1) / size:.1f} Tz ( ) Tj"
         words.append((_as_shown(shown), space and _as_shown(space)) if skewed else (shown, space))
-    yield f"/{LAYER} {size} Tf"
+    yield f"{key} {size} Tf"
     if not skewed:
         yield from map("".join, words)
     elif abs(dx * uy - dy * ux) * length < _ONE_LINE * size:
@@ -109,32 +93,3 @@ def _as_one(text: str, shown: str) -> str:
 def _as_shown(shown: str) -> str:
     """PDFium follows a slope, and would lose each letter's place by `_as_one`. An empty inner mark undoes that."""
     return f"/NonStruct<</ActualText()>>BDC {shown} EMC"
-
-
-def _font(pdf: Pdf, table: dict[str, int]) -> Object:
-    count = max(table.values()) + 1
-    return pdf.make_indirect(
-        Dictionary(
-            Type=Name.Font,
-            Subtype=Name.Type3,
-            FontBBox=[0, -200, 500, 800],
-            FontMatrix=[0.001, 0, 0, 0.001, 0, 0],
-            CharProcs=Dictionary(blank=pdf.make_stream(b"500 0 0 -200 500 800 d1")),
-            Encoding=Dictionary(Differences=Array([0, *[Name.blank] * count])),
-            FirstChar=0,
-            LastChar=count - 1,
-            Widths=[500] * count,
-            ToUnicode=pdf.make_stream(_to_unicode(table)),
-        )
-    )
-
-
-def _to_unicode(table: dict[str, int]) -> bytes:
-    pairs = [f"<{code:02X}> <{text.encode('utf-16-be').hex()}>" for text, code in table.items()]
-    groups = [pairs[i : i + 100] for i in range(0, len(pairs), 100)]  # the most that a CMap allows at once
-    body = "".join(f"{len(group)} beginbfchar\n" + "\n".join(group) + "\nendbfchar\n" for group in groups)
-    return (
-        "/CIDInit /ProcSet findresource begin 12 dict begin begincmap /CMapName /Text def /CMapType 2 def\n"
-        f"1 begincodespacerange <00> <FF> endcodespacerange\n{body}"
-        "endcmap CMapName currentdict /CMap defineresource pop end end"
-    ).encode()

@@ -1,15 +1,20 @@
 import io
 import os
+import re
 import struct
 import subprocess
+import sys
 import zlib
 
 import cv2
 import numpy as np
+import pillow_heif
 import pytest
-from helpers import cer, cli, contents, lines, page, pgm, running, tool, truth, until
+import tifffile
+from helpers import cer, cli, contents, lines, page, pgm, running, save_pages, text, tool, truth, until
 from PIL import Image
 
+from lipiscan.device import parallel
 from lipiscan.device.files.folders import list_images
 from lipiscan.device.files.pnm import pnm_items
 from lipiscan.device.files.source import file_items
@@ -39,6 +44,18 @@ def transparent():
     return image
 
 
+def twelve_bits():
+    (deep := page().astype(np.uint16) * 16)[5, 5] = 65_535  # a hot pixel
+    return deep
+
+
+def with_thumbnail(path, subifds):
+    with tifffile.TiffWriter(path) as tiff:
+        tiff.write(page()[::8, ::8], subfiletype=1, subifds=subifds, metadata=None)
+        tiff.write(page(), metadata=None)
+
+
+PAM = b"P7\nWIDTH %d\nHEIGHT %d\nDEPTH 2\nMAXVAL 255\nTUPLTYPE GRAYSCALE_ALPHA\nENDHDR\n"
 FORMS = {
     "a.png": lambda p: grey().save(p),
     "palette.PNG": lambda p: grey().convert("RGB").quantize(16).save(p),
@@ -57,6 +74,27 @@ FORMS = {
     "a.pbm": lambda p: bits().save(p),
     "a.ppm": lambda p: grey().convert("RGB").save(p),
     "a.pdf": lambda p: grey().save(p, resolution=300, quality=90),
+    "a.jp2": lambda p: grey().convert("RGB").save(p),
+    "a.gif": lambda p: grey().save(p),
+    "a.avif": lambda p: grey().save(p, quality=90),
+    "a.jfif": lambda p: grey().save(p, "JPEG", quality=90),
+    "a.heic": lambda p: pillow_heif.from_pillow(grey().convert("RGB")).save(p, quality=90),
+    "a.pam": lambda p: p.write_bytes(PAM % page().shape[::-1] + np.dstack((page() * 0, ~page())).tobytes()),
+    "lab.tif": lambda p: Image.merge("LAB", [grey()] * 3).save(p),
+    "12-in-16.pgm": lambda p: cv2.imwrite(str(p), twelve_bits()),
+    "12-in-16.png": lambda p: cv2.imwrite(str(p), np.dstack([twelve_bits()] * 3)),
+    "planar.tif": lambda p: tifffile.imwrite(
+        p, np.stack([twelve_bits()] * 3), photometric="rgb", planarconfig="separate"
+    ),
+    "tiled.tif": lambda p: tifffile.imwrite(p, twelve_bits(), tile=(128, 128), compression="lzw"),
+    "float.tif": lambda p: tifffile.imwrite(p, page() / np.float32(250)),
+    "deep-white-is-zero.tif": lambda p: tifffile.imwrite(
+        p, 4080 - twelve_bits().clip(0, 4080), photometric="miniswhite"
+    ),
+    "turned.tif": lambda p: grey().rotate(90, expand=True).save(p, tiffinfo={274: 6}),
+    "fax-no-unit.tif": lambda p: tifffile.imwrite(p, page()[::2], resolution=(204, 102), resolutionunit=1),
+    "thumbnail-first.tif": lambda p: with_thumbnail(p, subifds=None),
+    "thumbnail-above.tif": lambda p: with_thumbnail(p, subifds=1),
     "misnamed.jpg": lambda p: grey().save(p, "PNG"),
 }
 
@@ -110,7 +148,8 @@ def test_each_bad_file_gets_one_line_and_the_rest_are_read(threads, tmp_path, pn
         (tmp_path / name).write_bytes(data)
     done = cli("read", tmp_path, tmp_path / "absent.png", "--threads", threads)
     assert (done.returncode, len(done.out.splitlines())) == (3, 9)
-    assert len(done.err.splitlines()) == len(BAD) + 1
+    assert len(done.err.splitlines()) == len(BAD) + 2
+    assert done.err.endswith(f"1 page read, 0 with warnings, {len(BAD) + 1} failures\n")
     for name, (_, cause) in {**BAD, "absent.png": (b"", "No such file")}.items():
         assert any(name in line and cause in line for line in done.err.splitlines()), name
 
@@ -120,8 +159,9 @@ def test_an_encrypted_pdf_is_named_as_such(tmp_path):
     subprocess.run(
         [tool("qpdf"), "--encrypt", "a", "b", "256", "--", "a.pdf", "b.pdf"], cwd=tmp_path, check=True
     )
-    with pytest.raises(InputError, match="encrypted"):
+    with pytest.raises(InputError, match=r"encrypted.*--password"):
         load(tmp_path / "b.pdf")
+    assert cer(truth(), cli("read", tmp_path / "b.pdf", "--password", "a").out) < 1
 
 
 @pytest.mark.parametrize("suffix", ["tif", "pdf"])
@@ -157,7 +197,8 @@ def test_watch_reads_each_whole_file_once_across_restarts(tmp_path, png):
     os.utime(folder / "2.png", (0, 0))  # as when a card is mounted in another time zone
     cv2.imwrite(str(folder / "3.png"), page("ne"))
     with running(*arguments):
-        until(lambda: cer(truth("ne"), contents(out)) < 1)
+        until(lambda: contents(out).count("\n") == 18 + truth("ne").count("\n"))
+    assert cer(truth() * 2 + truth("ne"), contents(out)) < 1
 
 
 def test_watch_finishes_each_document_without_waiting_for_the_next(png, tmp_path):
@@ -172,3 +213,92 @@ def test_watch_finishes_each_document_without_waiting_for_the_next(png, tmp_path
         tmp_path / "out",
     ):
         assert until(lambda: contents(tmp_path / "out/page.hocr")).endswith("</html>\n")
+
+
+def light_on_clear():
+    (image := Image.new("RGBA", grey().size, "white")).putalpha(Image.fromarray(255 - page()))
+    return image
+
+
+def ordered_dither():
+    order = np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) * 16 + 8
+    return Image.fromarray(page() * 0.85 > np.tile(order, (200, 320))[: len(page())])
+
+
+POOR = {
+    "faded": lambda: Image.fromarray(200 + page() // 7),
+    "diffused": lambda: Image.fromarray(page() // 8 * 7).convert("1"),
+    "ordered dither": ordered_dither,
+    "light on clear": light_on_clear,
+}
+
+
+@pytest.mark.parametrize("name", POOR)
+def test_poor_levels_still_give_the_text(name, tmp_path):
+    POOR[name]().save(tmp_path / "a.png")
+    assert cer(truth(), lines(load(tmp_path / "a.png"))) <= 1
+
+
+def test_without_its_extra_heic_says_what_to_install(tmp_path, monkeypatch):
+    FORMS["a.heic"](tmp_path / "a.heic")
+    monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    (error,) = file_items(tmp_path / "a.heic", Stop())
+    assert "install pillow-heif" in str(error)
+
+
+def test_a_folder_passes_over_no_picture_in_silence(png, tmp_path):
+    png.rename(tmp_path / "scan.001")
+    (tmp_path / "layers.psd").write_bytes(b"8BPS")
+    (tmp_path / "more").mkdir()
+    (tmp_path / "more/a.pgm").write_bytes(pgm(page()))
+    done = cli("read", tmp_path)
+    assert (done.returncode, done.out) == (3, text())
+    assert "layers.psd" in done.err and "--recursive" in done.err
+
+
+@pytest.mark.parametrize("suffix", ["tif", "pdf"])
+def test_one_bad_page_costs_that_page_only(suffix, tmp_path):
+    book = save_pages(
+        tmp_path / f"book.{suffix}",
+        page(),
+        page("te"),
+        page("ne"),
+        compression="tiff_adobe_deflate",
+        resolution=300,
+    )
+    data = bytearray(book.read_bytes())
+    at = (
+        tifffile.TiffFile(book).pages[1].dataoffsets[0]
+        if suffix == "tif"
+        else [m.start() for m in re.finditer(b"\xff\xd8\xff", data)][1]
+    )
+    data[at : at + 800] = bytes(800)
+    book.write_bytes(data)
+    one, two = (cli("read", book, "--threads", threads) for threads in (1, 2))
+    assert (one.returncode, one.out, one.err) == (3, two.out, two.err)
+    first, bad, third = one.out.split("\f")
+    assert (bad, one.err.count("\n"), "page 2" in one.err) == ("", 1, True)
+    assert cer(truth() + truth("ne"), first + third) < 1
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_tiff_whose_list_of_pages_is_cut_off_says_so(threads, tmp_path):
+    book = save_pages(tmp_path / "book.tif", page(), page(), page())
+    book.write_bytes(book.read_bytes()[: tifffile.TiffFile(book).pages[2].offset - 1])
+    done = cli("read", book, "--threads", threads)
+    assert (done.returncode, done.out.count(text()), "cut off" in done.err) == (3, 2, True)
+
+
+@pytest.mark.parametrize("name", ["lzw.tiff", "cmyk.tif", "a.pdf", "a.jp2"])
+def test_a_large_page_is_decoded_by_parts_to_the_same_size(name, tmp_path, monkeypatch):
+    FORMS.get(name, lambda p: grey().convert("CMYK").save(p))(tmp_path / name)
+    for module in ("tiff", "pdf", "pictures"):
+        monkeypatch.setattr(f"lipiscan.device.files.{module}.LARGE_PAGE", 400_000)
+    assert np.abs(load(tmp_path / name).astype(int) - page()).mean() < (8 if "jp2" in name else 1)
+
+
+def test_workers_are_as_many_as_memory_allows(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(4))
+    for free, count in ((50e6, 1), (450e6, 2), (8e9, 4)):
+        monkeypatch.setattr(parallel, "free_memory", lambda free=free: int(free))
+        assert parallel.default_workers() == count

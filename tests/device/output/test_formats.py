@@ -62,7 +62,7 @@ def test_markup_passes_an_outside_parser(kind, png):
     assert words == text().split() * 2
     assert root.findtext(".//{*}title") or root.findtext(".//{*}fileName") == str(named)
     form = FORMATS[kind]()
-    data = form.start() + form.event(line('<&">')) + form.event(PageEnd(1, True)) + form.finish()
+    data = form.start() + form.event(line('<&">')) + form.event(PageEnd(1, True)) + b"".join(form.finish())
     assert any('<&">' in (e.get("CONTENT"), e.text) for e in ElementTree.fromstring(data).iter())
 
 

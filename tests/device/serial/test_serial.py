@@ -1,6 +1,8 @@
 import json
 import random
 import shutil
+import sqlite3
+import termios
 import time
 from contextlib import ExitStack, closing
 
@@ -177,4 +179,94 @@ def test_version_1_receiver_state_finishes_the_line_that_a_crash_cut(written, tm
 
 def test_a_version_1_journal_keeps_opening(tmp_path):
     with closing(Journal(shutil.copy(FIXTURES / "journal-v1.sqlite", tmp_path / "j"))) as journal:
-        assert (journal.lines, journal.first(0)) == (2, (1, "ಒಂದು\n".encode()))
+        assert (journal.lines, journal.first(0)[1:]) == (2, (1, "ಒಂದು\n".encode()))
+
+
+def test_a_version_1_journal_keeps_its_stream_for_its_own_lines_only(tmp_path):
+    with closing(sqlite3.connect(path := shutil.copy(FIXTURES / "journal-v1.sqlite", tmp_path / "j"))) as db:
+        (stream,) = db.execute("SELECT id FROM stream").fetchone()
+    with closing(Journal(path)) as journal:
+        journal.append(b"new\n")
+        assert [entry.stream == stream for entry in drained(journal)] == [True, True, False]
+
+
+def drained(journal):
+    while entry := journal.first(0):
+        yield entry
+        journal.remove(entry)
+
+
+def test_a_restored_journal_neither_hides_new_lines_nor_repeats_old_ones(tmp_path):
+    def run(*lines, deliver=True):
+        with closing(Journal(tmp_path / "j")) as journal, closing(Inbox(tmp_path / "out")) as inbox:
+            for line in lines:
+                journal.append(line)
+            for entry in drained(journal) if deliver else ():
+                inbox.take(*entry)
+
+    run(b"a", deliver=False)
+    backup = (tmp_path / "j").read_bytes()
+    run(b"b", b"c")
+    (tmp_path / "j").write_bytes(backup)
+    run(b"d")
+    assert contents(tmp_path / "out") == "abcd"
+
+
+@pytest.mark.parametrize("place", [0, -4096])
+def test_a_damaged_journal_is_set_aside_and_what_can_be_read_is_kept(place, tmp_path, caplog):
+    with closing(Journal(path := tmp_path / "j")) as journal:
+        for number in range(40):
+            journal.append(b"%500d" % number)
+    data = bytearray(path.read_bytes())
+    data[place : place + 100] = b"\xff" * 100
+    path.write_bytes(data)
+    with closing(Journal(path)) as journal:
+        kept = [int(entry.data) for entry in drained(journal)]
+        journal.append(b"it works")
+    assert kept == list(range(len(kept)))
+    assert (len(kept) > 20) == bool(place)
+    assert (tmp_path / "j.damaged").read_bytes() == data
+    assert "set aside" in caplog.text
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_the_next_run_to_a_port_tells_of_lines_left_behind(named, png, tmp_path):
+    own = ["--journal", tmp_path / "j"] * named
+    left = cli("read", png, "--to", f"serial:{tmp_path}/port", "--linger", 0.1, *own).err.split()[-1]
+    with closing(Cable(tmp_path / "port")) as cable, closing(Cable()) as other:
+        assert cli("read", png, "--to", f"serial:{other.link}").err == ""
+        said = cli("read", png, "--to", f"serial:{cable.link}").err
+        assert "9 lines" in said and f"--journal {left}" in said
+        assert cli("read", png, "--to", f"serial:{cable.link}", "--journal", left).err == ""
+        assert cli("read", png, "--to", f"serial:{cable.link}").err == ""
+
+
+def test_a_port_has_one_user(cable, png):
+    with running("receive", f"serial:{cable.link}"):
+        cable.await_reader(Stop())
+        reading, writing = (
+            cli("read", f"serial:{cable.link}"),
+            cli("read", png, "--to", f"serial:{cable.link}", "--linger", 0.2),
+        )
+    assert (reading.returncode, writing.returncode) == (4, 5)
+    assert "in use" in reading.err and "in use" in writing.err
+
+
+def test_rtscts_is_set_on_the_port(cable, png):
+    with running("read", png, "-", "--to", f"serial:{cable.link}", "--rtscts"):
+        collect(cable, lambda heard: b"\n" in heard)
+        assert termios.tcgetattr(cable.fd)[2] & termios.CRTSCTS
+
+
+def test_a_receiver_that_resets_as_its_port_opens_misses_nothing(cable, monkeypatch):
+    def open_with_modem_lines(port):
+        port.open()
+        awake.append(time.monotonic() + 1.5)
+        return True
+
+    awake = []
+    monkeypatch.setattr("lipiscan.device.serial.sink.open_port", open_with_modem_lines)
+    with closing(SerialSink(str(cable.link), SerialSettings(), Stop())) as sink:
+        sink.write(b"first\n")
+        until(lambda: awake and cable.read() is not None and time.monotonic() > awake[0])
+        assert collect(cable, lambda heard: b"\n" in heard) == b"first\n"
