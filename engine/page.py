@@ -19,9 +19,11 @@ from .model import Model
 from .text.cut import Observer, cut
 from .text.detect import Attempt, Orientation, ScriptDetector
 from .text.legible import Legibility, Warning_
+from .text.tidy import Zeros
 from .track import Track
 
 _LEAST_BODY = 3.5  # source pixels; anything smaller is the grain of a picture
+_SAME_SIZE = 1.25  # times; the map tells the size of a word or two no better
 _BATCH = 8  # strips read together
 _MOST_UNDECIDED = 40  # strips kept until the way up is known
 _MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
@@ -44,6 +46,7 @@ class Page:
         self._orientation = Orientation(self._detector)
         self._legibility = Legibility(partial(other_scripts, model))
         self._level, self._regions = Level(width), Regions(tables=not model.forms)
+        self._zeros = Zeros()
         self._undecided: list[list[Attempt]] = []
         self._items: list[list[Item]] = []  # for the regions, which must get them from the page's top down
         self._marks: list[Mark] = []
@@ -92,13 +95,14 @@ class Page:
         band, usual = self._finder.band, self._finder.lines.body
         grey = band.rows
         while tracks and self.flipped is None:
-            self._undecided.append(self._orientation.hear(grey, band.top, tracks.pop(0), usual))
+            track = tracks.pop(0)
+            self._undecided.append(self._orientation.hear(grey, band.top, track, _expected(track, usual)))
             if self._orientation.proven or len(self._undecided) > _MOST_UNDECIDED:
                 self.stop_doubting()
         zoom = self._detector.model.zoom if tracks else 1
         for start in range(0, len(tracks), _BATCH):
             strips = [
-                cut(grey, band.top, t, usual, zoom, bool(self.flipped))
+                cut(grey, band.top, t, _expected(t, usual), zoom, bool(self.flipped))
                 for t in tracks[start : start + _BATCH]
             ]
             for attempt in self._detector.read(strips):
@@ -111,6 +115,7 @@ class Page:
         if legible:
             self.evidence += attempt.evidence
             words = [within(word, self.width, self.rows_read) for word in strip.words(attempt.reading.spans)]
+            words = [self._zeros.settled(word) for word in words] if attempt.model.zoom == 1 else words
             self._items.append(self._level.items(strip.track, words, attempt.model.lang))
 
     def _place(self, last: bool) -> list[Placed]:
@@ -132,3 +137,8 @@ class Page:
             self._regions.add(items)
         self._items, self._marks = [], []
         return self._regions.release(horizon)
+
+
+def _expected(track: Track, usual: float) -> float:
+    """The body that a line probably has, before its ink is measured."""
+    return usual if usual / _SAME_SIZE < track.body < usual * _SAME_SIZE else track.body

@@ -24,7 +24,7 @@ MAX_WIDTH = 24_000
 """Pixels in a row. The long side of A3 at 1200 dpi has 19,843."""
 _LINE_STEP = 64  # rows gathered at a time in the line layout
 _MOST_WORDS = 500  # of a sweep, in one Line
-_UPRIGHT_EVIDENCE = 4.0  # about a dozen clear letters, after which a page is not lying on its side
+_UPRIGHT_EVIDENCE = 3.0  # about a dozen clear letters, after which a page is not lying on its side
 _NO_TEXT = "this page has ink on it, but no text could be read"
 _IN_PLACE = Placement()
 

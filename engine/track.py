@@ -32,6 +32,10 @@ class Track:
     """The text map's mean chance that this is print."""
     pictured: float = 0.0
     """The text map's mean chance that it lies in a picture."""
+    mixed: bool = False
+    """Whether it may have both dark words and light ones."""
+    in_row: bool = False
+    """Whether it is a lone sign that stands in a row of words, as in a table."""
 
     @property
     def length(self) -> float:

@@ -138,7 +138,8 @@ class PdfPages:
                 for key in ("/Mask", "/SMask")
                 if isinstance(m := i.get(key), pikepdf.Stream)
             ]
-            return max(max(int(m.Width) for m in masks) / max(int(i.Width) for i in images), 1.0)
+            finest = [max(int(each.Width) * int(each.Height) for each in kind) for kind in (masks, images)]
+            return max(sqrt(finest[0] / finest[1]), 1.0)
         return 1.0
 
 

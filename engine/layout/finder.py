@@ -11,14 +11,15 @@ from .pieces import Piece
 from .scales import MapObserver, Scale
 from .textmap import ALIGN, TextMap
 
-_STEP = 3 * ALIGN  # map rows taken at a time: fewer cost time, and more cost lag
-_MOST_STEP = 512  # source rows, unless one of the network's steps is more
+# Map rows taken at a time: fewer cost time, and more cost lag. At least the first, or the second in source rows.
+_STEP, _SOURCE_STEP = 2 * ALIGN, 128
 # Map columns for a page whose text has not been seen: about this many, but a large scan gets more, up to the second.
 _FIRST_COLUMNS, _MOST_COLUMNS, _FIRST_FACTOR = 480, 1300, 4
 # Bodies in map pixels: the least that the map reads well, the aim of a new scale, and where time is wasted.
 _SMALL, _AIM, _WASTEFUL = 4.2, 6.0, 8.6
 _SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text and not a speck
 _WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
+_CLEAR = 0.7  # the map's mean chance over a word, as against a scrap
 _KEPT = 56  # map rows above the horizon, from which a map at another scale may have to start
 _CONTEXT = 24  # map rows that a map at a new scale sees again
 
@@ -33,13 +34,14 @@ class LineFinder:
         """The source row above which the middle of every line has been given."""
         self._large: list[Track] = []  # the latest lines, if all are too large for the scale
         self._marked = 0.0  # the source row down to which marks have been given
+        self._sized = False  # whether the scale has been checked against some print
         self._again = 0  # the source row down to which the map has been made twice
 
     @property
     def step(self) -> int:
         """How many rows the band should gain before the next call of `advance`."""
         unit = ALIGN * self._scale.factor
-        return max(min(_STEP * self._scale.factor, _MOST_STEP) // unit, 1) * unit
+        return max(_STEP * self._scale.factor, _SOURCE_STEP // unit * unit)
 
     def add(self, rows: Grey) -> Grey:
         """Put rows in the band, and give the band's copy. Rows of lines already given may now be dropped."""
@@ -48,6 +50,9 @@ class LineFinder:
 
     def advance(self, last: bool = False) -> tuple[list[Track], list[Mark]]:
         pieces, marks = self._scale.advance(last)
+        if factor := self._plainly_coarser(pieces):
+            self._restart(factor)
+            pieces, marks = self._scale.advance(last)
         while factor := self._finer(pieces):
             self._restart(factor)
             pieces, marks = self._scale.advance(last)
@@ -70,6 +75,19 @@ class LineFinder:
             return 0
         body = sum(p.right - p.left for p in small) / length
         return max(min(round(body / _AIM), factor - 1), 1)
+
+    def _plainly_coarser(self, pieces: list[Piece]) -> int:
+        """The factor for a page whose first print is all large, or 0. That may be a headline, so it is held back."""
+        factor, clear = (
+            self._scale.factor,
+            [p for p in pieces if p.strength > _CLEAR and p.right - p.left > 2 * p.body],
+        )
+        length = sum((p.right - p.left) / p.body for p in clear)
+        if self._sized or length < _SMALL_LENGTH / 2:
+            return 0
+        self._sized, body = True, sum(p.right - p.left for p in clear) / length
+        wanted = min(int(body / _AIM + 0.2), 2 * factor)
+        return wanted if body > _WASTEFUL * factor and wanted > factor else 0
 
     def _coarser(self, tracks: list[Track]) -> int:
         """The factor that would do for the latest lines, if that is larger, or 0."""

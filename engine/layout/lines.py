@@ -19,9 +19,16 @@ _OVERLAP = 0.6  # neighbouring pieces may reach this far into each other
 _CLEAR = 0.85  # below a line, within which a piece that belongs to it could still start
 _BREAK = 1.5  # a gap this wide ends the stretch, if it also stands out
 _LETTERS_REACH = 0.8  # up and down from a line's middle
+_MARKS_REACH = 1.25  # the same, for subscripts and top marks; the next line is farther
+_LEADER_GAP = 0.1  # beyond the core of a word, before its leaders start
+_SCRAP = 4.0  # the length of a stretch that may be only a part of another line
+_BAR = 0.5  # by which the dark ground of light words reaches beyond them
+_CLEAR_PRINT = 0.72  # the map's mean chance over a word, which scraps and textures do not reach
 _STANDS_OUT = 2.2  # times the line's usual gap
 _SIZE_RATIO = 1.45  # between neighbours in one line; the size of a short word is measured no better
+_MIXED = 0.04  # of a line, from which light words in it, or dark ones, are more than the map's doubt
 _LONG = 10  # bodies: a line from which the page's usual size is learned
+_LONE, _LONE_RATIO = 2.2, 1.7  # bodies, and times: a lone digit or sign does not show the size of its type
 _SIZE_MEMORY, _SKEW_MEMORY = 0.7, 0.9  # the shares of the past that remain after each long line
 _SKEW_PRIOR = 300.0  # squared bodies: a page is level until about two words have said otherwise
 _MOST_GIVEN = 400  # stretches remembered, so that a map at a new scale does not give them again
@@ -62,8 +69,10 @@ class LineJoiner:
         finest = min((p.factor for p in self._waiting), default=0)
         coarse = [p for p in self._waiting if p.factor > finest]
         if coarse:  # what a finer map saw in large print is the same line, or parts of its letters
+            coarse = [c for c in coarse if not _is_texture(c, self._waiting)]
+            fine = (p for p in self._waiting if p.factor == finest)
             self._waiting = [
-                p for p in self._waiting if not any(c.factor > p.factor and _within(p, c) for c in coarse)
+                p for p in (*fine, *coarse) if not any(c.factor > p.factor and _within(p, c) for c in coarse)
             ]
         if again or coarse or (self._given and self._given[-1][1] != finest):
             self._waiting = [p for p in self._waiting if not self._was_given(p)]
@@ -88,9 +97,13 @@ class LineJoiner:
         self._waiting = waiting
         ready.sort(key=lambda chain: chain[0].left - chain[-1].right)  # the longest teach the skew first
         tracks = [self._track(chain) for chain in ready]
-        cleared = [self._with_room(track, tracks) for track in tracks]
         self._given = [*self._given, *((t, c[0].factor) for t, c in zip(tracks, ready, strict=True))][
             -_MOST_GIVEN:
+        ]
+        near = [t for t, _ in self._given[-2 * len(tracks) - 8 :]]
+        tracks = [t for t in tracks if t.length > _SCRAP or not any(_is_part(t, line) for line in near)]
+        cleared = [
+            self._with_room(_in_row(t, tracks, self.skew) if t.length < _LONE else t, tracks) for t in tracks
         ]
         top = min(self.reach, horizon - 2 * self.body)
         self._marks = [mark for mark in self._marks if mark.bottom > top]
@@ -108,7 +121,7 @@ class LineJoiner:
                 step = abs(y - end.ys[-1] - self.skew * (x - end.xs[-1])) / end.body
                 if (
                     step < least
-                    and end.light == piece.light
+                    and (abs(end.light - piece.light) < 0.5 or piece.left - end.right < _BREAK * end.body)
                     and end.right - piece.left < _OVERLAP * end.body
                     and 1 / _SIZE_RATIO < end.body / piece.body < _SIZE_RATIO
                     and not any(end.right <= m.left <= piece.left and m.top < y < m.bottom for m in uprights)
@@ -127,8 +140,9 @@ class LineJoiner:
 
     def _track(self, chain: list[Piece]) -> Track:
         count = sum(len(p.xs) for p in chain)
-        body, strength, pictured = (
+        body, light, strength, pictured = (
             sum(p.body * len(p.xs) for p in chain) / count,
+            sum(p.light * len(p.xs) for p in chain) / count,
             sum(p.strength * len(p.xs) for p in chain) / count,
             sum(p.pictured * len(p.xs) for p in chain) / count,
         )
@@ -137,12 +151,23 @@ class LineJoiner:
         left, right = chain[0].left, max(p.right for p in chain[-2:])
         length = (right - left) / body
         self._lean(slope * length**3 / 12, length**3 / 12)
-        if length > _LONG:
+        if length < _LONE and self.body / _LONE_RATIO < body < self.body * _LONE_RATIO:
+            body = self.body
+        elif length > _LONG or (length > _LONE and not self.body):
             near = self.body and abs(log(body / self.body)) < log(_SIZE_RATIO)
             self.body = _SIZE_MEMORY * self.body + (1 - _SIZE_MEMORY) * body if near else body
         bent = None if bend is None else (xs, bend)
         return Track(
-            left, right, offset, slope, body, bent, chain[0].light, strength=strength, pictured=pictured
+            left,
+            right,
+            offset,
+            slope,
+            body,
+            bent,
+            light > 0.5,
+            mixed=_MIXED < light < 1 - _MIXED,
+            strength=strength,
+            pictured=pictured,
         )
 
     def _with_room(self, track: Track, others: list[Track]) -> Track:
@@ -150,17 +175,33 @@ class LineJoiner:
         low, high, body = -inf, inf, track.body
         y0, y1 = track.middle(track.left), track.middle(track.right)
         beside = [
-            *((t.left, t.right, t.y(t.left), t.y(t.right), t.body) for t in others if t is not track),
-            *((p.left, p.right, p.ys[0], p.ys[-1], p.body) for p in self._waiting),
+            *(
+                (t.left, t.right, t.y(t.left), t.y(t.right), t.body, t.light)
+                for t in others
+                if t is not track
+            ),
+            *((p.left, p.right, p.ys[0], p.ys[-1], p.body, p.light > 0.5) for p in self._waiting),
         ]
-        for left, right, first, final, size in beside:
+        for left, right, first, final, size, light in beside:
+            bar = _BAR * body * (light and not track.light)
             reach = _LETTERS_REACH * max(size, body)
             if left < track.left and right < track.left + _OVERLAP * body and abs(final - y0) < reach:
-                low = max(low, (right + track.left) / 2)
+                low = max(low, (right + track.left) / 2, min(right + bar, track.left))
             elif right > track.right and left > track.right - _OVERLAP * body and abs(first - y1) < reach:
-                high = min(high, (left + track.right) / 2)
+                high = min(high, (left + track.right) / 2, max(left - bar, track.right))
         for mark in self._marks:
-            if mark.kind is not Plane.LEVEL_RULE:
+            if (
+                mark.kind is Plane.PICTURE
+                and mark.top < y0 < mark.bottom
+                and mark.left < track.left < track.right < mark.right
+            ):
+                track = replace(track, pictured=1.0)
+            elif mark.kind is Plane.LEVEL_RULE:  # leaders, whose first dots would be read as stops
+                if abs(mark.left - track.right) < body and _is_leader(mark, y1, mark.left, body):
+                    high = min(high, track.right + _LEADER_GAP * body)
+                elif abs(mark.right - track.left) < body and _is_leader(mark, y0, mark.right, body):
+                    low = max(low, track.left - _LEADER_GAP * body)
+            else:
                 if mark.right <= track.left and mark.top < y0 < mark.bottom:
                     low = max(low, (mark.right + track.left) / 2)
                 elif mark.left >= track.right and mark.top < y1 < mark.bottom:
@@ -176,6 +217,50 @@ def _within(piece: Piece, large: Piece) -> bool:
     ):
         return False
     return bool(abs(piece.y - np.interp(x, large.xs, large.ys)) < _LETTERS_REACH * large.body)
+
+
+def _is_texture(large: Piece, others: list[Piece]) -> bool:
+    """Whether what a coarse map took for large print is lines of small print."""
+    small = (
+        p
+        for p in others
+        if p.strength > _CLEAR_PRINT and p.body < large.body / _SIZE_RATIO and _within(p, large)
+    )
+    return sum(p.right - p.left for p in small) > (large.right - large.left) * 0.7
+
+
+def _is_leader(rule: Mark, y: float, x: float, body: float) -> bool:
+    """Whether a rule that ends at `x` runs on the line whose middle is there on row `y`."""
+    return (
+        rule.right - rule.left > _WIDEST_GAP * body
+        and abs(rule.top + rule.slope * (x - rule.x) - y - body / 4) < body / 2
+    )
+
+
+def _in_row(lone: Track, others: list[Track], skew: float) -> Track:
+    """A lone digit or sign does not show where its line's middle is, but the nearest words beside it do."""
+    for other in sorted(others, key=lambda t: abs(t.left + t.right - lone.left - lone.right)):
+        x = min(max(lone.left, other.left), other.right)
+        rise = other.middle(x) + skew * (lone.left - x) - lone.y(lone.left)
+        if (
+            other.length > _LONE
+            and abs(rise) < _STEP * other.body
+            and abs(log(lone.body / other.body)) < log(_LONE_RATIO)
+        ):
+            return replace(lone, offset=lone.offset + rise, body=other.body, in_row=True)
+    return lone
+
+
+def _is_part(scrap: Track, line: Track) -> bool:
+    """Whether a short stretch is only a subscript, a mark or a stop of a line."""
+    x = (scrap.left + scrap.right) / 2
+    return (
+        line.length > max(scrap.length, _SCRAP)
+        and line.light == scrap.light
+        and scrap.body < _SIZE_RATIO * line.body
+        and line.left - line.body / 2 < x < line.right + line.body / 2
+        and abs(scrap.y(x) - line.middle(x)) < _MARKS_REACH * line.body
+    )
 
 
 def _stretches(chain: list[Piece]) -> Iterator[list[Piece]]:

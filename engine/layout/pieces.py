@@ -10,6 +10,7 @@ from .textmap import CELL, CORE_COLUMN, Patch, Plane
 
 # Chances on the map. A piece reaches as far as the first, and must pass the second somewhere.
 _EDGE, _SURE = 0.35, 0.55
+_LEADERS = 0.35  # the chance of a level rule, from which a piece is only some of its dots
 _BIN = 4  # core columns in each profile: about one body, over which a line is straight
 _TALLEST = 96  # map rows; a line as wide as a page and skewed by 6° is less tall
 
@@ -24,7 +25,8 @@ class Piece:
     ys: list[float]
     """Points along its middle, about a body apart."""
     body: float
-    light: bool = False
+    light: float = 0.0
+    """The share of it that is light on dark."""
     strength: float = 1.0
     """The map's mean chance over it."""
     pictured: float = 0.0
@@ -83,11 +85,11 @@ def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Arr
     ys = ((np.bincount(key, chance * rows) / weight + 0.5) * factor + patch.top).tolist()
     total = np.bincount(label, chance, count) + 1e-9
     cell = rows // CELL * patch.cells.shape[2] + columns // (CELL // CORE_COLUMN)
-    size, light, pictured = (
+    size, light, pictured, ruled = (
         np.bincount(label, chance * patch.cells[plane].take(cell), count) / total
-        for plane in (Plane.SIZE, Plane.LIGHT, Plane.PICTURE)
+        for plane in (Plane.SIZE, Plane.LIGHT, Plane.PICTURE, Plane.LEVEL_RULE)
     )
-    keep = wanted & (np.bincount(label[chance > _SURE], minlength=count) > 0)
+    keep = wanted & (ruled < _LEADERS) & (np.bincount(label[chance > _SURE], minlength=count) > 0)
     table = np.column_stack(
         (
             lefts * (CORE_COLUMN * factor),
@@ -101,6 +103,6 @@ def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Arr
         )
     )
     return [
-        Piece(x0, x1, xs[int(a) : int(b)], ys[int(a) : int(b)], body, shade > 0.5, strength, picture, factor)
+        Piece(x0, x1, xs[int(a) : int(b)], ys[int(a) : int(b)], body, shade, strength, picture, factor)
         for x0, x1, a, b, body, shade, strength, picture in table[keep].tolist()
     ]

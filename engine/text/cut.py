@@ -11,12 +11,14 @@ from ..arrays import Grey, Ink, shrink
 from ..events import Word
 from ..model import Reading, Span
 from ..track import Track
+from .reversed import all_dark
 from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
 
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _LONE = 4.0  # bodies: a track this short is one letter or two
+_SIGN = 2.0  # bodies: a track this short may be a dash or a digit, whose ink says nothing of its line
 _SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
 _INKED = 0.4  # of full ink; paler pixels do not widen a word's box
 _REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
@@ -88,9 +90,11 @@ def _origin(track: Track, flipped: bool) -> float:
 
 def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped: bool = False) -> Strip:
     """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
-    if zoom > 1 and track.right - track.left < _LONE * track.body:
+    if zoom > 1 and track.length < _LONE:
         # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
         return cut_as_is(grey, top, track, zoom, flipped)
+    if usual and track.length < _SIGN:
+        return cut_as_is(grey, top, replace(track, body=usual), zoom, flipped)
     sign = -1 if flipped else 1
     for attempt in range(_MEASURINGS):
         tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
@@ -152,6 +156,11 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
 
 
 def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
+    strip = _straightened(grey, top, track, zoom, spare, flipped)
+    return all_dark(strip, (CENTRE + spare) * zoom, BODY * zoom) if track.mixed else strip
+
+
+def _straightened(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
     scale = track.body / (BODY * zoom)  # source pixels for each strip pixel
     margin = _MARGIN * track.body
     width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE
@@ -165,7 +174,7 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
     if min(crop.shape) < factor:
         return np.full((height, width), 255, np.uint8)
     crop = shrink(crop, factor)
-    if track.light:
+    if track.light and not track.mixed:
         crop = 255 - crop
     few = np.sort(crop[:: len(crop) // 8 + 1, :: crop.shape[1] // 12 + 1], axis=None)
     paper = int(few[len(few) * 2 // 3])  # a line is less than two thirds ink

@@ -1,5 +1,6 @@
 """Script detection for each line, and which way up a page is."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 from ..arrays import Grey
@@ -7,18 +8,21 @@ from ..model import Model, Reading
 from ..track import Track
 from .cut import Strip, cut
 
-# Merits. On real lines the right model gives 0.8 to 1, a sister script's about 0.6, and any other less.
-PLAIN = 0.86
+# Merits. On real lines the right model gives 0.8 to 1, a sister script's about 0.7, and any other less.
+PLAIN = 0.92
 """Only the right model reaches this, the right way up."""
-_DIP = 0.13  # below the page's usual merit, from which a line may be in another script
+_SISTER = 0.79  # a sister script's model seldom reaches this
+_DIP = 0.08  # below the page's usual merit, from which a line may be in another script
 _MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
+_FAMILIAR = 0.98  # of its quality, for the merit of a line in the model's own language
 _MEMORY = 0.75  # the share of the usual merit that remains after each line
 _TELLING = 8  # units of a script's own letters; digits and English read alike in every model
 _SAMPLE = (
     320  # strip columns, or about four words: enough to see whether another model is worth a whole reading
 )
-_CHANCE = 0.55  # the merit of a wrong guess, above which each unit is evidence
-_PROOF = 4.0  # of that evidence, by which one way up must lead: about a dozen clear letters
+_CHANCE = 0.68  # the merit of a wrong guess, above which each unit is evidence
+_FLUKE = 3  # units that any scrap of ink may be read as
+_PROOF = 3.0  # of that evidence, by which one way up must lead: about a dozen clear letters
 _UPRIGHT_ODDS = 1.5  # how much more evidence a page needs to be upside down, if nothing proves it
 
 
@@ -36,7 +40,7 @@ class Attempt:
     @property
     def evidence(self) -> float:
         """That this is text, the right way up."""
-        return max(len(self.reading.units) - 2, 0) * max(self.merit - _CHANCE, 0)
+        return max(len(self.reading.units) - _FLUKE, 0) * max(self.merit - _CHANCE, 0)
 
 
 class ScriptDetector:
@@ -45,6 +49,7 @@ class ScriptDetector:
     def __init__(self, model: Model) -> None:
         self._all, self._model = model, None if model.lang == "auto" else model
         self._usual: dict[Model, float] = {}
+        self._votes: Counter[Model] = Counter()
 
     @property
     def model(self) -> Model:
@@ -66,13 +71,23 @@ class ScriptDetector:
     def best(self, first: Attempt, learn: bool = True) -> Attempt:
         """`first`, or the same strip as a model of another script reads it."""
         best, usual = first, self._usual.get(first.model)
-        if self._all.lang == "auto" and first.merit < (min(usual - _DIP, PLAIN) if usual else PLAIN):
+        # Another script's text reads as unfamiliar words, or as no clear shapes at all.
+        suspect = first.reading.quality < PLAIN - _DIP or first.merit < _FAMILIAR * first.reading.quality
+        if (
+            self._all.lang == "auto"
+            and suspect
+            and first.merit < (min(max(usual - _DIP, _SISTER), PLAIN) if usual else PLAIN)
+        ):
             best = best_of(first, [m for m in self._all.choices() if m is not first.model], self.settled)
         if learn:
             self.learn(best)
         return best
 
     def learn(self, attempt: Attempt) -> None:
+        if not self._usual and attempt.letters:  # short lines add up, until a long one has spoken
+            self._votes[attempt.model] += attempt.letters * (attempt.merit > _CHANCE)
+            if self._votes.total() >= _TELLING:
+                self._model = self._votes.most_common(1)[0][0]
         if attempt.letters >= _TELLING and attempt.merit > _CHANCE:
             self._model, usual = attempt.model, self._usual.get(attempt.model, PLAIN)
             self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
@@ -88,7 +103,7 @@ def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Atte
         start = (ink.shape[1] - _SAMPLE) // 8 * 4
         if (
             start > _SAMPLE / 4
-            and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - _DIP
+            and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - 2 * _DIP
         ):
             continue
         if (attempt := Attempt(model, first.strip)).merit > least:
@@ -110,7 +125,7 @@ class Orientation:
             strip = cut(grey, top, track, usual, detector.model.zoom, flipped)
             ways.append(detector.best(Attempt(detector.model, strip), learn=False))
             self._evidence[flipped] += ways[-1].evidence
-            if not flipped and ways[0].merit > PLAIN and self.proven and not self.flipped:
+            if not flipped and ways[0].merit > PLAIN - _DIP and self.proven and not self.flipped:
                 break
         return ways
 

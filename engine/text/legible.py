@@ -9,11 +9,20 @@ from .detect import PLAIN, Attempt, best_of
 
 SMALLEST_BODY = 7.0
 """Source pixels. Below this, strokes merge and most words are misread."""
-# Merits. Worn print in the right script is above the first, and another script or handwriting is below it.
-_LEGIBLE, _LEGIBLE_AMONG_UNREAD, _LEGIBLE_IN_PICTURE = 0.5, 0.7, 0.8
-_FLUKE = 0.3  # of merit, divided by the units: any scrap reads as a glyph or two
-_SURE_PRINT = 0.72  # the map's mean chance over a line of clear print; stains and scraps of pictures get less
+# A reading is taken if its merit and the map's belief in the line, each from 0 to 1, add up to enough. The map gives
+# about 0.8 to a line, 0.65 to a lone sign and 0.5 to a scrap; worn print has a merit over 0.75, another script's less.
+_ENOUGH = 1.4
+# What more is asked of a reading: until the page has shown a known script, next to unread print, and in a picture.
+_UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.12, 0.2, 0.35
+_IN_ROW = 0.3  # and what less, of a lone sign in a row of words, where a speck seldom falls
+_ONLY_STOPS, _STOPS = 0.3, ".,:;'\"-_()[]•।"  # the same, for what any speck or stroke looks like
+_CLEAR = (
+    0.9  # quality; no other script's shapes reach it, so an alphabet or a code needs no help from language
+)
+_SURE_PRINT = 0.7  # the map's belief, from which unread marks are print
+_WRONG_SCRIPT = 0.8  # merit: the right script's model passes this, and a sister script's does not
 _WORTH_A_WARNING = 6.0  # bodies of unread print in one place; less is an ornament or a pen stroke
+_SHOW_THROUGH = 0.55  # of full ink; what is fainter and unreadable is the other side of the sheet
 _NEAR = 3.0  # bodies between two stretches of one unread region
 _SMALL_LENGTH = 90  # bodies of print too small to read, before a page gets a warning
 _MOST_ASKED = 3  # lines of a page for which the models that the user did not name are tried
@@ -31,21 +40,35 @@ class Legibility:
             tuple[Box, float, float]
         ] = []  # open regions: the box, its body, its print in bodies
         self._small = 0.0
-        self._advised = False
+        self._advised = self._proven = False
         self._warnings: list[Warning_] = []
 
     def accepts(self, attempt: Attempt) -> bool:
-        track, units = attempt.strip.track, len(attempt.reading.units)
+        track = attempt.strip.track
         box = _box(track)
-        least = _LEGIBLE_IN_PICTURE if track.pictured > 0.5 else _LEGIBLE
-        if any(length > _WORTH_A_WARNING and _near(box, other, body) for other, body, length in self._unread):
-            least = max(least, _LEGIBLE_AMONG_UNREAD)
-        legible = bool(attempt.reading.spans) and attempt.merit > least + _FLUKE / (units + 1)
+        if track.pictured > 0.5:
+            doubt = _IN_PICTURE
+        elif any(
+            length > _WORTH_A_WARNING and _near(box, other, body) for other, body, length in self._unread
+        ):
+            doubt = _AMONG_UNREAD
+        else:
+            doubt = _UNPROVEN * (not self._proven and track.length > _WORTH_A_WARNING)
+        doubt += _ONLY_STOPS * all(c in _STOPS for span in attempt.reading.spans for c in span.text)
+        doubt -= _IN_ROW * track.in_row
+        worth = attempt.reading.quality if attempt.reading.quality > _CLEAR or track.in_row else attempt.merit
+        legible = bool(attempt.reading.spans) and worth + track.strength > _ENOUGH + doubt
+        self._proven |= worth > _WRONG_SCRIPT and track.length > _WORTH_A_WARNING
         if track.body < SMALLEST_BODY and track.pictured < 0.5:
             self._note_small(track)
         elif attempt.merit < PLAIN and track.length > _WORTH_A_WARNING and self._in_another_script(attempt):
             legible = False
-        if not legible and track.strength > _SURE_PRINT and track.pictured < 0.5:
+        if (
+            not legible
+            and track.strength > _SURE_PRINT
+            and track.pictured < 0.5
+            and attempt.strip.ink.max() > _SHOW_THROUGH
+        ):
             self._note_unread(box, track)
         return legible
 
@@ -56,14 +79,10 @@ class Legibility:
         self._small += track.length
 
     def _in_another_script(self, attempt: Attempt) -> bool:
-        if (
-            attempt.merit > _LEGIBLE_AMONG_UNREAD
-            or self._asked >= _MOST_ASKED
-            or not (others := self._others())
-        ):
+        if attempt.merit > _WRONG_SCRIPT or self._asked >= _MOST_ASKED or not (others := self._others()):
             return False
         best = best_of(attempt, others)
-        if best is attempt or best.merit < _LEGIBLE_AMONG_UNREAD or not best.letters:
+        if best is attempt or best.merit < _WRONG_SCRIPT or not best.letters:
             self._asked += 1
             return False
         if not self._advised:

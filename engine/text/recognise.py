@@ -1,6 +1,9 @@
 """Text models: a window slides along the strip, and an RBF network classifies each position."""
 
+import re
+import string
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -15,14 +18,21 @@ from ..scripts.compose import compose, dependent_units, mend
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
 from .ngram import Ngram, tokens
-from .spacing import inked_columns, word_gaps
+from .spacing import gap_at, inked_columns, word_gaps
 from .strip import STRIDE
+from .tidy import tidied
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
 _CHUNK, _OVERLAP = 1024, 48  # strip columns: a long strip goes through in overlapping pieces, to bound memory
 # Nats a unit: the n-gram's mean cost for its own language, and for a shape that is no script.
-_FLUENT, _FOREIGN = 2.4, 5.5
+_FLUENT, _FOREIGN = 2.4, 4.9
+_UNLIKELY = 1e-4  # no digit counts as less likely than this, or one blot would decide a whole number
+_CHANGED = 0.5  # the sureness that remains to a digit that its number has overruled
+# The n-gram has no opinion of Latin letters, so another script may pass for them. Its words then change case, or
+# change between letters, digits and signs, at this share of their characters.
+_JUMBLE = re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])")
+_JUMBLED = 0.14
 _SAMPLE = 60  # units that are enough to tell a language
 # The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
 # Distance tells text from other marks well, but right words from wrong ones only a little.
@@ -40,6 +50,9 @@ class TextModel(Model):
         self._rbf = open_network(folder / "rbf.onnx")
         self._space = self.units.index(" ")
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
+        self._digit_sets = [
+            {self.units.index(d) for d in digits} for digits in (string.digits, self.script.digits)
+        ]
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
         table = Ngram(open_array(folder / "ngram.npy"))
@@ -85,6 +98,10 @@ class TextModel(Model):
         decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
+        if not self._digit_sets[0].isdisjoint(decoded.units) and not self._digit_sets[1].isdisjoint(
+            decoded.units
+        ):
+            self._unmix_digits(decoded, probabilities)
         far, span, away = self._far, self._far - self._near, distances.tolist()
         nearness = [
             1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
@@ -99,6 +116,24 @@ class TextModel(Model):
         quality = sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
         return Reading(self._spans(decoded, nearness, inked), tuple(decoded.units), quality)
 
+    def _unmix_digits(self, decoded: Decoded, probabilities: Array) -> None:
+        """Write each number in the one set of digits that fits all of its shapes best."""
+        digits, sets = set.union(*self._digit_sets), [sorted(each) for each in self._digit_sets]
+        places = range(len(decoded.units))
+        for is_number, run in groupby(
+            places, lambda i: decoded.units[i] in digits or self.units[decoded.units[i]] in ".,:"
+        ):
+            own = [i for i in run if decoded.units[i] in digits]
+            if is_number and not any(
+                each.issuperset(decoded.units[i] for i in own) for each in self._digit_sets
+            ):
+                rows = probabilities[[decoded.positions[i] for i in own]]
+                best = max(sets, key=lambda each: float(np.log(rows[:, each].max(axis=1) + _UNLIKELY).sum()))
+                for i, row in zip(own, rows, strict=True):
+                    if decoded.units[i] not in best:
+                        decoded.units[i] = best[int(row[best].argmax())]
+                        decoded.sureness[i] *= _CHANGED
+
     def _restricted(self, probabilities: Array, allowed: Array) -> Array:
         """The blank and the space keep their shares. A glyph's share goes to the likeliest allowed ones."""
         glyphs = probabilities[:, 1:] * allowed[1:] + allowed[1:] * 1e-30
@@ -111,30 +146,23 @@ class TextModel(Model):
 
     def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions
-        gaps, spans, width = word_gaps(units, at, inked, self._space, self._dependent), [], len(inked)
-        for before, after in zip([-1, *gaps], [*gaps, len(units)], strict=True):
+        gaps = word_gaps(units, at, inked, self._space, self._dependent)
+        spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), (0, len(inked))]
+        spans, widths = [], []  # and the width of the space before each
+        for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
             if text := compose(mend([self.units[units[i]] for i in own], self.script), self.script):
-                start = max(
-                    at[before] * STRIDE + STRIDE // 2 if before >= 0 else 0, at[own[0]] * STRIDE - _REACH
-                )
-                end = min(
-                    at[after] * STRIDE + STRIDE // 2 if after < len(units) else width,
-                    at[own[-1]] * STRIDE + _REACH,
-                )
-                sure = prod(decoded.sureness[max(before, 0) : after + 1])
-                spans.append(
-                    Span(
-                        text,
-                        start,
-                        end,
-                        max(sure, 0.0)
-                        * (1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[i] for i in own)),
-                    )
-                )
-        return tuple(spans)
+                start = max(min(spaces[number][1], at[own[0]] * STRIDE), at[own[0]] * STRIDE - _REACH)
+                end = min(max(spaces[number + 1][1], start + 1), at[own[-1]] * STRIDE + _REACH)
+                sure = max(prod(decoded.sureness[max(before, 0) : after + 1]), 0.0)
+                near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[i] for i in own)
+                spans.append(Span(text, start, end, sure * near))
+                widths.append(spaces[number][0])
+        return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
 
     def familiarity(self, reading: Reading) -> float:
-        return min(
-            max((_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
+        fluent = (_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT)
+        text = " ".join([span.text for span in reading.spans])
+        return min(max(fluent, 0.0), 1.0) * max(
+            1 - len(_JUMBLE.findall(text)) / (_JUMBLED * len(text) + 1), 0.0
         )

@@ -28,13 +28,19 @@ def word_gaps(
     if len(gaps) < _FEWEST_GAPS:
         return gaps
     # Where a line's spaces are wide, a much narrower gap lies within a word. The window is too short to see that.
-    widths = [_width(inked, positions[i] * STRIDE + STRIDE // 2) for i in gaps]
+    widths = [gap_at(inked, positions[i])[0] for i in gaps]
     usual = sorted(widths)[len(widths) // 2]
     return [
         gap for gap, width in zip(gaps, widths, strict=True) if usual < _WIDE_SPACE or width > _NARROW * usual
     ]
 
 
-def _width(inked: bytes, column: int) -> int:
-    """The widest stretch of paper at or beside `column`."""
-    return max(inked.find(1, x) - inked.rfind(1, 0, x) for x in (column - STRIDE, column, column + STRIDE))
+def gap_at(inked: bytes, position: int) -> tuple[int, int]:
+    """The width and the middle of the widest stretch of paper at or beside a position, in strip columns."""
+    column = position * STRIDE + STRIDE // 2
+    width, middle = 1, column
+    for x in (column, column - STRIDE, column + STRIDE):
+        left, right = inked.rfind(1, 0, x), inked.find(1, x)
+        if right - left > width:
+            width, middle = right - left, (left + right + 1) // 2
+    return width, middle

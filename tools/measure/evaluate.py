@@ -10,6 +10,7 @@ from rapidfuzz.distance import Levenshtein
 from ...device.files.images import open_pages
 from ...engine import InputError, Line, Model, Reader, reading_order
 from ...engine.arrays import Grey
+from ...engine.events import plain_text
 from ..simulator import roll_by_hand
 from .score import Score, normalise, score
 
@@ -40,9 +41,7 @@ def evaluate(
         ):
             lines += read_image(reader, part, layout == "sweep")
     cpu = time.process_time() - started
-    return Result(
-        lines, score(truth, "\n".join(line.text for line in lines)), cpu, _marked_words(lines, truth)
-    )
+    return Result(lines, score(truth, plain_text(lines)), cpu, _marked_words(lines, truth))
 
 
 def _marked_words(lines: list[Line], truth: str) -> list[tuple[float, bool]]:

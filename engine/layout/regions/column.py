@@ -1,7 +1,7 @@
 """One column. It gives rows out at once, unless a gutter or a table may be running down through them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import count
 from math import inf
 
@@ -12,6 +12,7 @@ from .gutters import (
     edges_in_line,
     find_gutters,
     has_room_at_left,
+    head_length,
     is_prose,
     is_wide,
     roomy,
@@ -23,6 +24,8 @@ from .tables import Table, cell_gaps, inner_uprights
 _MOST_HELD = 12  # rows; more would seldom change the verdict, and a reader is waiting
 _PAST = 6  # rows that are kept as evidence after they have been given
 _BREAK = 5.5  # bodies from one row to the next, which ends any doubt
+_NO_SPACE = 2.5  # times a line's usual space, and bodies; the space after a sentence is narrower
+_LEAST_PITCH = 1.5  # bodies; rows nearer than this are of columns not yet told apart
 _SAME_MARGIN = 1.0  # bodies
 
 
@@ -41,7 +44,9 @@ class Split:
     """A column's finding that it is several. `rows` are still to be placed in them."""
 
     gutters: list[Channel]
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Row]
+    below: Row | None = None
+    """The row that closed them."""
 
 
 class Column:
@@ -50,6 +55,9 @@ class Column:
         """Its place in the section's reading order, and the gutter on its left."""
         self.past: list[Row] = []
         self.given = 0
+        self.latest: Row | None = None
+        self.pitch = inf
+        """The last row that it took, and the least distance between two of its rows."""
         self._outlet, self._furniture = outlet, outlet.furniture
         self._held: list[Row] = []
         self._table: Table | None = None
@@ -63,6 +71,9 @@ class Column:
         return held[0].y if held else inf
 
     def add(self, row: Row) -> Split | None:
+        if self.latest and row.y - self.latest.y > _LEAST_PITCH * row.body:
+            self.pitch = min(self.pitch, row.y - self.latest.y)
+        self.latest = row
         if self._table:
             if self._table.take(row):
                 if len(self._table.held) >= _MOST_HELD:
@@ -73,13 +84,15 @@ class Column:
             self.give(row)
             return None
         if self._held and not self._in_doubt([*self._held, row]):
-            if split := self._decide(final=True):
-                split.rows.append(row)
+            if split := self._decide(final=True, below=row):
+                split.below = row
                 return split
             if self._table:
                 return self.add(row)
         self._held.append(row)
-        while self._held and not self._in_doubt(self._held):
+        while self._held and (
+            not self._in_doubt(self._held) or (len(self._held) == 1 and self._goes_on(row))
+        ):
             self.give(self._held.pop(0))
         if len(self._held) > 1 and (split := self._decide(final=len(self._held) >= _MOST_HELD)):
             return split
@@ -108,13 +121,15 @@ class Column:
     def _goes_on(self, row: Row) -> bool:
         """Whether `row` plainly is the next line of a paragraph that has been given."""
         past, margin = self.past, _SAME_MARGIN * row.body
-        if len(past) < 2 or not follows(past, row):
+        if not past or not follows(past, row):
             return False
         left, right = extent(past[-3:])
         if row.left < left - margin or row.right > right + margin or row.left > left + (right - left) / 4:
             return False
         gaps = [b - a for a, b in row.gaps()]
-        if gaps and is_wide(Channel(0, max(gaps)), row.body, sorted(gaps)[(len(gaps) - 1) // 2]):
+        if gaps and max(gaps) > _NO_SPACE * max(
+            sorted(gaps)[(len(gaps) - 1) // 2] * (len(gaps) > 1), row.body
+        ):
             return False
         if self._furniture.uprights(row) and inner_uprights([row], self._furniture):
             return False
@@ -142,12 +157,19 @@ class Column:
     def _room(self, rows: list[Row]) -> bool:
         return has_room_at_left(rows, self.gutter.right if self.gutter else 0.0, self._furniture)
 
-    def _decide(self, final: bool) -> Split | None:
+    def _decide(self, final: bool, below: Row | None = None) -> Split | None:
         """Turn the held rows into a table or into columns, if they prove to be either."""
         rows, tables = self._held, self._outlet.tables
         table = Table.ruled_in(rows, self._furniture) if tables else None
         if not table:
-            if gutters := find_gutters(rows, self.past, self._furniture, final) or self._lower_column(rows):
+            found = find_gutters(rows, self.past, self._furniture, final, below)
+            heads = [head_length(rows, gutter, self._furniture) for gutter in found]
+            if heads and min(heads):
+                for _ in range(min(heads)):
+                    self.give(rows.pop(0))
+                return self._decide(final, below) if final else None
+            # One gutter is taken at a time. The others may start lower, so each part looks for its own.
+            if gutters := [found[heads.index(0)]] if found else self._lower_column(rows):
                 self._held = []
                 return Split(gutters, rows)
             if tables and final:

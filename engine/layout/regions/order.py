@@ -1,21 +1,23 @@
 """Sends each row to its column, and parts and joins the columns as gutters open and close."""
 
+from bisect import bisect
 from math import inf
 
 from ..marks import Mark
 from .column import Column, Outlet, Split
 from .dropcaps import join_drop_caps
-from .gutters import IN_LINE, is_wide
-from .rows import SAME_ROW, Channel, Item, Placed, Row, into_rows, usual_space
+from .gutters import IN_LINE
+from .rows import NARROWEST_GAP, SAME_ROW, Channel, Item, Placed, Row, into_rows, usual_space
 
 # In bodies.
 _WHITE_BAND = 4.6  # from one row to the next across all columns, which ends their section
 _FACING = 4.0  # a wider gutter between long columns lies between two pages
-_OPEN = 1.6  # of white, which keeps any gutter open
+_OPEN = 1.0  # the least gap that stands out from word spaces
 _HEAD_GAP = 2.9  # from a running head down to the first line
 _FURNITURE_KEPT = 12  # above the highest row in doubt
 _LONG_COLUMN = 6  # rows
-_NARROWED = 0.55  # of a narrow gutter's width, which a line must leave open
+_ORDINARY = 1.3  # times the usual space of its line
+_SET_OFF = 1.3  # times the pitch of the columns, for the space above what follows them
 _DRIFT = 0.3  # how far a gutter's edge follows each line, as a page curls
 _HEAD_INK = 0.55  # of its width; a running head is a title and a number, far apart
 
@@ -69,24 +71,30 @@ class Regions:
             c.given >= _LONG_COLUMN for c in self._columns
         )
         top, bottom = last.y + last.body, row.y - row.body
-        return not facing and not self._outlet.furniture.pictured(row.left, top, row.right, bottom)
+        return not facing and not any(
+            self._outlet.furniture.pictured(i.left, top, i.right, bottom) for i in row.items
+        )
 
     def _route(self, row: Row) -> None:
         while crossed := next(
             (i for i, c in enumerate(self._columns) if i and not self._stays_open(c, row)), 0
         ):
             self._join(self._columns[crossed - 1], self._columns[crossed])
-        if len(self._columns) == 1:
-            parts = [[row]]
-        else:
-            edges = [-inf, *(c.gutter.right - IN_LINE * row.body for c in self._columns[1:] if c.gutter), inf]
-            parts = [into_rows(row.between(*edges[i : i + 2])) for i in range(len(self._columns))]
-        for column, own in list(zip(self._columns, parts, strict=True)):
-            for i, part in enumerate(own):
-                if split := column.add(part):
-                    split.rows += own[i + 1 :]
-                    self._split(column, split)
-                    break
+        self._share_out(row)
+
+    def _share_out(self, row: Row) -> None:
+        """Give each column its part of a row, from the left. A column may part or join others as it takes one."""
+        items = row.items
+        while items:
+            middle = (items[0].left + items[0].right) / 2
+            edges = [c.gutter.right - IN_LINE * row.body for c in self._columns[1:] if c.gutter]
+            at = bisect(edges, middle)
+            own = Row(items).between(-inf, edges[at]) if at < len(edges) else items
+            first = row if len(self._columns) == 1 and own is row.items else into_rows(own)[0]
+            taken = set(map(id, first.items))
+            items = [item for item in items if id(item) not in taken]
+            if split := self._columns[at].add(first):
+                self._split(self._columns[at], split)
 
     def _stays_open(self, column: Column, row: Row) -> bool:
         """Whether `row` leaves the gutter on the left of `column` open. The gutter follows the row's edges."""
@@ -94,23 +102,22 @@ class Regions:
         (low, high), body = column.gutter, row.body
         if row.right < low - body or row.left > high + body:
             return not self._ruled_across(column.gutter, row)
-        near, least = IN_LINE * body, min(_NARROWED * (high - low), _OPEN * body)
+        near, space = IN_LINE * body, usual_space([row], [c.gutter for c in self._columns if c.gutter])
+        before = self._columns[self._columns.index(column) - 1]
+        afresh = before.latest is None or (
+            self._last is not None and row.y - self._last.y > _SET_OFF * min(before.pitch, column.pitch)
+        )
         for left, right in reversed([(-inf, row.left), *row.gaps(), (row.right, inf)]):
-            if min(right, high + near) - max(left, low - near) < min(least, _NARROWED * body):
+            if min(right, high + near) - max(left, low - near) < NARROWEST_GAP * body:
                 continue
-            if right > high - near:
-                if right - left < least and left < high:
-                    continue
-                if right < high + near:
-                    high += _DRIFT * (right - high)
-            elif right - left >= least and (
-                left < low + near or is_wide(Channel(left, right), body, usual_space([row]))
-            ):
-                if left > -inf and right - left < body and left < low - near:
-                    continue
+            # A line across the columns may happen to have a space at the gutter, but only an ordinary one.
+            stands_out = right - left > max(_ORDINARY * space, _OPEN * body)
+            if abs(right - high) < near and (stands_out or not afresh):
+                high += _DRIFT * (right - high)
+            elif not stands_out:
+                continue
+            elif right < high:  # the column has widened, as below a picture
                 high = right
-            else:
-                continue
             column.gutter = Channel(min(max(low, left), high - near), high)
             return not self._ruled_across(column.gutter, row)
         return False
@@ -124,6 +131,7 @@ class Regions:
 
     def _split(self, column: Column, split: Split) -> None:
         rows, at = split.rows, self._columns.index(column)
+        column.pitch, column.latest = inf, None
         if len(self._columns) == 1:
             if not column.given and _is_running_head(rows, split.gutters):
                 column.give(rows.pop(0))
@@ -134,11 +142,10 @@ class Regions:
             order = max(round(gutter.right), (new[-1].order if new else column.order) + 1)
             new.append(Column(self._outlet, order, gutter))
         self._columns[at + 1 : at + 1] = new
-        last = self._last
-        for i, row in enumerate(rows):
-            self._last = rows[i - 1] if i else None
-            self._route(row)
-        self._last = last
+        for row in rows:
+            self._share_out(row)
+        if split.below:
+            self._route(split.below)
 
     def _join(self, first: Column, last: Column) -> None:
         """Close the columns from `first` to `last`, and go on below them with one."""

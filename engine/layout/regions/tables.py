@@ -6,7 +6,7 @@ from itertools import pairwise
 from math import inf
 
 from .furniture import Furniture
-from .gutters import is_prose, is_wide
+from .gutters import is_tabular, is_wide, numbers_verses
 from .rows import Channel, Row, channels, extent, into_rows, stack, usual_body, usual_space
 
 # In bodies.
@@ -35,13 +35,8 @@ def cell_gaps(rows: Sequence[Row], found: Sequence[Channel], furniture: Furnitur
     wide = [c for c in broad if is_wide(c, body, space) and not any(furniture.led(row, *c) for row in rows)]
     if wide and wide[0].left - extent(rows)[0] < _MARKER * body and len(wide) == 1:
         return []
-    verse = wide and any(
-        sign in item.word.text
-        for row in rows
-        for item in row.between(wide[-1].x, inf)
-        for sign in _VERSE_SIGNS
-    )
-    return [] if verse else wide
+    halves = wide and any(row.items[-1].word.text[-1] in _VERSE_SIGNS for row in rows) and len(wide) == 1
+    return [] if halves or (wide and numbers_verses(rows, wide[-1])) else wide
 
 
 def inner_uprights(rows: Sequence[Row], furniture: Furniture) -> list[float]:
@@ -80,9 +75,10 @@ class Table:
             for x in edges
         )
         stacks = [part for a, b in pairwise([-inf, *edges, inf]) if (part := stack(rows, a, b))]
-        shared = sum(row.left < edges[0] < row.right or row.left < edges[-1] < row.right for row in rows)
-        celled = shared >= _FEWEST_ROWS and sum(not is_prose(part, 1) for part in stacks) * 2 >= len(stacks)
-        return cls(rows, edges, True, furniture) if crossed or celled else None
+        narrow = any(
+            len(part) >= _FEWEST_ROWS and max(row.width for row in part) < _WRAPS * body for part in stacks
+        )
+        return cls(rows, edges, True, furniture) if crossed or narrow else None
 
     @classmethod
     def unruled_in(cls, rows: Sequence[Row], furniture: Furniture) -> "Table | None":
@@ -91,7 +87,10 @@ class Table:
             for c in cell_gaps(rows, channels(rows), furniture)
             if sum(row.left < c.x < row.right for row in rows) >= _FEWEST_ROWS
         ]
-        return cls(rows, [c.x for c in gaps], False, furniture) if gaps else None
+        # Verses have their numbers on their last lines. A table's first row has all of its cells.
+        if not gaps or (len(gaps) == 1 and rows[0].right < gaps[0].x and is_tabular(rows)):
+            return None
+        return cls(rows, [c.x for c in gaps], False, furniture)
 
     def take(self, row: Row) -> bool:
         """Add `row` if it belongs to the table."""
@@ -175,7 +174,8 @@ class Table:
         for i, row in enumerate(parts[1:], 1):
             earlier = {cell: part for above in parts[starts[-1] : i] for cell, part in above.items()}
             wraps = all(
-                cell not in earlier or self._goes_on(earlier[cell], part, cell) for cell, part in row.items()
+                self._goes_on(earlier[cell], part, cell) if cell in earlier else boxed
+                for cell, part in row.items()
             )
             hanging = min(row) > min(earlier) and 2 * len(row) <= len(earlier)
             partial = len(row) < len(earlier) or not set(row) & set(earlier)

@@ -1,0 +1,110 @@
+"""What only a word's own pattern can settle, in numbers, addresses and English: look-alikes and false spaces."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from ..events import Word
+from ..model import Span
+
+_NEEDS_IT = re.compile(r"[\da-zA-Z]")
+_DIGIT = re.compile(r"\d")
+_NUMBER = re.compile(r"[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+")
+_LATIN_WORD = re.compile(r"[A-Za-z01।]{3,}")
+_ADDRESS = re.compile(r"(?i)https?\b|www[.,]|\w@|^@")
+_ADDRESS_PART = re.compile(r"[!-~]+")
+_HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
+_TO_DIGIT = str.maketrans("Il।Oo", "11100")
+# Each letter that differs from another only in size or not at all, as it is in a word of small or capital letters.
+_TO_SMALL, _TO_CAPITAL = (
+    str.maketrans("I1।0COSUVWXZ", "lllocosuvwxz"),
+    str.maketrans("l1।0cosuvwxz", "IIIOCOSUVWXZ"),
+)
+_SURE = 0.9  # a word read with this confidence may really mix its cases, or end in a digit
+# Times the line's usual space: a gap within a number, and one beside a sign that joins two parts.
+_WITHIN, _BESIDE_SIGN = 0.6, 1.25
+_PLAIN_SPACE = 10  # strip columns, in a line with no other spaces
+
+
+def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
+    """`gaps` are the widths of the spaces between `spans`. `dandas` says that sentences in this script end in one."""
+    if not _NEEDS_IT.search("".join([span.text for span in spans])):
+        return spans
+    plain = [
+        gap for gap, (a, b) in zip(gaps, pairwise(spans), strict=True) if not (a.text + b.text).isascii()
+    ]
+    usual = sorted(plain or gaps)[len(plain or gaps) // 2] if len(gaps) > 2 else _PLAIN_SPACE
+    whole = spans[:1]
+    for span, gap in zip(spans[1:], gaps, strict=True):
+        last = whole[-1]
+        if _is_one(last.text, span.text, gap / max(usual, 1)):
+            whole[-1] = Span(
+                last.text + span.text, last.start, span.end, min(last.confidence, span.confidence)
+            )
+        else:
+            whole.append(span)
+    return [
+        span._replace(text=_settled(span, dandas)) if _NEEDS_IT.search(span.text) else span for span in whole
+    ]
+
+
+def _is_one(left: str, right: str, gap: float) -> bool:
+    if _ADDRESS.search(left + right[:1]) and left[-1].isascii() and _ADDRESS_PART.fullmatch(right):
+        goes_on = left[-1] in ":@_-=" or left.endswith("//") or (left[-1] in ".,/" and not right[0].isupper())
+        return gap < (_BESIDE_SIGN if goes_on or right[0] in ":/.@_" else _WITHIN)
+    joint = left[-2:] + " " + right[:2]
+    if re.search(r"\d[-/:] \d|\d [-/:.,]\d", joint):
+        return gap < _BESIDE_SIGN
+    return (
+        gap < _WITHIN
+        and bool(re.search(r"\d[.,]? \d|\d [-/:]$|[-/:] \d", joint))
+        and any(map(str.isdigit, left))
+    )
+
+
+def _settled(span: Span, dandas: bool) -> str:
+    def number(found: re.Match[str]) -> str:
+        text, around = found[0], found.string[max(found.start() - 1, 0) : found.end() + 1]
+        # A stroke after a number may end the sentence, and one on each side marks a verse.
+        stop = "।" * (text[-1] == "।" and (dandas or text[0] == "।"))
+        if (
+            not re.search("[0-9]", text)
+            or re.search("[A-HJ-NP-Za-km-np-z]", around)
+            or (stop and text[0] == "।")
+        ):
+            return text
+        return text.removesuffix(stop).translate(_TO_DIGIT) + stop
+
+    def word(found: re.Match[str]) -> str:
+        stop = "।" * found[0].endswith("।")
+        text = found[0].removesuffix(stop)
+        small, capital = text[0] + text[1:].translate(_TO_SMALL), text.translate(_TO_CAPITAL)
+        for tried, fits in (
+            (small, small[1:].islower() and small[0].isalpha()),
+            (capital, capital.isupper()),
+        ):
+            changed = [a for a, b in zip(text, tried, strict=True) if a != b]
+            # I and l are one shape in many faces, so the classifier's confidence says nothing between them.
+            doubted = span.confidence < _SURE or set(changed) <= set("Il।")
+            if fits and doubted and 3 * len(changed) <= len(text) and not text[-2:].isdigit():
+                return tried + stop
+        return found[0]
+
+    text = _NUMBER.sub(number, span.text)
+    return _HOST_COMMA.sub(".", text) if _ADDRESS.search(text) else _LATIN_WORD.sub(word, text)
+
+
+class Zeros:
+    """A zero alone looks the same in every set of digits, so it follows the last number of its page."""
+
+    def __init__(self) -> None:
+        self._zero = ""
+
+    def settled(self, word: Word) -> Word:
+        digits = _DIGIT.findall(word.text)
+        if digits and (telling := next((digit for digit in digits if int(digit)), "")):
+            self._zero = chr(ord(telling) - int(telling))
+        elif digits and self._zero and not any(map(str.isalpha, word.text)):
+            return replace(word, text=_DIGIT.sub(self._zero, word.text))
+        return word
