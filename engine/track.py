@@ -35,7 +35,7 @@ class Track:
     mixed: bool = False
     """Whether it may have both dark words and light ones."""
     in_row: bool = False
-    """Whether it is a lone sign that stands in a row of words, as in a table."""
+    """Whether it is a lone sign or number that stands in a row of words, as in a table."""
 
     @property
     def length(self) -> float:

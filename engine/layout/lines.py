@@ -20,6 +20,8 @@ _CLEAR = 0.85  # below a line, within which a piece that belongs to it could sti
 _BREAK = 1.5  # a gap this wide ends the stretch, if it also stands out
 _LETTERS_REACH = 0.8  # up and down from a line's middle
 _MARKS_REACH = 1.25  # the same, for subscripts and top marks; the next line is farther
+_AROUND = 3.0  # from lettering in a picture to the picture
+_CELL = 5.0  # the length of a number in a table
 _LEADER_GAP = 0.1  # beyond the core of a word, before its leaders start
 _SCRAP = 4.0  # the length of a stretch that may be only a part of another line
 _BAR = 0.5  # by which the dark ground of light words reaches beyond them
@@ -103,7 +105,7 @@ class LineJoiner:
         near = [t for t, _ in self._given[-2 * len(tracks) - 8 :]]
         tracks = [t for t in tracks if t.length > _SCRAP or not any(_is_part(t, line) for line in near)]
         cleared = [
-            self._with_room(_in_row(t, tracks, self.skew) if t.length < _LONE else t, tracks) for t in tracks
+            self._with_room(_in_row(t, tracks, self.skew) if t.length < _CELL else t, tracks) for t in tracks
         ]
         top = min(self.reach, horizon - 2 * self.body)
         self._marks = [mark for mark in self._marks if mark.bottom > top]
@@ -190,13 +192,7 @@ class LineJoiner:
             elif right > track.right and left > track.right - _OVERLAP * body and abs(first - y1) < reach:
                 high = min(high, (left + track.right) / 2, max(left - bar, track.right))
         for mark in self._marks:
-            if (
-                mark.kind is Plane.PICTURE
-                and mark.top < y0 < mark.bottom
-                and mark.left < track.left < track.right < mark.right
-            ):
-                track = replace(track, pictured=1.0)
-            elif mark.kind is Plane.LEVEL_RULE:  # leaders, whose first dots would be read as stops
+            if mark.kind is Plane.LEVEL_RULE:  # leaders, whose first dots would be read as stops
                 if abs(mark.left - track.right) < body and _is_leader(mark, y1, mark.left, body):
                     high = min(high, track.right + _LEADER_GAP * body)
                 elif abs(mark.right - track.left) < body and _is_leader(mark, y0, mark.right, body):
@@ -206,6 +202,8 @@ class LineJoiner:
                     low = max(low, (mark.right + track.left) / 2)
                 elif mark.left >= track.right and mark.top < y1 < mark.bottom:
                     high = min(high, (mark.left + track.right) / 2)
+        if _in_picture(track, [mark for mark in self._marks if mark.kind is Plane.PICTURE]):
+            track = replace(track, pictured=1.0)
         return track if (low, high) == (-inf, inf) else replace(track, room=(low, high))
 
 
@@ -229,6 +227,17 @@ def _is_texture(large: Piece, others: list[Piece]) -> bool:
     return sum(p.right - p.left for p in small) > (large.right - large.left) * 0.7
 
 
+def _in_picture(track: Track, pictures: list[Mark]) -> bool:
+    """The map marks no picture under clear lettering, as of a banner in a photograph, but it does all round it."""
+    x, near = (track.left + track.right) / 2, _AROUND * track.body
+    y = track.y(x)
+
+    def found(px: float, py: float) -> bool:
+        return any(m.left < px < m.right and m.top < py < m.bottom for m in pictures)
+
+    return found(x, y) or (found(track.left - near, y) and found(track.right + near, y))
+
+
 def _is_leader(rule: Mark, y: float, x: float, body: float) -> bool:
     """Whether a rule that ends at `x` runs on the line whose middle is there on row `y`."""
     return (
@@ -243,11 +252,12 @@ def _in_row(lone: Track, others: list[Track], skew: float) -> Track:
         x = min(max(lone.left, other.left), other.right)
         rise = other.middle(x) + skew * (lone.left - x) - lone.y(lone.left)
         if (
-            other.length > _LONE
+            other.length > max(lone.length, _LONE)
             and abs(rise) < _STEP * other.body
             and abs(log(lone.body / other.body)) < log(_LONE_RATIO)
         ):
-            return replace(lone, offset=lone.offset + rise, body=other.body, in_row=True)
+            moved = replace(lone, offset=lone.offset + rise, body=other.body) if lone.length < _LONE else lone
+            return replace(moved, in_row=True)
     return lone
 
 

@@ -13,6 +13,7 @@ _DITHER_BLOCK = (
     4,
     32,
 )  # rows and columns; dithered paper has a lone dot in most such blocks, and clean paper in few
+_BLACK = 32  # grey; dithered rows hold nothing between this and as much below white
 _DITHERED = 0.6  # of the blocks, which a picture beside the text does not reach
 _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patterns of two and of four pixels
 
@@ -20,15 +21,22 @@ _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patte
 def undither(rows: Grey) -> None:
     """Turn the dots that stand for grey paper back into grey, in place."""
     down, across = _DITHER_BLOCK
-    middle, blocks = len(rows) // 2, (rows.shape[1] - 2) // across
-    if len(rows) < 4 * down or not blocks or np.count_nonzero(rows[middle] % 255) > blocks:
-        return
-    for top in (0, middle, len(rows) - down):
-        dark = rows[top : top + down, : blocks * across + 2] < 128
-        lone = (dark[:, 1:-1] != dark[:, :-2]) & (dark[:, 1:-1] != dark[:, 2:])
-        if lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED:
-            rows[:] = cv2.sepFilter2D(rows, -1, _DITHER_BLUR, _DITHER_BLUR)
-            return
+    blocks, found = (rows.shape[1] - 2) // across, 0
+    for top in (0, len(rows) // 2, len(rows) - down - 2) if blocks and len(rows) > 4 * down else ():
+        part = rows[top : top + down + 2, : blocks * across + 2]
+        if part.min() > _BLACK or np.count_nonzero((part > _BLACK) & (part < 255 - _BLACK)) > blocks:
+            continue
+        dark = part < 128
+        own = dark[1:-1, 1:-1]
+        lone = (
+            (own != dark[1:-1, :-2])
+            & (own != dark[1:-1, 2:])
+            & (own != dark[:-2, 1:-1])
+            & (own != dark[2:, 1:-1])
+        )
+        found += lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED
+    if found:
+        rows[:] = cv2.sepFilter2D(rows, -1, _DITHER_BLUR, _DITHER_BLUR)
 
 
 class StreakMender:

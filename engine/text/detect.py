@@ -106,7 +106,9 @@ def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Atte
             and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - 2 * _DIP
         ):
             continue
-        if (attempt := Attempt(model, first.strip)).merit > least:
+        attempt = Attempt(model, first.strip)
+        # Old or learned words are unfamiliar in their own language too, but their shapes are still clearest in it.
+        if attempt.merit > least and (not loyal or attempt.reading.quality > first.reading.quality):
             best, least = attempt, attempt.merit
     return best
 

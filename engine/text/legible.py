@@ -13,7 +13,7 @@ SMALLEST_BODY = 7.0
 # about 0.8 to a line, 0.65 to a lone sign and 0.5 to a scrap; worn print has a merit over 0.75, another script's less.
 _ENOUGH = 1.4
 # What more is asked of a reading: until the page has shown a known script, next to unread print, and in a picture.
-_UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.12, 0.2, 0.35
+_UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.12, 0.2, 0.28
 _IN_ROW = 0.3  # and what less, of a lone sign in a row of words, where a speck seldom falls
 _ONLY_STOPS, _STOPS = 0.3, ".,:;'\"-_()[]•।"  # the same, for what any speck or stroke looks like
 _CLEAR = (
@@ -55,10 +55,14 @@ class Legibility:
         else:
             doubt = _UNPROVEN * (not self._proven and track.length > _WORTH_A_WARNING)
         doubt += _ONLY_STOPS * all(c in _STOPS for span in attempt.reading.spans for c in span.text)
-        doubt -= _IN_ROW * track.in_row
-        worth = attempt.reading.quality if attempt.reading.quality > _CLEAR or track.in_row else attempt.merit
+        celled = track.in_row and self._proven and doubt < _AMONG_UNREAD
+        doubt -= _IN_ROW * celled
+        worth = attempt.reading.quality if attempt.reading.quality > _CLEAR or celled else attempt.merit
         legible = bool(attempt.reading.spans) and worth + track.strength > _ENOUGH + doubt
-        self._proven |= worth > _WRONG_SCRIPT and track.length > _WORTH_A_WARNING
+        self._proven |= (
+            worth > (_WRONG_SCRIPT if track.length > _WORTH_A_WARNING else _CLEAR)
+            and len(attempt.reading.units) > 2
+        )
         if track.body < SMALLEST_BODY and track.pictured < 0.5:
             self._note_small(track)
         elif attempt.merit < PLAIN and track.length > _WORTH_A_WARNING and self._in_another_script(attempt):

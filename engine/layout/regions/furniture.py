@@ -2,7 +2,7 @@
 
 from ..marks import Mark
 from ..textmap import Plane
-from .rows import Row
+from .rows import Channel, Row
 
 # In bodies.
 _BESIDE = 0.7  # an upright rule reaches this far above and below a row's middle, as no letter's stem does
@@ -57,4 +57,12 @@ class Furniture:
         return any(
             m.top < bottom and m.bottom > top and 2 * (min(m.right, right) - max(m.left, left)) > right - left
             for m in self._marks[Plane.PICTURE]
+        )
+
+    def picture_ends(self, channel: Channel, top: float, bottom: float, near: float) -> bool:
+        """Whether the side of a picture lies in a channel or `near` it, between two ys."""
+        return any(
+            m.top < bottom and m.bottom > top and channel.left - near < x < channel.right + near
+            for m in self._marks[Plane.PICTURE]
+            for x in (m.left, m.right)
         )

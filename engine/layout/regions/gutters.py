@@ -27,8 +27,9 @@ _ODD_GAP, _HUGE_GAP = (
 )  # the gap is unlike the line's other spaces by the first ratio, or by the second
 _ODD, _HUGE = 1.45, 2.8
 _OFF_BASELINE, _RULED = 4.0, 4.0
+_CAPTION = 5.5  # there is a picture just above one side, and none above the other
 _ORDINARY = -2.0  # a gap like any other, after which the word starts anywhere
-_PROVEN = 6.0  # a page has some hundreds of gaps at which a river could start
+_PROVEN = 8.0  # a page has some hundreds of gaps at which a river could start
 _IN_PARAGRAPH = 3.0  # more is needed for each end at which a paragraph's own lines cross the channel
 _EXACT = 0.25  # bodies; the ink of letters starts at different distances from their margin
 _PLAIN_SPACE = 1.0  # bodies, for a line that has no other spaces
@@ -42,7 +43,7 @@ _OFF_ROW = 0.25  # bodies up or down, from which two lines were not set as one
 _BLOCK_PITCH = 3.6  # bodies from line to line, within one block
 _INTERLEAVED = 1.6  # bodies: lines of one column are farther apart
 _ROOM = 0.6  # of a column's own width: a margin is narrower, and a column that starts lower is not
-_PICTURE_ABOVE = 3.5  # bodies from a caption's first line up to its picture
+_PICTURE_ABOVE = 4.5  # bodies from a caption's first two lines up to its picture
 _VERSE_LETTERS = 3  # a misread digit or two
 _PLAINLY_APART = 3.0  # bodies: a channel so wide needs no edges in line
 _VERSE_ENDS = "।॥|"
@@ -140,9 +141,9 @@ def has_room_at_left(rows: Sequence[Row], edge: float, furniture: Furniture) -> 
 def find_gutters(
     rows: Sequence[Row], past: Sequence[Row], furniture: Furniture, final: bool, below: Row | None = None
 ) -> list[Channel]:
-    """The gutters that `rows` prove, surest first. `past` are the rows above them, and `final` says that no more will come.
+    """The gutters that `rows` prove, surest first.
 
-    `below` is the row that closed their channels, if one did.
+    `past` are the rows above them. `final` says that no more will come, and `below` is any that closed them.
     """
     body, real = usual_body(rows), {}
     for channel in roomy(rows, channels(rows)):
@@ -193,12 +194,12 @@ def _clear_of(past: Sequence[Row], channel: Channel) -> list[Row]:
 
 def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> float:
     """That a channel is no accident."""
-    total, starts, gains = 0.0, [], []
+    total, starts, gains = 0.0, [], list[float | None]()
     for row in rows:
         at = sum(item.left < channel.x for item in row.items)
         if at < len(row.items):
             starts.append(row.items[at].left)
-            gains.append(0.0)
+            gains.append(None)
         if 0 < at < len(row.items):
             gaps = [b - a for a, b in row.gaps()]
             own, near = gaps.pop(at - 1), sorted(gaps[max(at - 4, 0) : at + 2])
@@ -207,7 +208,10 @@ def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> flo
             )
             odd = _HUGE_GAP if ratio > _HUGE else _ODD_GAP * (not 1 / _ODD < ratio < _ODD)
             off = abs(row.items[at].y - row.items[at - 1].y) > _OFF_ROW * row.body and own < _BLOCK * row.body
-            total += _OFF_BASELINE * off
+            captions = furniture.picture_ends(
+                channel, row.y - _PICTURE_ABOVE * row.body, row.y, _WIDE * row.body
+            )
+            total += _OFF_BASELINE * off + _CAPTION * captions
             gains[-1] = odd or (0.0 if off else _ORDINARY)
         total += _RULED * any(channel.left < x < channel.right for x in furniture.uprights(row))
     exact = _EXACT * rows[0].body
@@ -216,6 +220,10 @@ def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> flo
     # A narrow justified column has huge gaps down its middle too, but what follows them starts anywhere.
     gaps_count = 2 * sum(in_line) > len(starts) or channel.width > _PLAINLY_APART * rows[0].body
     for lined, gain in zip(in_line, gains, strict=True):
+        # Lines that start in line beside a narrow gap with nothing before it show an edge, and not a gutter.
+        if gain is None:
+            total += _STARTS_IN_LINE * (lined and channel.width > _WIDE * rows[0].body)
+            continue
         total += _STARTS_IN_LINE + max(gain, 0) if lined else gain if gaps_count else _ORDINARY * bool(gain)
     # Lines that lie wholly on one side, between the lines of the other, were not set with them.
     sides = [(row.left < channel.x) - (row.right > channel.x) for row in rows]
@@ -249,7 +257,11 @@ def _parts_columns(
         top = first.y - _PICTURE_ABOVE * first.body
         if other_is_prose and furniture.pictured(first.left, top, first.right, first.y):
             return True
-    if not final or ((is_tabular(left) or is_tabular(right)) and not _set_apart(left, right)):
+    if (
+        not final
+        or (is_tabular(left) and is_tabular(right))
+        or ((is_tabular(left) or is_tabular(right)) and not _set_apart(left, right))
+    ):
         return False
     # A heading or a note beside running text, or the blocks of a letterhead. A table has its cells on shared rows.
     one_block = [all(b.y - a.y < _BLOCK_PITCH * b.body for a, b in pairwise(side)) for side in (left, right)]

@@ -1,6 +1,7 @@
 """Sends each row to its column, and parts and joins the columns as gutters open and close."""
 
 from bisect import bisect
+from itertools import pairwise
 from math import inf
 
 from ..marks import Mark
@@ -11,6 +12,7 @@ from .rows import NARROWEST_GAP, SAME_ROW, Channel, Item, Placed, Row, into_rows
 
 # In bodies.
 _WHITE_BAND = 4.6  # from one row to the next across all columns, which ends their section
+_WIDE_BAND = 9.0  # the same, which ends it even if they go on below
 _FACING = 4.0  # a wider gutter between long columns lies between two pages
 _OPEN = 1.0  # the least gap that stands out from word spaces
 _HEAD_GAP = 2.9  # from a running head down to the first line
@@ -18,6 +20,7 @@ _FURNITURE_KEPT = 12  # above the highest row in doubt
 _LONG_COLUMN = 6  # rows
 _ORDINARY = 1.3  # times the usual space of its line
 _SET_OFF = 1.3  # times the pitch of the columns, for the space above what follows them
+_FULL = 0.65  # of its column, for a paragraph's first line
 _DRIFT = 0.3  # how far a gutter's edge follows each line, as a page curls
 _HEAD_INK = 0.55  # of its width; a running head is a title and a number, far apart
 
@@ -70,8 +73,15 @@ class Regions:
         facing = any(c.gutter and c.gutter.width > _FACING * last.body for c in self._columns) and all(
             c.given >= _LONG_COLUMN for c in self._columns
         )
+        # Paragraphs that happen to end together leave white too, and then every column goes on with a full line.
+        edges = [-inf, *(c.gutter.x for c in self._columns if c.gutter), inf]
+        parts = [row.between(a, b) for a, b in pairwise(edges)]
+        goes_on = row.y - last.y < _WIDE_BAND * row.body and all(
+            part and c.past and part[-1].right - part[0].left > _FULL * max(r.width for r in c.past)
+            for part, c in zip(parts, self._columns, strict=True)
+        )
         top, bottom = last.y + last.body, row.y - row.body
-        return not facing and not any(
+        return not (facing or goes_on) and not any(
             self._outlet.furniture.pictured(i.left, top, i.right, bottom) for i in row.items
         )
 
@@ -114,6 +124,10 @@ class Regions:
             stands_out = right - left > max(_ORDINARY * space, _OPEN * body)
             if abs(right - high) < near and (stands_out or not afresh):
                 high += _DRIFT * (right - high)
+            elif (
+                not afresh and -inf < left < low + near and right - left > _OPEN * body
+            ):  # indented, or outdented a little
+                pass
             elif not stands_out:
                 continue
             elif right < high:  # the column has widened, as below a picture

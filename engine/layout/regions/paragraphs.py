@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from .rows import Row
+from .rows import Row, usual_body
 
 # In bodies.
 _INDENT = 0.9
@@ -11,7 +11,7 @@ _SLACK = 1.6  # at a line's end, beyond the room that the next word would have n
 _WIDEST_PITCH = 4.2  # from line to line, in a paragraph whose own pitch is not known yet
 _CENTRED = 0.7  # between the middles of centred lines
 _LOOSER = 1.3  # times the pitch of the lines above, from which space has been added
-_OTHER_SIZE = 1.22  # times the body; the measured size of lines in one paragraph differs by less
+_OTHER_SIZE = 1.27  # times the body; the measured size of lines in one paragraph differs by less
 
 
 def follows(past: Sequence[Row], row: Row) -> bool:
@@ -19,7 +19,7 @@ def follows(past: Sequence[Row], row: Row) -> bool:
     last = past[-1]
     pitches = [b.y - a.y for a, b in pairwise(past) if b.y - a.y > b.body]
     most = min(_LOOSER * min(pitches, default=row.y - last.y), _WIDEST_PITCH * row.body)
-    return row.y - last.y <= most and 1 / _OTHER_SIZE < row.body / last.body < _OTHER_SIZE
+    return row.y - last.y <= most and 1 / _OTHER_SIZE < row.body / usual_body(past[-3:]) < _OTHER_SIZE
 
 
 def starts_paragraph(past: Sequence[Row], row: Row, last_started: bool) -> bool:
