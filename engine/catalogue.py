@@ -112,8 +112,8 @@ class AutoModel(Model):
         self._lock = threading.Lock()
         self.after_loading: Callable[[], None] = lambda: None
 
-    def choices(self) -> Iterator[Model]:
-        for lang in self.langs:
+    def choices(self, kin: str = "") -> Iterator[Model]:
+        for lang in (lang for lang in self.langs if kin in ("", SCRIPTS[lang].kin)):
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(lang, chars=self._chars, ngram=self._ngram)

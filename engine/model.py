@@ -19,6 +19,8 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 CARD = "card.json"
 CARD_FORMAT = 1
+# Sister scripts share some letters, but no line of more units than this reaches such a quality in the wrong one.
+_UNMISTAKABLE, _FEW_UNITS = 0.985, 16
 _LANGUAGE_SHARE = 0.3  # of a reading's merit; names, numbers and Sanskrit are text too, however unfamiliar
 
 
@@ -44,6 +46,8 @@ class Model(ABC):
 
     name: str
     lang: str
+    kin = ""
+    """The same for scripts that share the shapes of many letters."""
     zoom = 1
     """How many times larger than a text model's its strips are."""
     turns = True
@@ -55,8 +59,8 @@ class Model(ABC):
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
-    def choices(self) -> Iterator["Model"]:
-        """The models that may read a line."""
+    def choices(self, kin: str = "") -> Iterator["Model"]:
+        """The models that may read a line, or those of them with this `kin`."""
         yield self
 
     def familiarity(self, reading: Reading) -> float:
@@ -65,8 +69,8 @@ class Model(ABC):
 
     def merit(self, reading: Reading) -> float:
         """From 0 to 1: how likely `reading` is to be text in this model's script, by shape and by language."""
-        if not reading.quality:
-            return 0.0
+        if not reading.quality or (reading.quality > _UNMISTAKABLE and len(reading.units) > _FEW_UNITS):
+            return reading.quality
         return reading.quality * (1 - _LANGUAGE_SHARE + _LANGUAGE_SHARE * self.familiarity(reading))
 
 

@@ -88,7 +88,11 @@ class Page:
         for attempt in held:
             model = self._detector.model
             self._keep(
-                self._detector.best(attempt if attempt.model is model else Attempt(model, attempt.strip))
+                self._detector.best(
+                    attempt
+                    if attempt.model is model and attempt.reading.units
+                    else Attempt(model, attempt.strip)
+                )
             )
 
     def _read(self, tracks: list[Track]) -> None:

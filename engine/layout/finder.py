@@ -3,13 +3,14 @@
 from math import inf
 
 from ..arrays import Grey
+from ..pagecopy import is_inked
 from ..track import Track
 from .band import Band
 from .lines import LineJoiner
 from .marks import Mark
 from .pieces import Piece
 from .scales import MapObserver, Scale
-from .textmap import ALIGN, TextMap
+from .textmap import ALIGN, Plane, TextMap
 
 # Map rows taken at a time: fewer cost time, and more cost lag. At least the first, or the second in source rows.
 _STEP, _SOURCE_STEP = 2 * ALIGN, 128
@@ -34,6 +35,10 @@ class LineFinder:
         """The source row above which the middle of every line has been given."""
         self._large: list[Track] = []  # the latest lines, if all are too large for the scale
         self._marked = 0.0  # the source row down to which marks have been given
+        self._first, self._explained = (
+            factor,
+            0.0,
+        )  # the second is the source row down to which print has been seen
         self._sized = False  # whether the scale has been checked against some print
         self._again = 0  # the source row down to which the map has been made twice
 
@@ -53,6 +58,9 @@ class LineFinder:
         if factor := self._plainly_coarser(pieces):
             self._restart(factor)
             pieces, marks = self._scale.advance(last)
+        if self._may_have_missed(pieces, marks):
+            self._restart(self._first, _KEPT)
+            pieces, marks = self._scale.advance(last)
         while factor := self._finer(pieces):
             self._restart(factor)
             pieces, marks = self._scale.advance(last)
@@ -65,6 +73,22 @@ class LineFinder:
         if not last and (factor := self._coarser(tracks)):
             self._restart(factor)
         return tracks, marks
+
+    def _may_have_missed(self, pieces: list[Piece], marks: list[Mark]) -> bool:
+        """Whether the latest rows have ink in which a map that was made coarser sees nothing at all."""
+        below = [p.y + 2 * p.body for p in pieces if p.strength > _CLEAR] + [
+            mark.bottom + ALIGN * self._scale.factor for mark in marks if mark.kind is not Plane.LEVEL_RULE
+        ]
+        self._explained = max([self._explained, *below])
+        top, bottom = (
+            int(max(self._explained, self.horizon)),
+            int(self._scale.horizon) - ALIGN * self._scale.factor // 2,
+        )
+        return (
+            self._scale.factor > self._first
+            and bottom > top
+            and is_inked(self.band.since(top)[: bottom - top])
+        )
 
     def _finer(self, pieces: list[Piece]) -> int:
         """The factor that the small print among `pieces` needs, or 0."""
@@ -103,8 +127,8 @@ class LineFinder:
         self._large.clear()
         return wanted if wanted > factor else 0
 
-    def _restart(self, factor: int) -> None:
-        top = self.horizon - _CONTEXT * self._scale.factor
+    def _restart(self, factor: int, context: int = _CONTEXT) -> None:
+        top = self.horizon - context * self._scale.factor
         self._scale, self._again = Scale(self._map, self.band, factor, top, self._observer), self.band.bottom
         self.lines.forget_waiting()
         self._large.clear()

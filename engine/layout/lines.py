@@ -105,7 +105,7 @@ class LineJoiner:
         near = [t for t, _ in self._given[-2 * len(tracks) - 8 :]]
         tracks = [t for t in tracks if t.length > _SCRAP or not any(_is_part(t, line) for line in near)]
         cleared = [
-            self._with_room(_in_row(t, tracks, self.skew) if t.length < _CELL else t, tracks) for t in tracks
+            self._with_room(_in_row(t, near, self.skew) if t.length < _CELL else t, tracks) for t in tracks
         ]
         top = min(self.reach, horizon - 2 * self.body)
         self._marks = [mark for mark in self._marks if mark.bottom > top]

@@ -21,7 +21,7 @@ _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patte
 def undither(rows: Grey) -> None:
     """Turn the dots that stand for grey paper back into grey, in place."""
     down, across = _DITHER_BLOCK
-    blocks, found = (rows.shape[1] - 2) // across, 0
+    blocks, found = max(rows.shape[1] - 2, 0) // across, 0
     for top in (0, len(rows) // 2, len(rows) - down - 2) if blocks and len(rows) > 4 * down else ():
         part = rows[top : top + down + 2, : blocks * across + 2]
         if part.min() > _BLACK or np.count_nonzero((part > _BLACK) & (part < 255 - _BLACK)) > blocks:

@@ -51,6 +51,11 @@ class Script:
     """The byte that selects this script after ISCII's ATR."""
 
     @property
+    def kin(self) -> str:
+        """Scripts that hang their consonants alike also share many shapes."""
+        return "subscripts" if self.subscripts else "half forms"
+
+    @property
     def anusvara(self) -> str:
         return self.modifiers[0]
 

@@ -15,7 +15,7 @@ from .reversed import all_dark
 from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
 
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
-_MARGIN = 1.0  # bodies beside the ink, for punctuation that the coarse map missed
+_MARGIN = 1.0  # bodies beside the ink, for punctuation that the map missed
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _LONE = 4.0  # bodies: a track this short is one letter or two
 _SIGN = 2.0  # bodies: a track this short may be a dash or a digit, whose ink says nothing of its line

@@ -14,7 +14,7 @@ PLAIN = 0.92
 _SISTER = 0.79  # a sister script's model seldom reaches this
 _DIP = 0.08  # below the page's usual merit, from which a line may be in another script
 _MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
-_FAMILIAR = 0.98  # of its quality, for the merit of a line in the model's own language
+_FAMILIAR = 0.96  # of its quality, for the merit of a line in the model's own language
 _MEMORY = 0.75  # the share of the usual merit that remains after each line
 _TELLING = 8  # units of a script's own letters; digits and English read alike in every model
 _SAMPLE = (
@@ -70,15 +70,18 @@ class ScriptDetector:
 
     def best(self, first: Attempt, learn: bool = True) -> Attempt:
         """`first`, or the same strip as a model of another script reads it."""
-        best, usual = first, self._usual.get(first.model)
-        # Another script's text reads as unfamiliar words, or as no clear shapes at all.
-        suspect = first.reading.quality < PLAIN - _DIP or first.merit < _FAMILIAR * first.reading.quality
-        if (
-            self._all.lang == "auto"
-            and suspect
-            and first.merit < (min(max(usual - _DIP, _SISTER), PLAIN) if usual else PLAIN)
-        ):
-            best = best_of(first, [m for m in self._all.choices() if m is not first.model], self.settled)
+        best, quality, others = first, first.reading.quality, list[Model]()
+        if self._all.lang == "auto" and quality > PLAIN:
+            # Clear shapes in unfamiliar words can only be a sister script's.
+            if first.merit < _FAMILIAR * quality:
+                others = [model for model in self._all.choices(first.model.kin) if model is not first.model]
+        elif self._all.lang == "auto" and first.merit < max(self._usual.get(first.model, 1) - _DIP, _SISTER):
+            others = [model for model in self._all.choices() if model is not first.model]
+        if others:
+            best = best_of(first, others, self.settled)
+            # A worn line may read a little better in a sister script, but not as well as its page's lines do.
+            if best.merit < min(self._usual.get(first.model, 0) - _DIP / 2, first.merit + 2 * _DIP):
+                best = first
         if learn:
             self.learn(best)
         return best
@@ -89,7 +92,7 @@ class ScriptDetector:
             if self._votes.total() >= _TELLING:
                 self._model = self._votes.most_common(1)[0][0]
         if attempt.letters >= _TELLING and attempt.merit > _CHANCE:
-            self._model, usual = attempt.model, self._usual.get(attempt.model, PLAIN)
+            self._model, usual = attempt.model, self._usual.get(attempt.model, attempt.merit)
             self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
 
 
@@ -125,10 +128,13 @@ class Orientation:
         detector, ways = self._detector, list[Attempt]()
         for flipped in (False, True):
             strip = cut(grey, top, track, usual, detector.model.zoom, flipped)
+            if (
+                flipped and ways[0].evidence and ways[0].merit > PLAIN
+            ):  # it need not be read unless others outvote it
+                ways.append(Attempt(detector.model, strip, Reading(())))
+                break
             ways.append(detector.best(Attempt(detector.model, strip), learn=False))
             self._evidence[flipped] += ways[-1].evidence
-            if not flipped and ways[0].merit > PLAIN - _DIP and self.proven and not self.flipped:
-                break
         return ways
 
     @property

@@ -11,9 +11,10 @@ SMALLEST_BODY = 7.0
 """Source pixels. Below this, strokes merge and most words are misread."""
 # A reading is taken if its merit and the map's belief in the line, each from 0 to 1, add up to enough. The map gives
 # about 0.8 to a line, 0.65 to a lone sign and 0.5 to a scrap; worn print has a merit over 0.75, another script's less.
-_ENOUGH = 1.4
+_ENOUGH = 1.34
 # What more is asked of a reading: until the page has shown a known script, next to unread print, and in a picture.
-_UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.12, 0.2, 0.28
+_UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.18, 0.26, 0.34
+_SHORT = 0.06  # the same, of a few letters
 _IN_ROW = 0.3  # and what less, of a lone sign in a row of words, where a speck seldom falls
 _ONLY_STOPS, _STOPS = 0.3, ".,:;'\"-_()[]•।"  # the same, for what any speck or stroke looks like
 _CLEAR = (
@@ -22,10 +23,11 @@ _CLEAR = (
 _SURE_PRINT = 0.7  # the map's belief, from which unread marks are print
 _WRONG_SCRIPT = 0.8  # merit: the right script's model passes this, and a sister script's does not
 _WORTH_A_WARNING = 6.0  # bodies of unread print in one place; less is an ornament or a pen stroke
-_SHOW_THROUGH = 0.55  # of full ink; what is fainter and unreadable is the other side of the sheet
+# Print fainter than this share of full ink must read well, or it is the other side of the sheet showing through.
+_SHOW_THROUGH, _FAINT = 0.75, 0.28
 _NEAR = 3.0  # bodies between two stretches of one unread region
 _SMALL_LENGTH = 90  # bodies of print too small to read, before a page gets a warning
-_MOST_ASKED = 3  # lines of a page for which the models that the user did not name are tried
+_MOST_ASKED = 2  # lines of a page for which the models that the user did not name are tried
 
 Warning_ = tuple[str, Box]
 """A message, in which `{place}` stands for the box, and the box."""
@@ -44,35 +46,33 @@ class Legibility:
         self._warnings: list[Warning_] = []
 
     def accepts(self, attempt: Attempt) -> bool:
-        track = attempt.strip.track
-        box = _box(track)
-        if track.pictured > 0.5:
-            doubt = _IN_PICTURE
-        elif any(
-            length > _WORTH_A_WARNING and _near(box, other, body) for other, body, length in self._unread
-        ):
-            doubt = _AMONG_UNREAD
-        else:
-            doubt = _UNPROVEN * (not self._proven and track.length > _WORTH_A_WARNING)
-        doubt += _ONLY_STOPS * all(c in _STOPS for span in attempt.reading.spans for c in span.text)
-        celled = track.in_row and self._proven and doubt < _AMONG_UNREAD
-        doubt -= _IN_ROW * celled
-        worth = attempt.reading.quality if attempt.reading.quality > _CLEAR or celled else attempt.merit
-        legible = bool(attempt.reading.spans) and worth + track.strength > _ENOUGH + doubt
-        self._proven |= (
-            worth > (_WRONG_SCRIPT if track.length > _WORTH_A_WARNING else _CLEAR)
-            and len(attempt.reading.units) > 2
+        track, reading, box = attempt.strip.track, attempt.reading, _box(attempt.strip.track)
+        long, faint = track.length > _WORTH_A_WARNING, attempt.strip.ink.max() < _SHOW_THROUGH
+        among_unread = any(
+            n > _WORTH_A_WARNING and _near(box, other, body) for other, body, n in self._unread
         )
+        # A glyph model reports a strange shape itself.
+        vouched = attempt.model.forms or (
+            track.in_row and not among_unread and (self._proven or reading.quality > _WRONG_SCRIPT)
+        )
+        worth = reading.quality if vouched or reading.quality > _CLEAR else attempt.merit
+        doubt = max(
+            _IN_PICTURE * (track.pictured > 0.5),
+            _AMONG_UNREAD * among_unread,
+            _UNPROVEN * (long and not self._proven),
+            _SHORT * (not long),
+            _FAINT * bool(faint),
+        )
+        doubt += (
+            _ONLY_STOPS * all(c in _STOPS for span in reading.spans for c in span.text) - _IN_ROW * vouched
+        )
+        legible = bool(reading.spans) and worth + track.strength > _ENOUGH + doubt
+        self._proven |= worth > (_WRONG_SCRIPT if long else _CLEAR) and len(reading.units) > 2
         if track.body < SMALLEST_BODY and track.pictured < 0.5:
             self._note_small(track)
-        elif attempt.merit < PLAIN and track.length > _WORTH_A_WARNING and self._in_another_script(attempt):
+        elif long and self._in_another_script(attempt):
             legible = False
-        if (
-            not legible
-            and track.strength > _SURE_PRINT
-            and track.pictured < 0.5
-            and attempt.strip.ink.max() > _SHOW_THROUGH
-        ):
+        if not (legible or faint) and track.strength > _SURE_PRINT and track.pictured < 0.5:
             self._note_unread(box, track)
         return legible
 
@@ -83,10 +83,14 @@ class Legibility:
         self._small += track.length
 
     def _in_another_script(self, attempt: Attempt) -> bool:
-        if attempt.merit > _WRONG_SCRIPT or self._asked >= _MOST_ASKED or not (others := self._others()):
+        if attempt.merit > PLAIN or self._asked >= _MOST_ASKED or not (others := self._others()):
             return False
         best = best_of(attempt, others)
-        if best is attempt or best.merit < _WRONG_SCRIPT or not best.letters:
+        if (
+            best is attempt
+            or best.merit < max(_WRONG_SCRIPT, attempt.merit + _UNPROVEN / 3)
+            or not best.letters
+        ):
             self._asked += 1
             return False
         if not self._advised:

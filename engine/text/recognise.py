@@ -3,6 +3,7 @@
 import re
 import string
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby, pairwise
 from math import prod
 from pathlib import Path
@@ -13,7 +14,7 @@ import numpy as np
 from ..arrays import Array, Ink
 from ..errors import UsageError
 from ..model import Model, Reading, Span, open_array, open_network
-from ..scripts import SCRIPTS
+from ..scripts import SCRIPTS, Script
 from ..scripts.compose import compose, dependent_units, mend
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
@@ -33,10 +34,16 @@ _CHANGED = 0.5  # the sureness that remains to a digit that its number has overr
 # change between letters, digits and signs, at this share of their characters.
 _JUMBLE = re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])")
 _JUMBLED = 0.14
-_SAMPLE = 60  # units that are enough to tell a language
+_JUMBLE_COST = 0.45  # of its merit, for a line that is as jumbled as that
+_SAMPLE = 40  # units that are enough to tell a language
 # The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
 # Distance tells text from other marks well, but right words from wrong ones only a little.
 _FAR_QUALITY, _FAR_CONFIDENCE = 0.5, 0.2
+
+
+@lru_cache(maxsize=2048)
+def _word(units: tuple[str, ...], script: Script) -> str:
+    return compose(mend(units, script), script)
 
 
 class TextModel(Model):
@@ -45,6 +52,7 @@ class TextModel(Model):
     ) -> None:
         self.name, self.lang, self.folder, self.card = card["name"], card["lang"], folder, card
         self.script = SCRIPTS[self.lang]
+        self.kin = self.script.kin
         self.units: list[str] = card["glyphs"]
         self._features = open_network(folder / "features.onnx")
         self._rbf = open_network(folder / "rbf.onnx")
@@ -151,7 +159,7 @@ class TextModel(Model):
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
-            if text := compose(mend([self.units[units[i]] for i in own], self.script), self.script):
+            if text := _word(tuple([self.units[units[i]] for i in own]), self.script):
                 start = max(min(spaces[number][1], at[own[0]] * STRIDE), at[own[0]] * STRIDE - _REACH)
                 end = min(max(spaces[number + 1][1], start + 1), at[own[-1]] * STRIDE + _REACH)
                 sure = max(prod(decoded.sureness[max(before, 0) : after + 1]), 0.0)
@@ -161,8 +169,11 @@ class TextModel(Model):
         return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
 
     def familiarity(self, reading: Reading) -> float:
-        fluent = (_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT)
-        text = " ".join([span.text for span in reading.spans])
-        return min(max(fluent, 0.0), 1.0) * max(
-            1 - len(_JUMBLE.findall(text)) / (_JUMBLED * len(text) + 1), 0.0
+        return min(
+            max((_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
         )
+
+    def merit(self, reading: Reading) -> float:
+        text = " ".join([span.text for span in reading.spans])
+        jumbled = min(len(_JUMBLE.findall(text)) / (_JUMBLED * len(text) + 1), 1.0)
+        return super().merit(reading) * (1 - _JUMBLE_COST * jumbled)

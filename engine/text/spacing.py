@@ -11,6 +11,7 @@ _WIDE_SPACE = (
     16  # strip columns, or one body: only so loose a line has gaps within words that pass for spaces
 )
 _NARROW = 0.45  # of the line's usual space; the spaces of a justified line differ by less
+_SURE_SPACE = 13  # strip columns; a wider gap is never within a word, and may be a gutter
 _FEWEST_GAPS = 3  # with fewer, a line has no usual space
 
 
@@ -31,7 +32,9 @@ def word_gaps(
     widths = [gap_at(inked, positions[i])[0] for i in gaps]
     usual = sorted(widths)[len(widths) // 2]
     return [
-        gap for gap, width in zip(gaps, widths, strict=True) if usual < _WIDE_SPACE or width > _NARROW * usual
+        gap
+        for gap, width in zip(gaps, widths, strict=True)
+        if usual < _WIDE_SPACE or width > min(_NARROW * usual, _SURE_SPACE)
     ]
 
 

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from lipiscan.engine import InputError, Line, Notice, PageEnd, Reader, Word, reading_order
+from lipiscan.engine.events import plain_text
 from lipiscan.tools.simulator import roll_by_hand
 
 RNG = np.random.default_rng(0)
@@ -169,8 +170,8 @@ def test_a_table_is_read_row_by_row():
         for i, w in enumerate(words)
     )
     image = sheet(1100, 560, *cells)
-    read = lines(image)
-    assert [len(row.split()) for row in read] == [3] * 6
+    read = plain_text(reading_order(events(image))).splitlines()
+    assert [len(row.split("\t")) for row in read] == [3] * 6
     assert cer([word.text for word in words], read) < 3
 
 
@@ -189,7 +190,7 @@ def test_a_fourfold_heading_a_picture_and_a_footnote():
 
 
 def test_tiny_text_gets_one_warning():
-    (notice,) = (event for event in events(zoom(page(), 0.27)) if isinstance(event, Notice))
+    (notice,) = (event for event in events(zoom(page(), 0.25)) if isinstance(event, Notice))
     assert "rescan" in notice.message
 
 

@@ -108,6 +108,7 @@ def test_an_input_is_never_overwritten(png):
 def test_debug_dir_holds_the_page_and_its_strips(png, tmp_path):
     cli("read", png, "--debug-dir", tmp_path / "debug")
     assert (tmp_path / "debug/page-p1.png").exists()
+    assert (tmp_path / "debug/page-p1/map.png").exists()
     assert len(list((tmp_path / "debug/page-p1").glob("????.png"))) == 9
 
 

@@ -28,15 +28,21 @@ Row = tuple[str, str]
 _SAMPLE = 6  # pages, for the figures that need not use all
 _ROUNDS = 3
 _STAGES = {
-    "image decoding": ("images",),
-    "ink": ("ink",),
-    "finding lines": ("lines", "ridges", "blots"),
+    "image decoding": ("images", "pictures", "tiff"),
+    "the text map": ("textmap", "mending", "band"),
+    "finding lines": ("finder", "scales", "pieces", "marks", "lines"),
     "cutting strips": ("cut", "strip"),
-    "networks": ("onnxruntime_inference_collection",),
+    "extractor and RBF": ("vectors", "classify"),
     "beam and n-gram": ("decode", "ngram"),
-    "composing words": ("recognise", "spacing", "compose"),
-    "blocks and events": ("page", "blocks", "reader", "judge"),
+    "composing words": ("recognise", "spacing", "compose", "tidy"),
+    "regions and events": ("page", "order", "reader", "detect", "legible"),
 }
+
+
+def _place(frame: FrameType) -> str:
+    """The file that a frame runs in, or its function if that runs one of the recogniser's networks."""
+    code = frame.f_code
+    return code.co_name if code.co_name in _STAGES["extractor and RBF"] else Path(code.co_filename).stem
 
 
 def _first_page(image: Path) -> Grey:
@@ -127,12 +133,10 @@ class Benchmark:
         columns, clock = [], [time.process_time()]
 
         def sample(_: int, frame: FrameType | None) -> None:
-            while frame and Path(frame.f_code.co_filename).stem not in stage_of:
+            while frame and _place(frame) not in stage_of:
                 frame = frame.f_back
             before, clock[0] = clock[0], time.process_time()
-            spent[stage_of[Path(frame.f_code.co_filename).stem] if frame else "other"] += round(
-                1e6 * (clock[0] - before)
-            )
+            spent[stage_of[_place(frame)] if frame else "other"] += round(1e6 * (clock[0] - before))
 
         reader = Reader(self._model, observer=lambda strip, *_: columns.append(strip.ink.shape[1]))
         signal.signal(signal.SIGPROF, sample)

@@ -5,20 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 from math import inf
 
+from .evidence import evidence
 from .furniture import Furniture
-from .gutters import (
-    IN_LINE,
-    PROOF,
-    edges_in_line,
-    find_gutters,
-    has_room_at_left,
-    head_length,
-    is_prose,
-    is_wide,
-    roomy,
-)
+from .gutters import PROOF, find_gutters, has_room_at_left, head_length, runs_across
 from .paragraphs import follows, starts_paragraph
-from .rows import Channel, Placed, Row, channels, extent, usual_body, usual_space
+from .rows import Channel, Placed, Row, channels, extent, usual_body
+from .stacks import IN_LINE, edges_in_line, is_prose, is_wide, roomy
 from .tables import Table, cell_gaps, inner_uprights
 
 _MOST_HELD = 12  # rows; more would seldom change the verdict, and a reader is waiting
@@ -26,7 +18,16 @@ _PAST = 6  # rows that are kept as evidence after they have been given
 _BREAK = 5.5  # bodies from one row to the next, which ends any doubt
 _NO_SPACE = 2.5  # times a line's usual space, and bodies; the space after a sentence is narrower
 _LEAST_PITCH = 1.5  # bodies; rows nearer than this are of columns not yet told apart
+_GATHERING = 1.6  # nats for each further row; a real gutter gathers evidence faster than this
 _SAME_MARGIN = 1.0  # bodies
+
+
+def _starts_in_line(above: list[Row], row: Row) -> bool:
+    """Whether some word of `row`, after its first, starts where one does in each row `above`."""
+    starts, near = [item.left for item in row.items[1:]], 2 * IN_LINE * row.body
+    for other in above:
+        starts = [x for x in starts for item in other.items if -near < item.left - x < near]
+    return bool(starts)
 
 
 class Outlet:
@@ -75,7 +76,7 @@ class Column:
             self.pitch = min(self.pitch, row.y - self.latest.y)
         self.latest = row
         if self._table:
-            if self._table.take(row):
+            if not runs_across(self._table.held, row) and self._table.take(row):
                 if len(self._table.held) >= _MOST_HELD:
                     self._give_cells(final=False)
                 return None
@@ -83,7 +84,7 @@ class Column:
         if not self._held and self._goes_on(row):
             self.give(row)
             return None
-        if self._held and not self._in_doubt([*self._held, row]):
+        if self._held and (not self._in_doubt([*self._held, row]) or runs_across(self._held, row)):
             if split := self._decide(final=True, below=row):
                 split.below = row
                 return split
@@ -134,12 +135,21 @@ class Column:
         if self._furniture.uprights(row) and inner_uprights([row], self._furniture):
             return False
         # A narrow gutter that starts with no break shows only as gaps that stay in line.
+        if len(past) > 1 and not _starts_in_line(past[-2:], row):
+            return True
         rows = [*past[-2:], row]
         return not any(edges_in_line(rows, c)[1] == len(rows) for c in roomy(rows, channels(rows)))
 
     def _in_doubt(self, rows: list[Row]) -> bool:
-        if self._room(rows) or inner_uprights(rows[:1] + rows[-1:], self._furniture):
+        # Once lines have been given with that room beside them, as of centred verse, waiting gains nothing.
+        conceded = len(self.past) >= PROOF and self._room(self.past[-PROOF:])
+        if len(rows) <= PROOF + 1 and not conceded and self._room(rows):
             return True
+        for x in inner_uprights(rows[:1] + rows[-1:], self._furniture):
+            if not any(
+                item.left + item.body < x < item.right - item.body for row in rows for item in row.items
+            ):
+                return True
         if len(rows) == 1 and self._outlet.tables and len(self._furniture.uprights(rows[0])) > 2:
             return True
         found = channels(rows)
@@ -147,12 +157,15 @@ class Column:
             return False
         if self._outlet.tables and cell_gaps(rows, found, self._furniture):
             return True
-        body, space = usual_body(rows), usual_space(rows, found)
-        for channel in roomy(rows, found):
-            both = sum(row.left < channel.x < row.right for row in rows)
-            if is_wide(channel, body, space) or 2 * max(edges_in_line(rows, channel)) > both:
-                return True
-        return False
+        # Columns seldom start in the middle of a paragraph, so only a new block waits on slight evidence.
+        fresh = len(rows) <= PROOF + 1 and not (
+            self.past and follows(self.past, rows[0]) and len(self.past) > 1
+        )
+        body, least = usual_body(rows), -inf if fresh else _GATHERING * (len(rows) - 2)
+        return any(
+            is_wide(channel, body, 0) or evidence(rows, channel, self._furniture) >= least
+            for channel in roomy(rows, found)
+        )
 
     def _room(self, rows: list[Row]) -> bool:
         return has_room_at_left(rows, self.gutter.right if self.gutter else 0.0, self._furniture)
@@ -160,16 +173,17 @@ class Column:
     def _decide(self, final: bool, below: Row | None = None) -> Split | None:
         """Turn the held rows into a table or into columns, if they prove to be either."""
         rows, tables = self._held, self._outlet.tables
+        head = min((head_length(rows, channel, self._furniture) for channel in channels(rows)), default=0)
+        if head:  # a heading or a paragraph, whose spaces happen to lie over what comes below
+            for row in [rows.pop(0) for _ in range(head)]:
+                self.give(row)
+            return self._decide(final, below) if final else None
         table = Table.ruled_in(rows, self._furniture) if tables else None
         if not table:
             found = find_gutters(rows, self.past, self._furniture, final, below)
-            heads = [head_length(rows, gutter, self._furniture) for gutter in found]
-            if heads and min(heads):
-                for _ in range(min(heads)):
-                    self.give(rows.pop(0))
-                return self._decide(final, below) if final else None
+            found = [gutter for gutter in found if not head_length(rows, gutter, self._furniture)]
             # One gutter is taken at a time. The others may start lower, so each part looks for its own.
-            if gutters := [found[heads.index(0)]] if found else self._lower_column(rows):
+            if gutters := found[:1] or self._lower_column(rows):
                 self._held = []
                 return Split(gutters, rows)
             if tables and final:

@@ -7,8 +7,8 @@ from math import inf
 from ..marks import Mark
 from .column import Column, Outlet, Split
 from .dropcaps import join_drop_caps
-from .gutters import IN_LINE
 from .rows import NARROWEST_GAP, SAME_ROW, Channel, Item, Placed, Row, into_rows, usual_space
+from .stacks import IN_LINE
 
 # In bodies.
 _WHITE_BAND = 4.6  # from one row to the next across all columns, which ends their section
@@ -42,10 +42,19 @@ class Regions:
     def release(self, horizon: float) -> list[Placed]:
         """The lines whose place is certain, given that no more words will come with a y above `horizon`."""
         rows = into_rows(join_drop_caps(self._waiting))
-        while rows and max(item.y for item in rows[0].items) + SAME_ROW * rows[0].body < horizon:
-            row = rows.pop(0)
-            self._wait(row.y)
-            self._place(row)
+        whole = next(
+            (i for i, r in enumerate(rows) if max(w.y for w in r.items) + SAME_ROW * r.body >= horizon),
+            len(rows),
+        )
+        for left in range(whole, 0, -1):
+            # The first line under a picture may start a column there, or wrap round. Only the next can tell.
+            unsure = self._newly_flanked(rows[0])
+            if unsure and left == 1 and horizon - rows[0].y < _WHITE_BAND * rows[0].body:
+                break
+            if unsure and left > 1 and not self._gutter_in(unsure, rows[1]):
+                self._join(self._columns[self._columns.index(unsure) - 1], unsure)
+            self._wait(rows[0].y)
+            self._place(rows.pop(0))
         self._waiting = [item for row in rows for item in row.items]
         horizon = min(horizon, rows[0].y if rows else inf)
         self._wait(horizon)
@@ -55,6 +64,13 @@ class Regions:
             self._outlet.furniture.forget(top - _FURNITURE_KEPT * self._last.body)
         lines, self._outlet.lines = self._outlet.lines, []
         return lines
+
+    def _newly_flanked(self, row: Row) -> Column | None:
+        """The column on whose empty left `row` has words."""
+        for before, column in pairwise(self._columns):
+            if not before.latest and column.gutter and row.left < column.gutter.right - row.body < row.right:
+                return column
+        return None
 
     def _wait(self, horizon: float) -> None:
         while found := next(((c, s) for c in self._columns if (s := c.wait(horizon))), None):
@@ -89,7 +105,8 @@ class Regions:
         while crossed := next(
             (i for i, c in enumerate(self._columns) if i and not self._stays_open(c, row)), 0
         ):
-            self._join(self._columns[crossed - 1], self._columns[crossed])
+            first, last = (0, -1) if self._is_set_off(row) else (crossed - 1, crossed)
+            self._join(self._columns[first], self._columns[last])
         self._share_out(row)
 
     def _share_out(self, row: Row) -> None:
@@ -108,33 +125,37 @@ class Regions:
 
     def _stays_open(self, column: Column, row: Row) -> bool:
         """Whether `row` leaves the gutter on the left of `column` open. The gutter follows the row's edges."""
+        gutter = self._gutter_in(column, row)
+        column.gutter = gutter or column.gutter
+        return gutter is not None and not self._ruled_across(gutter, row)
+
+    def _gutter_in(self, column: Column, row: Row) -> Channel | None:
         assert column.gutter
         (low, high), body = column.gutter, row.body
         if row.right < low - body or row.left > high + body:
-            return not self._ruled_across(column.gutter, row)
+            return column.gutter
         near, space = IN_LINE * body, usual_space([row], [c.gutter for c in self._columns if c.gutter])
-        before = self._columns[self._columns.index(column) - 1]
-        afresh = before.latest is None or (
-            self._last is not None and row.y - self._last.y > _SET_OFF * min(before.pitch, column.pitch)
-        )
+        afresh = self._is_set_off(row)
         for left, right in reversed([(-inf, row.left), *row.gaps(), (row.right, inf)]):
             if min(right, high + near) - max(left, low - near) < NARROWEST_GAP * body:
                 continue
             # A line across the columns may happen to have a space at the gutter, but only an ordinary one.
             stands_out = right - left > max(_ORDINARY * space, _OPEN * body)
+            indented = not afresh and abs(left - low) < near and right - left > _OPEN * body
             if abs(right - high) < near and (stands_out or not afresh):
                 high += _DRIFT * (right - high)
-            elif (
-                not afresh and -inf < left < low + near and right - left > _OPEN * body
-            ):  # indented, or outdented a little
-                pass
-            elif not stands_out:
+            elif not (indented or stands_out):
                 continue
-            elif right < high:  # the column has widened, as below a picture
+            elif right < high and not indented:  # the column has widened, as below a picture
                 high = right
-            column.gutter = Channel(min(max(low, left), high - near), high)
-            return not self._ruled_across(column.gutter, row)
-        return False
+            return Channel(min(max(low, left), high - near), high)
+        return None
+
+    def _is_set_off(self, row: Row) -> bool:
+        """Whether all the columns have left more than their usual space above `row`."""
+        return self._last is not None and row.y - self._last.y > _SET_OFF * min(
+            c.pitch for c in self._columns
+        )
 
     def _ruled_across(self, gutter: Channel, row: Row) -> bool:
         if not self._last or self._last.y >= row.y:

@@ -6,8 +6,8 @@ from itertools import pairwise
 from math import inf
 
 from .furniture import Furniture
-from .gutters import is_tabular, is_wide, numbers_verses
 from .rows import Channel, Row, channels, extent, into_rows, stack, usual_body, usual_space
+from .stacks import VERSE_ENDS, edges_in_line, is_tabular, is_wide, numbers_verses
 
 # In bodies.
 _MARKER = 3.2  # the widest number or bullet of a list
@@ -18,7 +18,6 @@ _LONGEST_GAP = 7.0  # from one row of an unruled table to the next
 _FEWEST_ROWS = 3  # two rows with a gap in the same place are a heading and a date, or two signatures
 _ACROSS = 0.5  # of a table's width; a shorter rule is an underline, or parts the cells of one row
 _CLOSER = 0.8  # of the pitch between rows, for the lines within one cell
-_VERSE_SIGNS = "।॥|"
 
 Cells = list[list[Row]]
 """One row of a table: the lines of each cell."""
@@ -35,7 +34,7 @@ def cell_gaps(rows: Sequence[Row], found: Sequence[Channel], furniture: Furnitur
     wide = [c for c in broad if is_wide(c, body, space) and not any(furniture.led(row, *c) for row in rows)]
     if wide and wide[0].left - extent(rows)[0] < _MARKER * body and len(wide) == 1:
         return []
-    halves = wide and any(row.items[-1].word.text[-1] in _VERSE_SIGNS for row in rows) and len(wide) == 1
+    halves = wide and any(row.items[-1].word.text[-1] in VERSE_ENDS for row in rows) and len(wide) == 1
     return [] if halves or (wide and numbers_verses(rows, wide[-1])) else wide
 
 
@@ -59,6 +58,7 @@ class Table:
         self.held, self._edges, self._ruled, self._furniture = list(rows), edges, ruled, furniture
         self._left, self._right = extent(rows)
         self._last = rows[-1]
+        self._worded: set[int] = set()  # the columns of cells in which some line has several words
         self._widths = [0.0] * (len(edges) + 1)  # of the widest line in each column of cells
 
     @classmethod
@@ -89,6 +89,9 @@ class Table:
         ]
         # Verses have their numbers on their last lines. A table's first row has all of its cells.
         if not gaps or (len(gaps) == 1 and rows[0].right < gaps[0].x and is_tabular(rows)):
+            return None
+        # A narrow justified column has a gap down its middle too, but no edge there, and no numbers beyond it.
+        if len(gaps) == 1 and 2 * edges_in_line(rows, gaps[0])[1] <= len(rows) and not is_tabular(rows):
             return None
         return cls(rows, [c.x for c in gaps], False, furniture)
 
@@ -148,6 +151,7 @@ class Table:
         self._widths += [0.0] * (len(self._edges) + 1 - len(self._widths))
         for cell, part in (each for row in parts for each in row.items()):
             self._widths[cell] = max(self._widths[cell], part.width)
+            self._worded.update([cell] * (len(part.items) > 1))
         rules = [i + 1 for i, pair in enumerate(pairwise(self.held)) if self._rule_between(*pair)]
         starts = []
         for a, b in pairwise([0, *rules, len(parts)]):
@@ -188,6 +192,7 @@ class Table:
         first, width = below.items[0], self._widths[cell]
         return (
             width > _WRAPS * above.body
+            and cell in self._worded
             and any(c.isalpha() for c in first.word.text)
             and above.width + _SPACE * above.body + first.right - first.left > width
         )

@@ -1,12 +1,17 @@
 import json
+import re
 import shutil
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import cv2
 import numpy as np
 import pytest
 from helpers import cli, page, text, tool
+from hypothesis import given
+from hypothesis import strategies as st
+from markdown_it import MarkdownIt
 
 from lipiscan.device.files.images import open_pages
 from lipiscan.device.output.formats import FORMATS
@@ -111,3 +116,74 @@ def test_two_inputs_with_one_stem_do_not_overwrite_each_other(png, pnm, tmp_path
     assert {f.name: f.read_text("utf-8") for f in (tmp_path / "out").iterdir()} == dict.fromkeys(
         ("page.txt", "page-2.txt", "page-2-2.txt"), text()
     )
+
+
+TABLE = [(0, 0, "a"), (0, 1, "b"), (0, 1, "c|d"), (1, 1, "e")]
+
+
+def document():
+    cells = [
+        line(words, table=1, row=r, cell=c, block=1, paragraph=9 + 2 * r + c, size=10)
+        for r, c, words in TABLE
+    ]
+    heading = line("Title", size=20, lang="en", baseline=(0, 7, 9, 8))
+    return [heading, line("*x*", paragraph=1, size=10, lang="kn"), *cells, PageEnd(1, True, 9, 9)]
+
+
+def written(kind, found):
+    form = FORMATS[kind]()
+    return b"".join([form.start(), *map(form.event, found), *form.finish()]).decode()
+
+
+def test_a_row_of_a_table_is_one_line_of_text():
+    assert written("text", document()) == "Title\n*x*\na\tb c|d\n\te\n"
+
+
+def test_markdown_has_headings_paragraphs_and_tables():
+    html = MarkdownIt().enable("table").render(written("markdown", document())).replace("\n", "")
+    assert html.startswith("<h1>Title</h1><p>*x*</p><table>")
+    assert re.findall("<t[hd]>(.*?)</", html) == ["a", "b c|d", "", "e"]
+
+
+@given(st.text("#*_-+=>[]()<`~|&;!.\\1a ", min_size=1).filter(str.strip))
+def test_nothing_printed_is_taken_for_markdown(words):
+    words = " ".join(words.split())
+    html = (
+        MarkdownIt()
+        .enable(["table", "strikethrough"])
+        .render(written("markdown", [line(words), PageEnd(1, True)]))
+    )
+    paragraph = ElementTree.fromstring(html)
+    assert (paragraph.tag, paragraph.text, len(paragraph)) == ("p", words, 0)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "joined"),
+    [
+        ("ಅವರು ಹೇಳು", "ತ್ತಾರೆ ಎಂದು", "ಅವರು ಹೇಳುತ್ತಾರೆ ಎಂದು"),
+        ("ಅವರು ಮತ್ತು", "ನಾವು", "ಅವರು ಮತ್ತು ನಾವು"),
+        ("a li-", "brary", "a library"),
+    ],
+)
+def test_markdown_joins_a_word_that_a_line_broke(first, second, joined):
+    def spaced(words):
+        return replace(
+            line(words, lang="kn", size=5), words=tuple(Word(w, (0, 0, 9, 9), 1) for w in words.split())
+        )
+
+    assert written("markdown", [spaced(first), spaced(second), PageEnd(1, True)]) == joined + "\n"
+
+
+def test_hocr_and_alto_carry_paragraphs_tables_baselines_and_languages():
+    hocr, alto = (ElementTree.fromstring(written(kind, document())) for kind in ("hocr", "alto"))
+    assert [len(row) for row in hocr.iterfind(".//{*}table/{*}tr")] == [2, 2]
+    assert len(hocr.findall(".//*[@class='ocr_par']")) == len(alto.findall(".//{*}TextBlock")) == 5
+    first = hocr.find(".//*[@class='ocr_line']")
+    assert (first.get("lang"), first.get("title")) == ("en", "bbox 0 0 9 9; baseline 0.1111 -2")
+    assert [(each.get("LANG"), each.get("BASELINE")) for each in alto.findall(".//{*}TextLine")[:2]] == [
+        ("en", "0,7 9,8"),
+        ("kn", None),
+    ]
+    assert len(alto.findall(".//{*}ComposedBlock[@TYPE='table']/{*}ComposedBlock")) == 2
+    names = [each.get("ID") for each in alto.iter() if each.get("ID")]
+    assert len(set(names)) == len(names)

@@ -1,0 +1,151 @@
+"""The map's stream, and the pieces and lines that come from drawn maps."""
+
+import cv2
+import numpy as np
+import pytest
+from helpers import page, zoom
+
+from lipiscan.engine.layout.band import Band
+from lipiscan.engine.layout.finder import LineFinder
+from lipiscan.engine.layout.lines import LineJoiner
+from lipiscan.engine.layout.marks import Mark, find_marks
+from lipiscan.engine.layout.mending import StreakMender, undither
+from lipiscan.engine.layout.pieces import Piece, PieceFinder
+from lipiscan.engine.layout.textmap import MapStream, Patch, Plane, shipped_map
+
+
+def core_in_steps(step):
+    stream, patches = MapStream(shipped_map(), 1280, 4, 0), []
+    for end in range(step, len(page()) + step, step):
+        patches.append(stream.add(page()[stream.fed : end], last=end >= len(page())))
+    return np.vstack([patch.core for patch in patches if patch])
+
+
+def test_the_map_does_not_depend_on_its_steps():
+    whole = core_in_steps(1024)
+    assert 0.05 < (whole > 0.5).mean() < 0.3
+    for step in (64, 100, 256):
+        assert np.abs(core_in_steps(step) - whole).max() < 1e-4
+
+
+def drawn_map(*strokes, body=6.0):
+    core, cells = np.zeros((64, 128), np.float32), np.zeros((len(Plane), 16, 64), np.float32)
+    for start, end in strokes:
+        cv2.line(core, start, end, 0.9, 2)
+    cells[Plane.SIZE] = np.log(body)
+    return core, cells
+
+
+def test_a_piece_is_measured_in_source_pixels():
+    (piece,) = PieceFinder(100).add(Patch(*drawn_map(((10, 20), (50, 20))), 100, 3))
+    assert (piece.left, piece.right, piece.y, piece.body) == pytest.approx((54, 312, 161.5, 18), abs=1)
+
+
+def test_a_piece_that_crosses_a_step_is_given_once_and_whole():
+    core, cells = drawn_map(((10, 26), (100, 38)), ((10, 8), (30, 8)))
+    finder = PieceFinder(0)
+    first = finder.add(Patch(core[:32], cells[:, :8], 0, 1))
+    assert (len(first), finder.horizon) == (1, 25)
+    assert first + finder.add(Patch(core[32:], cells[:, 8:], 32, 1)) == PieceFinder(0).add(
+        Patch(core, cells, 0, 1)
+    )
+
+
+def test_a_faint_smear_and_the_dots_of_leaders_are_no_pieces():
+    core, cells = drawn_map(((10, 10), (50, 10)), ((10, 42), (50, 42)))
+    core[:20] *= 0.5
+    cells[Plane.LEVEL_RULE, 9:12] = 1
+    assert PieceFinder(0).add(Patch(core, cells, 0, 1)) == []
+
+
+def test_rules_are_found_where_their_chances_centre():
+    core, cells = drawn_map()
+    cells[Plane.LEVEL_RULE, 3, 5:25] = cells[Plane.UPRIGHT_RULE, 2:9, 30:32] = 1
+    level, upright = find_marks(Patch(core, cells, 0, 2))
+    assert (level.left, level.y, level.right) == pytest.approx((40, 28, 200))
+    assert (upright.x, upright.top, upright.bottom) == pytest.approx((248, 16, 72))
+
+
+def word(left, right, y, body=20, slope=0.0, **more):
+    xs = list(range(left + 10, right, 20))
+    return Piece(left, right, xs, [y + slope * x for x in xs], body, **more)
+
+
+def spans(pieces, marks=()):
+    (joiner := LineJoiner()).add(pieces, list(marks))
+    return sorted((track.left, track.right) for track in joiner.release(np.inf))
+
+
+@pytest.mark.parametrize(
+    ("second", "joined"),
+    [
+        (word(215, 400, 100), True),
+        (word(290, 400, 100), False),
+        (word(215, 400, 112), False),
+        (word(215, 400, 100, body=34), False),
+        (word(215, 400, 100, light=1.0), True),
+    ],
+    ids=["space", "far", "another baseline", "another size", "light word"],
+)
+def test_what_joins_a_line(second, joined):
+    assert (spans([word(0, 200, 100), second]) == [(0, 400)]) == joined
+
+
+def test_a_rule_or_a_gap_that_stands_out_parts_a_line():
+    words = [word(x, x + 90, 100) for x in (0, 100, 200, 340, 440)]
+    assert spans(words) == [(0, 290), (340, 530)]
+    assert spans(words[:3], [Mark(Plane.UPRIGHT_RULE, 95, 0, 95, 200)]) == [(0, 90), (100, 290)]
+
+
+def test_a_skewed_line_waits_for_its_lower_end():
+    joiner = LineJoiner()
+    joiner.add([word(x, x + 90, 100, slope=0.08) for x in range(0, 500, 100)], [])
+    assert joiner.release(145) == []
+    joiner.add([word(x, x + 90, 100, slope=0.08) for x in range(500, 1000, 100)], [])
+    (track,) = joiner.release(200)
+    assert (track.right, track.slope, joiner.skew) == pytest.approx((990, 0.08, 0.08), abs=0.005)
+
+
+def test_parts_of_letters_are_not_lines_and_small_print_is_not_a_headline():
+    assert spans([word(0, 400, 100), word(100, 130, 120)]) == [(0, 400)]
+    assert spans([word(0, 400, 100, 80, factor=3), word(50, 150, 150, strength=0.5)]) == [(0, 400)]
+    assert spans([word(0, 400, 100, 80, factor=3), word(0, 390, 80), word(0, 380, 125)]) == [
+        (0, 380),
+        (0, 390),
+    ]
+
+
+def test_the_scale_follows_the_print_and_no_line_is_lost_or_doubled():
+    parts = [zoom(page()[:, :800], size) for size in (2, 0.45, 2)]
+    image = np.vstack(
+        [np.pad(part, ((0, 0), (0, 2400 - part.shape[1])), constant_values=255) for part in parts]
+    )
+    finder, bodies = LineFinder(shipped_map(), 2400), []
+    while finder.band.bottom < len(image):
+        finder.add(image[finder.band.bottom :][: finder.step])
+        bodies += (t.body for t in finder.advance(last=finder.band.bottom == len(image))[0] if t.length > 10)
+    assert [body > 20 for body in bodies] == [True] * 9 + [False] * 9 + [True] * 9
+
+
+def test_the_band_keeps_just_the_rows_that_it_is_told_to():
+    band, rows = Band(1), np.arange(200, dtype=np.uint8)[:, None]
+    for top in range(0, 200, 10):
+        band.forget(top - 25)
+        band.add(rows[top : top + 10])
+        assert (band.rows == rows[max(top - 25, 0) : top + 10]).all()
+
+
+def test_a_streak_is_painted_over_but_a_rule_that_starts_lower_is_not():
+    mender, first, second = StreakMender(), np.full((64, 50), 240, np.uint8), np.full((64, 50), 240, np.uint8)
+    first[:, 10] = second[:, 10] = second[:, 30] = 0
+    mender.mend(first)
+    mender.mend(second)
+    assert (first.min(), np.flatnonzero(second[0] < 240).tolist()) == (240, [30])
+
+
+@pytest.mark.parametrize("scale", [0.35, 1])
+def test_small_or_black_and_white_print_is_not_taken_for_dithering(scale):
+    for image in (zoom(page(), scale), (zoom(page(), scale) > 160) * np.uint8(255)):
+        for top in range(0, len(image) - 64, 7):
+            undither(rows := image[top : top + 64].copy())
+            assert (rows == image[top : top + 64]).all()

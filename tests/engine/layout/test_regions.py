@@ -1,0 +1,166 @@
+"""Reading order, from pictures made of letters. Each character is a body wide, and each row a line."""
+
+import re
+from itertools import groupby
+
+import pytest
+
+from lipiscan.engine import Word
+from lipiscan.engine.layout.marks import Mark
+from lipiscan.engine.layout.regions.order import Regions
+from lipiscan.engine.layout.regions.rows import Item
+from lipiscan.engine.layout.textmap import Plane
+
+BODY, PITCH = 20, 48
+
+
+def placed(picture, extra=(), tables=True):
+    """| is a rule, # a picture, and a row of - a rule between two lines. Gives each line and when it came."""
+    regions, found, y = Regions(tables), [], 100
+    regions.add(list(extra))
+    for row in picture.strip("\n").split("\n"):
+        if set(row) == {"-"}:
+            regions.add_mark(Mark(Plane.LEVEL_RULE, 0, y - PITCH / 2, len(row) * BODY, y - PITCH / 2))
+            continue
+        for part in re.finditer(r"\||#+|[^|# ]+", row):
+            left, right = part.start() * BODY, part.end() * BODY
+            if part[0] == "|":
+                regions.add_mark(Mark(Plane.UPRIGHT_RULE, left + 10, y - PITCH / 2, left + 10, y + PITCH / 2))
+            elif part[0][0] == "#":
+                regions.add_mark(Mark(Plane.PICTURE, left, y - PITCH / 2, right, y + PITCH / 2))
+            else:
+                regions.add([Item(left, right, y, BODY, Word(part[0], (left, y, right, y), 1))])
+        y += PITCH
+        found += ((line, (y - line.items[0].y) // PITCH - 1) for line in regions.release(y - 1))
+    found += ((line, None) for line in regions.release(float("inf")))
+    assert [line.section for line, _ in found] == sorted(line.section for line, _ in found)
+    return sorted(found, key=lambda pair: (pair[0].section, pair[0].column))
+
+
+def order(picture):
+    """The letters of the words in reading order, with repeats dropped."""
+    return "".join(
+        key for key, _ in groupby(i.word.text[0] for line, _ in placed(picture) for i in line.items)
+    )
+
+
+def cells(picture, **settings):
+    return [(*line.cell[1:], line.items[0].word.text) for line, _ in placed(picture, **settings) if line.cell]
+
+
+def column(letter, width, count, first=0):
+    """Justified lines whose spaces fall in different places."""
+    cuts = [(2 + (5 * (i + first)) % 4, width - 3 - (3 * (i + first)) % 5) for i in range(count)]
+    return ["".join(" " if x in pair else letter for x in range(width)) for pair in cuts]
+
+
+def beside(*columns, gutter=" "):
+    return "\n".join(gutter.join(parts) for parts in zip(*columns, strict=True))
+
+
+BLANK = " " * 16
+
+
+@pytest.mark.parametrize("gutter", [" ", "    ", " | "])
+@pytest.mark.parametrize("count", [2, 3, 5])
+def test_columns_under_a_heading_and_over_a_foot(count, gutter):
+    body = beside(*(column("bcdef"[i], 16, 9, i) for i in range(count)), gutter=gutter)
+    across = "{0} {0}{0}\n".format
+    assert (
+        order(f"{across('a' * 9)}\n{body}\n\n{across('z' * (count * 7 + 1))}") == "a" + "bcdef"[:count] + "z"
+    )
+
+
+def test_a_gutter_is_proven_within_a_few_lines_and_then_lines_flow():
+    waits = [
+        wait for line, wait in placed(beside(column("a", 16, 30), column("b", 16, 30, 1))) if not line.column
+    ]
+    assert max(waits[:8]) <= 7
+    assert set(waits[8:]) == {0}
+
+
+def test_a_paragraph_flows_and_a_short_river_does_not_part_it():
+    river = ["aaaaaaaaaaaa"[:n] + " " + "a" * (11 - n) + " bbbbbbbbbbb bbbbb" for n in (3, 6, 4, 8)]
+    text = "\n".join([*column("a", 30, 4), *river, *column("a", 30, 4)])
+    assert [(len(line.items) > 2, line.column) for line, _ in placed(text)] == [(True, 0)] * 12
+
+
+def test_a_column_that_starts_lower_still_comes_first():
+    assert order(beside([BLANK] * 8 + column("a", 16, 6), column("b", 16, 14))) == "ab"
+
+
+def test_a_headline_over_two_of_three_columns():
+    two = beside(column("c", 16, 9), column("d", 16, 9, 2), gutter="  ").split("\n")
+    assert (
+        order(beside(column("a", 16, 11), ["   bbbbbbbb bbbbbbbbbbbbb bbbbbb", "", *two], gutter="  "))
+        == "abcd"
+    )
+
+
+def test_text_wraps_round_a_picture_and_its_caption_comes_after():
+    side = ["#" * 16] * 5 + ["bbbb bbbbb bbbbb", "bbbbbb bbbbbb   "]
+    assert order(beside(column("a", 16, 7), side) + "\n" + "\n".join(column("c", 33, 3))) == "abc"
+
+
+def test_facing_pages_keep_their_numbers():
+    pages = ([*column(letter, 16, 9), BLANK, BLANK, f"{number:^16}"] for letter, number in ("a1", "b2"))
+    assert order(beside(*pages, gutter=" " * 8)) == "a1b2"
+
+
+def test_verses_keep_their_halves_and_numbers():
+    verses = "aaaa aaaaaa।    bbbbb bbbbb॥      ॥1॥\n" + "ccccc ccccc।    ddd ddddddd॥      ॥2॥\n"
+    assert order(verses * 4) == "ab॥cd॥" * 4
+    assert cells(verses * 4) == []
+
+
+RULED = """
+------------------------------
+| 1 | aaaa aaaaa  | 10 | x   |
+|   | bbbbbbb     |    |     |
+------------------------------
+| 2 | cccc        |    | y   |
+------------------------------
+| 3 | dddd dd ddd | 30 |     |
+------------------------------
+"""
+
+
+@pytest.mark.parametrize(
+    "picture", [RULED, re.sub(r"-+\n", "", RULED).replace("|", " ")], ids=["ruled", "unruled"]
+)
+def test_a_table_is_read_by_rows_and_a_cell_stays_whole(picture):
+    picture = picture * 2 if "|" not in picture else picture
+    first_rows = [
+        (0, 0, "1"),
+        (0, 1, "aaaa"),
+        (0, 1, "bbbbbbb"),
+        (0, 2, "10"),
+        (0, 3, "x"),
+        (1, 0, "2"),
+        (1, 1, "cccc"),
+        (1, 3, "y"),
+    ]
+    assert cells(picture)[:8] == first_rows
+    assert cells(picture, tables=False) == []
+
+
+def test_a_long_table_is_given_out_as_it_goes():
+    found = placed("".join(f"{n:<5}aaaa aaa     {7 * n}\n" for n in range(10, 90)))
+    assert [line.cell[1] for line, _ in found][::3] == list(range(80))
+    assert max(wait or 0 for _, wait in found) <= 12
+
+
+def test_a_list_is_no_table():
+    assert cells("".join(f"{n}.  {line}\n" for n, line in enumerate(column("a", 30, 6)))) == []
+
+
+def test_paragraphs_start_at_an_indent_a_short_line_or_a_space():
+    full = column("a", 30, 3)
+    text = [*full, "  " + full[0][2:], *full[1:], "aaa aa", *full, "", *full]
+    assert [line.paragraph for line, _ in placed("\n".join(text))] == [0] * 3 + [1] * 4 + [2] * 3 + [3] * 3
+
+
+def test_a_large_first_letter_joins_its_word():
+    cap = Item(0, 55, 124, 3 * BODY, Word("Z", (0, 90, 55, 160), 1))
+    lines = placed("   aaa aaaaa aaaaaaa aa\n   bbbbbb bbbb bbbb bbb\ncccccc ccccccccc cccccc", [cap])
+    assert [line.items[0].word.text for line, _ in lines] == ["Zaaa", "bbbbbb", "cccccc"]

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from helpers import model
+
+from lipiscan.engine import Word
+from lipiscan.engine.model import Span
+from lipiscan.engine.text.tidy import Zeros, tidied
+
+
+def tidy(text, confidence=0.8, dandas=False):
+    """A _ in `text` is a narrow gap, and a space is a usual one."""
+    text = f"ಅ ಆ ಇ ಈ {text}"
+    spans = [Span(word, 0, 1, confidence) for word in text.replace("_", " ").split()]
+    return " ".join(
+        span.text for span in tidied(spans, [4 if c == "_" else 10 for c in text if c in " _"], dandas)[4:]
+    )
+
+
+@pytest.mark.parametrize(
+    ("read", "meant"),
+    [
+        ("।1-0l-20I1", "11-01-2011"),
+        ("12,_500 9845_01", "12,500 984501"),
+        ("2077/ 078", "2077/078"),
+        ("https: //a. org/x Then", "https://a.org/x Then"),
+        ("www.a,org", "www.a.org"),
+        ("me @example. in", "me@example.in"),
+        ("LlBRARY wiIl rOom Apri1", "LIBRARY will room April"),
+    ],
+)
+def test_what_is_mended(read, meant):
+    assert tidy(read) == meant
+
+
+@pytest.mark.parametrize(
+    "text", ["1, 2, 3", "10 - 20", "5. 25", "।12।", "A4 B12 No.1", "Illegal McDonald", "a.org. The", "10l5ml"]
+)
+def test_what_is_left_alone(text):
+    assert tidy(text) == text
+
+
+def test_a_sure_word_keeps_its_cases_and_a_sentence_its_danda():
+    assert (tidy("user1 PhD", 0.99), tidy("2011।", dandas=True), tidy("201।")) == (
+        "user1 PhD",
+        "2011।",
+        "2011",
+    )
+
+
+def test_a_number_keeps_to_one_set_of_digits():
+    kn = model("kn")
+    probabilities = np.zeros((8, len(kn.units)), np.float32)
+    probabilities[:, 0] = 1
+    for position, chances in ((1, {"2": 1}), (3, {"೦": 0.98, "0": 0.02}), (5, {"5": 1})):
+        probabilities[position, 0] = 0
+        probabilities[position, [kn.units.index(digit) for digit in chances]] = list(chances.values())
+    (span,) = kn.interpret(np.ones((40, 32), np.float32), probabilities, np.zeros(8)).spans
+    assert (span.text, span.confidence < 0.75) == ("205", True)
+
+
+def test_a_lone_zero_follows_the_numbers_of_its_page():
+    zeros = Zeros()
+    assert [zeros.settled(Word(text, (0, 0, 1, 1), 1)).text for text in ("0", "೧೨", "0", "7", "೦.೦")] == [
+        "0",
+        "೧೨",
+        "೦",
+        "7",
+        "0.0",
+    ]
