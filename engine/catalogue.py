@@ -112,8 +112,9 @@ class AutoModel(Model):
         self._lock = threading.Lock()
         self.after_loading: Callable[[], None] = lambda: None
 
-    def choices(self, kin: str = "") -> Iterator[Model]:
-        for lang in (lang for lang in self.langs if kin in ("", SCRIPTS[lang].kin)):
+    def choices(self, first: str = "", kin: str = "") -> Iterator[Model]:
+        langs = (lang for lang in self.langs if kin in ("", SCRIPTS[lang].kin))
+        for lang in sorted(langs, key=lambda lang: lang != first):
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(lang, chars=self._chars, ngram=self._ngram)

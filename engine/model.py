@@ -59,8 +59,8 @@ class Model(ABC):
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
-    def choices(self, kin: str = "") -> Iterator["Model"]:
-        """The models that may read a line, or those of them with this `kin`."""
+    def choices(self, first: str = "", kin: str = "") -> Iterator["Model"]:
+        """The models that may read a line, or those with this `kin`, starting with that of language `first`."""
         yield self
 
     def familiarity(self, reading: Reading) -> float:

@@ -11,7 +11,7 @@ from ..patience import Patience, check_room
 from ..stream import PageStart
 from .formats import Format
 from .names import BatchNames, unused
-from .sinks import FileSink, PipeClosedError, Sink, make_folder
+from .sinks import FileSink, Sink, make_folder
 
 log = logging.getLogger("lipiscan")
 
@@ -67,7 +67,7 @@ class Output:
             try:
                 for data in filter(None, make(self._format)):
                     self._sink.write(data)
-            except (OutputError, PipeClosedError):
+            except BaseException:
                 self._format, self._broken = None, True  # it has a hole in it, so it is never finished
                 raise
 

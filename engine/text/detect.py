@@ -74,7 +74,9 @@ class ScriptDetector:
         if self._all.lang == "auto" and quality > PLAIN:
             # Clear shapes in unfamiliar words can only be a sister script's.
             if first.merit < _FAMILIAR * quality:
-                others = [model for model in self._all.choices(first.model.kin) if model is not first.model]
+                others = [
+                    model for model in self._all.choices(kin=first.model.kin) if model is not first.model
+                ]
         elif self._all.lang == "auto" and first.merit < max(self._usual.get(first.model, 1) - _DIP, _SISTER):
             others = [model for model in self._all.choices() if model is not first.model]
         if others:

@@ -10,19 +10,21 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, BinaryIO, cast
 
+import numpy as np
 import pikepdf
 from pikepdf import Name, Object, Page, Pdf
 
 from ....engine import InputError, Line, OutputError, PageEnd
 from ....engine.arrays import Grey
-from ...files.images import decoding, is_pdf, open_source
+from ...files.choices import FileChoices
+from ...files.images import decoding, each_page, is_pdf, open_source
 from ...files.pdf import open_pdf
 from ...stream import Origin, PageStart
 from ..sinks import writing
 from .existing import hides_its_text, strip_ocr, without_visible
 from .font import add_font
 from .layer import add_layer
-from .pictures import PLAIN_DPI, image, page_of, picture_page
+from .pictures import PLAIN_DPI, grey_page, image, page_of, picture_page
 
 _SWEPT = 5  # the EXIF orientation that turns rows into columns
 _CHUNK = 1 << 20
@@ -71,15 +73,7 @@ class SearchablePdf:
         self._size = rows.shape[1], self._size[1] + len(rows)
 
     def add_page(self, start: PageStart, lines: Sequence[Line], end: PageEnd) -> None:
-        try:
-            with decoding(
-                start.origin.file if start.origin and isinstance(start.origin.file, Path) else "input"
-            ):
-                page = (
-                    self._file_page(start.origin, lines, end) if start.origin else self._scanned_page(start)
-                )
-        except InputError as error:
-            raise OutputError(f"{error}, so no PDF can be made of it") from error
+        page = self._kept_page(start.origin, lines, end) if start.origin else self._scanned_page(start)
         if page is not None:
             self._has_pictures = True
             self._font = self._font or add_font(self._whole())
@@ -110,6 +104,23 @@ class SearchablePdf:
         self._packer, self._packed, self._size = zlib.compressobj(4), [], (0, 0)
         return page_of(self._whole(), [scan], (dpi, dpi), _SWEPT if start.sweep else 1)
 
+    def _kept_page(self, origin: Origin, lines: Sequence[Line], end: PageEnd) -> Page | None:
+        """The original page if that can be had, or else a grey picture of it, or at least a place for its text."""
+        name = origin.file if isinstance(origin.file, Path) else "the input"
+        try:
+            with decoding(name):
+                return self._file_page(origin, lines, end)
+        except InputError as error:
+            log.warning("%s; page %d of the PDF is made anew", error, end.page)
+        choices = FileChoices(password=origin.password, pages=(range(origin.index, origin.index + 1),))
+        grey = next(each_page(origin.file, name, choices), None)
+        shown = (
+            grey
+            if isinstance(grey, np.ndarray)
+            else np.full((end.height or 1, end.width or 1), 255, np.uint8)
+        )
+        return grey_page(self._whole(), shown, PLAIN_DPI)
+
     def _file_page(self, origin: Origin, lines: Sequence[Line], end: PageEnd) -> Page | None:
         """None for a page of a PDF, which has then got its text."""
         original = self._original
@@ -130,7 +141,12 @@ class SearchablePdf:
         return None
 
     def saved(self) -> Iterator[bytes]:
-        pdf = self._whole()
+        try:
+            yield from self._saved(self._whole())
+        except pikepdf.PikepdfError as error:
+            raise OutputError(f"the PDF could not be written ({error})") from error
+
+    def _saved(self, pdf: Pdf) -> Iterator[bytes]:
         with writing("a temporary file for the PDF"), tempfile.SpooledTemporaryFile(64 * _CHUNK) as file:
             # Streams are copied as they are. Only those with no filter, such as the new text, are compressed.
             pdf.save(

@@ -77,7 +77,7 @@ def picture_page(pdf: Pdf, file: IO[bytes], index: int) -> Page:
     strips = _stored(pdf, picture, file)
     orientation = picture.getexif().get(ORIENTATION_TAG, 1)
     if not strips and picture.mode.startswith(("I", "F")):
-        return _grey_page(pdf, Picture(file).grey(0, ""), max(dpi))
+        return grey_page(pdf, Picture(file).grey(0, ""), max(dpi))
     return page_of(pdf, strips or [_encoded(pdf, picture)], dpi, orientation)
 
 
@@ -195,7 +195,7 @@ def _encoded(pdf: Pdf, picture: Image.Image) -> Object:
     return made
 
 
-def _grey_page(pdf: Pdf, grey: Grey, dpi: float) -> Page:
+def grey_page(pdf: Pdf, grey: Grey, dpi: float) -> Page:
     data = zlib.compress(np.ascontiguousarray(grey).data)
     return page_of(
         pdf, [image(pdf, data, (grey.shape[1], len(grey)), Name.DeviceGray, 8, Name.FlateDecode)], (dpi, dpi)
@@ -225,7 +225,7 @@ def _tiff_page(pdf: Pdf, file: IO[bytes], index: int) -> Page:
             picture.seek(frame)
             picture.load()  # this turns it
             return page_of(pdf, [_encoded(pdf, picture)], dpi[::-1] if orientation > 4 else dpi)
-    return _grey_page(pdf, tiff.grey(index, ""), max(dpi))
+    return grey_page(pdf, tiff.grey(index, ""), max(dpi))
 
 
 def _tiff_strips(pdf: Pdf, file: IO[bytes], page: Any) -> Iterator[Object]:

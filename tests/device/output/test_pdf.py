@@ -14,6 +14,8 @@ from pikepdf import Dictionary, Name
 from PIL import Image
 
 import lipiscan
+from lipiscan.device.output.formats import FORMATS
+from lipiscan.device.stream import Origin, PageStart
 
 WIDTH, HEIGHT = page().shape[::-1]
 SIZE = WIDTH * 0.24, HEIGHT * 0.24
@@ -237,3 +239,12 @@ def test_a_locked_pdf_stays_locked(tmp_path):
         pdfium.PdfDocument(tmp_path / "b.pdf", "u")[0].get_textpage().get_text_range().split()
         == text().split()
     )
+
+
+def test_a_page_whose_file_has_gone_still_gives_its_text(png, tmp_path, caplog):
+    form = FORMATS["pdf"]()
+    form.start_of_page = PageStart(origin=Origin(tmp_path / "gone.png", 0))
+    for event in lipiscan.read(png):
+        form.event(event)
+    (result := tmp_path / "a.pdf").write_bytes(b"".join(form.finish()))
+    assert (extracted(result)[0].split(), "made anew" in caplog.text) == (text().split(), True)

@@ -53,4 +53,4 @@ def test_the_odds_of_a_glyph_spread_over_two_positions_add_up():
 
 
 def test_a_doubt_at_the_end_of_a_line_is_settled_by_how_words_end():
-    assert decode("ನ", "ಗ", {"ರ": 0.45, "ದ": 0.55})[0] == "ನಗರ"
+    assert decode({"ರ": 0.4, "ನ": 0.6})[0] == "ರ"  # words start with the second, but end with the first

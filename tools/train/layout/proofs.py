@@ -98,9 +98,8 @@ class Proof:
         area = self._ink[
             round(y + self.body / 2) : round(y := y + lines * self._pitch), round(x0) : round(x1)
         ]
-        area[:] = (140 + sum(35 * clouds(self._rng, *area.shape, grain) for grain in (6, 25, 70))).clip(
-            0, 255
-        )
+        shades = np.sum([clouds(self._rng, len(area), area.shape[1], grain) for grain in (6, 25, 70)], axis=0)
+        area[:] = (140 + 35 * shades).clip(0, 255)
         if caption:
             self._fit(0.85 * self.body)
             self.truth.append(self._set(self._fill(0.9 * (x1 - x0)), x0, x1, y + 0.6 * self._pitch, "centre"))

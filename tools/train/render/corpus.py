@@ -2,6 +2,7 @@
 
 import itertools
 import random
+import re
 import string
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,6 +15,8 @@ from . import figures
 
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I", "II", "III", "IV", "V", "X"]
 _ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
+# Running text has too few of these letters and marks, so now and then they stand in for their look-alikes.
+_RARER = str.maketrans("लंరం", "ळँఱఁ")
 _PAIRS = ["()", "()", "''", '""', "[]", "{}"]
 
 
@@ -33,9 +36,16 @@ class Corpus:
         # The root keeps one large, narrow text from drowning the others.
         self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
         self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
-        # Running text has too few of these to tell them from a colon, a bracket or a zero.
-        marks = set(script.modifiers[1:] + "ఱಱ")
-        self._marked = sorted({word for words in self.texts for word in words if not marks.isdisjoint(word)})
+        # Marks that pass for a colon, a bracket or a zero, and places where marks crowd on one letter.
+        ours, marks = script.consonants, script.modifiers
+        crowded = (
+            f"{script.virama}[{ours}][{script.signs[1:3]}]"
+            if script.subscripts
+            else f"{script.reph_unit}[{ours}][{script.signs[1:]}{marks}]|[{script.signs[1:]}][{marks}]"
+        )
+        known = sorted({word for words in self.texts for word in words})
+        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]", crowded))
+        self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
 
     def _words(self, file: Path) -> list[str]:
         words = fold(read_text(file)).split()
@@ -59,11 +69,11 @@ class Corpus:
         numbers, english, rare = 0.04, 0.015, 0.06
         if mood < 0.07:
             numbers = 0.7
-        elif mood < 0.1:
-            english = 0.5
-        elif mood < 0.14:
+        elif mood < 0.11:
+            english = 0.6
+        elif mood < 0.15:
             rare = 0.8
-        elif mood < 0.22 and self._english:
+        elif mood < 0.23 and self._english:
             yield from self._prose(rng)
         text = rng.choices(self.texts, self._weights)[0]
         at = rng.randrange(len(text))
@@ -71,6 +81,9 @@ class Corpus:
             kind = rng.random()
             if kind < numbers:
                 word = figures.number(self.script.digits, rng)
+                if word.isdigit() and rng.random() < 0.2:  # a sum, with its signs between spaces
+                    yield from (word, rng.choice("×÷<>=+±-"))
+                    continue
             elif kind < numbers + english:
                 word = self._latin(rng)
             elif kind < numbers + english + rare:
@@ -79,8 +92,10 @@ class Corpus:
                 word = text[(at := (at + 1) % len(text))]
                 if kind > 0.993 and not word[-1].isascii():
                     word += self.script.others[0]  # avagraha marks a held vowel in verse
-                elif kind > 0.975 and self._marked:
-                    word = rng.choice(self._marked)
+                elif kind > 0.975:
+                    word = word.translate(_RARER)
+                elif kind > 0.89 and self._marked:
+                    word = rng.choice(rng.choice(self._marked[-1:] + self._marked))
             yield from _punctuated(word, text, rng)
 
     def _prose(self, rng: random.Random) -> Iterator[str]:
@@ -142,6 +157,6 @@ def _punctuated(word: str, text: Sequence[str], rng: random.Random) -> Iterator[
         yield rng.choice("!!?;।।।।॥॥॥--—=+&*/")
     elif mark < 0.15:
         yield rng.choice("••••×÷<>©±#=")
-    elif mark < 0.161:
+    elif mark < 0.166:
         word += rng.choice(("", "", ".", ",")) + figures.footnote(rng)
     yield word

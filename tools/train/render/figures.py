@@ -22,6 +22,7 @@ _COMPOUND = (
         "N-N",
     ),
     *("9,999", "99,999", "9,99,999", "9,999.99", "99,999/-", "N.N", "9.9", "99:99", "N%", "₹N", "॥N॥", "॥N॥"),
+    *("11-91-9911", "191/9911", "11", "91"),
     *("9999999999", "99-9999999", "+999-9-9999999", "999999", "N,N"),
 )
 _SIGNED = (
@@ -54,7 +55,7 @@ def _filled(pattern: str, digits: str, rng: random.Random) -> str:
         # Real numbers are rich in noughts and ones, which are also the digits that look like letters.
         return "".join(rng.choices(digits + digits[:2], k=count))
 
-    return re.sub("[9N]", fill, pattern)
+    return re.sub("[9N]", fill, pattern.replace("1", digits[1]))
 
 
 def number(own_digits: str, rng: random.Random) -> str:

@@ -4,7 +4,7 @@ import ctypes
 import io
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +21,7 @@ from ....engine.text.strip import BODY, measure
 
 DRAWN_BODY = 2 * BODY
 """Lines are drawn at twice the strip's size, so that wear can act on parts of a stroke."""
+_SETS = [f"ss{number:02}" for number in range(1, 21)]  # OpenType's stylistic sets
 _SUFFIXES = {".ttf", ".otf", ".woff"}
 
 
@@ -54,6 +55,7 @@ class Font:
         self._shaper = hb.Font(hb.Face(data))
         self.middle = 0.0  # of the body, from the baseline
         self.has_reph = True
+        self.half_ring: Array | None = None  # the bitmap of Telugu's ఁ
         self.languages = ["en"]  # those in which it shapes its script
         self.faults: list[str] = []  # patterns of text that this font draws wrongly
         self._resize(48.0)
@@ -102,6 +104,8 @@ class Font:
             and np.mean([_likeness(self.bitmap(own), latin.bitmap(other)) for own, other in pairs]) > 0.45
         ):
             self.faults.append(f"[{script.digits}]")  # it draws Latin figures for them
+        if "ఁ" in script.modifiers:
+            self.half_ring = self.shape(ka + "ఁ")[-1].bitmap
         if script.reph and script.subscripts:
             self.has_reph = self.shape(script.reph_unit + ka)[0].bitmap is self.shape(ka)[0].bitmap
 
@@ -111,12 +115,18 @@ class Font:
             self._letters[letter] = self.shape(letter)[0].bitmap
         return self._letters[letter]
 
-    def shape(self, text: str, language: str = "en", old_digits: bool = False) -> list[Glyph]:
+    def other_forms(self, letter: str) -> dict[str, list[Glyph]]:
+        """The older or regional forms that the font has for `letter`, by the stylistic set that gives each."""
+        plain = [id(glyph.bitmap) for glyph in self.shape(letter)]
+        forms = {name: self.shape(letter, features=[name]) for name in _SETS}
+        return {name: form for name, form in forms.items() if [id(g.bitmap) for g in form] != plain}
+
+    def shape(self, text: str, language: str = "en", features: Sequence[str] = ()) -> list[Glyph]:
         buffer = hb.Buffer()
         buffer.add_str(text)
         buffer.guess_segment_properties()
         buffer.language = language
-        hb.shape(self._shaper, buffer, {"onum": old_digits})
+        hb.shape(self._shaper, buffer, dict.fromkeys(features, True))
         glyphs = []
         for info, place in zip(buffer.glyph_infos, buffer.glyph_positions or (), strict=True):
             bitmap, left, top = self._bitmaps.get(info.codepoint) or self._draw(info.codepoint)

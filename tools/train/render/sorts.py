@@ -28,6 +28,12 @@ def scaled(glyph: Glyph, wider: float, taller: float) -> Glyph:
     return Glyph(bitmap, glyph.left * wider, glyph.top * taller, glyph.advance * wider, glyph.cluster)
 
 
+def stem(glyph: Glyph) -> Glyph:
+    """Only the upright stroke of a glyph."""
+    upright = glyph.bitmap[len(glyph.bitmap) * 6 // 10] > 64
+    return replace(glyph, bitmap=glyph.bitmap * upright, left=glyph.left - 1, advance=0.85 * glyph.advance)
+
+
 def hook(rng: random.Random) -> Array:
     """The old ra-vottu: a stem left of the letter that turns in under it."""
     bitmap = np.zeros((64, 40), np.uint8)
@@ -37,6 +43,15 @@ def hook(rng: random.Random) -> Array:
     curve = (1 - t) ** 3 * knots[0] + 3 * t * (1 - t) * ((1 - t) * knots[1] + t * knots[2]) + t**3 * knots[3]
     cv2.polylines(bitmap, [(curve + 1).astype(np.int32)], False, 255, rng.randint(2, 4), cv2.LINE_AA)
     return bitmap
+
+
+def half_ring(font: Font, cluster: int, rng: random.Random) -> Glyph:
+    """Telugu's ఁ as metal type has it: a narrow bow, from half to nearly the whole height of a letter."""
+    wide, tall = (round(rng.uniform(*share) * DRAWN_BODY) for share in ((0.2, 0.4), (0.24, 0.42)))
+    bitmap = np.zeros((2 * tall + 6, wide + 6), np.uint8)
+    cv2.ellipse(bitmap, (wide + 3, tall + 3), (wide, tall), 0, 80, 280, 255, rng.randint(2, 4), cv2.LINE_AA)
+    top = font.middle + rng.uniform(0.3, 0.55) * DRAWN_BODY - len(bitmap) + 2
+    return Glyph(bitmap, rng.uniform(-3, 2), top, wide + rng.uniform(1, 7), cluster)
 
 
 def part(bitmap: Array, loose: float, rng: random.Random) -> tuple[Array, float]:

@@ -16,6 +16,7 @@ from ....engine.scripts.spell import UnspellableError, spell
 from ....engine.text.strip import CENTRE, HEIGHT
 from . import sorts
 from .fonts import DRAWN_BODY, Font, Glyph
+from .oldforms import OldForms, swapped
 
 ROWS = 2 * HEIGHT + 32
 MIDDLE = 2 * CENTRE + 16
@@ -41,10 +42,17 @@ class _Style:
     sub_size: float
     sign_size: float  # of digits, punctuation and Latin letters
     old_digits: bool
+    plain_one: bool  # the digit 1 is a bare stroke, as in worn type and some sans faces
     curly: bool
     hooks: bool  # subscript ra is drawn before its base
     looped: int  # 0, or the seed of this line's pen-drawn न, म and ग
     accents: bool  # Vedic ones, which have no unit
+    sets: list[str]  # the font's stylistic sets that are on
+    borrowed: dict[str, Glyph]  # older forms of letters, from the few fonts that have them
+
+    @property
+    def features(self) -> list[str]:
+        return self.sets + ["onum"] * self.old_digits
 
 
 class Typesetter:
@@ -58,6 +66,7 @@ class Typesetter:
         # Families count about alike, however many weights they come in.
         sizes = Counter(font.family for font in fonts)
         self._weights = [sizes[font.family] ** -0.7 for font in fonts]
+        self._forms = OldForms(script, fonts)
         self._reph = re.compile(f"(?<!{script.virama}){script.reph_unit}(?=[{script.consonants}])")
 
     def line(self, words: Iterable[str], width: int, rng: random.Random) -> tuple[Array, list[str]]:
@@ -111,8 +120,11 @@ class Typesetter:
         if not metal and rng.random() < 0.15:  # a tight line, as newspapers set them
             space, tracking = rng.uniform(0.17, 0.32), min(tracking, 0)
         font = rng.choices(self._fonts, self._weights)[0]
+        font, sets, borrowed = self._forms.choose(font, rng)
         return _Style(
             font=font,
+            sets=sets,
+            borrowed=borrowed,
             latin=rng.choice(self._latin),
             language=rng.choice(font.languages),
             space=(space + max(tracking, 0)) * DRAWN_BODY + 1.5 * loose,
@@ -124,6 +136,7 @@ class Typesetter:
             sub_size=rng.uniform(0.8, 1.2),
             sign_size=rng.uniform(0.78, 1.2),
             old_digits=rng.random() < 0.22,
+            plain_one=rng.random() < 0.12,
             curly=rng.random() < 0.8,
             hooks=self.script.ra_before and rng.random() < 0.45,
             looped=rng.randint(1, 1 << 20) * (not self.script.subscripts and rng.random() < 0.14),
@@ -157,9 +170,13 @@ class Typesetter:
         run, hooked = self._unhook(run) if style.hooks else (run, set())
         if not script.subscripts:  # more fonts know the eyelash by this spelling
             run = run.replace(script.eyelash_unit, script.ra + script.nukta + script.virama)
-        for glyph in font.shape(run, style.language, style.old_digits):
+        for glyph in font.shape(run, style.language, style.features):
+            if style.borrowed:
+                glyph = swapped(glyph, font, style.borrowed)
             if style.looped:
                 glyph = sorts.looped(glyph, font, style.looped)
+            if style.loose and glyph.bitmap is font.half_ring:
+                glyph = sorts.half_ring(font, glyph.cluster, rng)
             if not run[0].isalpha() or run[glyph.cluster] in script.others:
                 glyph = sorts.scaled(glyph, style.sign_size, style.sign_size)
             if glyph.cluster != cluster:
@@ -266,11 +283,15 @@ def _font_for(run: str, word: str, style: _Style) -> Font | None:
 def _set_latin(run: str, style: _Style, pen: _Pen, rng: random.Random) -> None:
     size, level = style.sign_size, MIDDLE - style.latin.middle + 1
     if run[0] in RAISED_DIGITS:  # few fonts have them all, and printers use small figures anyway
-        size, level = size * rng.uniform(0.55, 0.72), level - rng.uniform(0.42, 0.7) * DRAWN_BODY
+        size, level = size * rng.uniform(0.55, 0.75), level - rng.uniform(0.36, 0.7) * DRAWN_BODY
     elif run == "•":
         size *= (grown := rng.uniform(0.8, 1.6))
         level += (grown - 1) * DRAWN_BODY / 2
-    for glyph in style.latin.shape(run.translate(_LOWERED), "en", style.old_digits):
+    elif run == "/" and style.tucked:  # an Indic font's own slash spans the whole line
+        size, level = size * 1.35, level + 0.2 * DRAWN_BODY
+    for glyph in style.latin.shape(run.translate(_LOWERED), "en", ["onum"] * style.old_digits):
+        if style.plain_one and run[glyph.cluster] == "1" and glyph.bitmap.size:
+            glyph = sorts.stem(glyph)
         glyph = sorts.scaled(glyph, size, size)
         pen.put(glyph.bitmap, glyph.left, level + glyph.top, glyph.advance + max(style.tracking, 0) / 2)
 

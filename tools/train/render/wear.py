@@ -12,6 +12,7 @@ from .typeset import MIDDLE, ROWS, stamp
 
 _FIELD = (256, 4096)
 _SCREEN_SHARE = 0.2  # of drawn lines: e-papers, screenshots and pictures sent through chat apps
+_BLOTCHY_SHARE = 0.17  # of the others: old books, where some letters fill while their neighbours break up
 
 
 class Press:
@@ -50,12 +51,13 @@ class Press:
         on_screen = not printed and rng.random() < _SCREEN_SHARE
         if not printed and rng.random() < 0.05:  # a headline's weight
             ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(2, 4)), np.uint8))
+        blotchy = not (printed or on_screen) and rng.random() < _BLOTCHY_SHARE
         if not (printed or on_screen):
-            ink = self._print(ink, rng)
+            ink = self._print(ink, blotchy, rng)
         ink = cv2.resize(ink, (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
         if rng.random() < 0.07:
             _overprint(ink, other, rng)
-        return _screenshot(ink, rng) if on_screen else self._paper(ink, other, rng)
+        return _screenshot(ink, rng) if on_screen else self._paper(ink, other, blotchy, rng)
 
     def _warp(self, page: Array, middle: float, body: float, rng: random.Random) -> Array:
         y = (self._y[:, :1] - 2 * CENTRE) * np.float32(body / DRAWN_BODY)
@@ -70,26 +72,29 @@ class Press:
         y += self._noise(30, y[:1], rng) * np.float32(rng.uniform(0, 1.2)) + np.float32(middle)
         return cv2.remap(page, x, y, cv2.INTER_LINEAR)
 
-    def _print(self, ink: Array, rng: random.Random) -> Array:
-        if rng.random() < 0.12:
+    def _print(self, ink: Array, blotchy: bool, rng: random.Random) -> Array:
+        if not blotchy and rng.random() < 0.12:
             return ink
         # Unequal blur, then a threshold, thins or thickens upright and level strokes differently.
         blurred = cv2.GaussianBlur(ink, (7, 7), rng.uniform(0.6, 1.8), sigmaY=rng.uniform(0.6, 1.8))
         peak = max(float(blurred[24:48:4].max(axis=0).mean()) * 1.25, 0.5)
-        wear = rng.choice((0.02, 0.05, 0.08, 0.12, 0.2, 0.3)) * rng.uniform(0.6, 1.1)
+        wear = rng.choice((0.25, 0.35) if blotchy else (0.02, 0.05, 0.08, 0.12, 0.2, 0.3)) * rng.uniform(
+            0.6, 1.1
+        )
         ink = blurred * (1 + np.float32(wear) * self._noise(rng.choice((1.2, 2.2, 2.2, 4.5)), ink, rng))
         ink -= np.float32(rng.uniform(0.2, 0.6) * min(peak, 1))
-        ink += np.float32(rng.uniform(0, 0.06)) * self._noise(9, ink, rng) * (blurred > 0.05)
+        uneven = rng.uniform(0.07, 0.18) if blotchy else rng.uniform(0, 0.06)
+        ink += np.float32(uneven) * self._noise(9, ink, rng) * (blurred > 0.05)
         ink = np.clip(ink * np.float32(rng.uniform(2, 6)) + 0.4, 0, 1) * (blurred > 0.02)
         if rng.random() < 0.4:  # uneven pressure
             fade = self._noise(rng.choice((2.2, 4.5, 9)), ink, rng) * np.float32(rng.uniform(0.05, 0.3))
             ink *= np.clip(0.85 + fade, 0.12, 1)
         return ink
 
-    def _paper(self, ink: Array, other: Array, rng: random.Random) -> Grey:
+    def _paper(self, ink: Array, other: Array, blotchy: bool, rng: random.Random) -> Grey:
         size = (self.width, HEIGHT)
         kind = rng.random()
-        if kind < 0.14:  # a 1-bit scan
+        if kind < (0.5 if blotchy else 0.12):  # a 1-bit scan
             fine = cv2.resize(ink, None, fx=(zoom := rng.uniform(0.9, 1.8)), fy=zoom)
             hard = (fine > rng.uniform(0.3, 0.55) * float(fine.max())).astype(np.float32)
             ink = cv2.resize(hard, size, interpolation=cv2.INTER_AREA)

@@ -19,6 +19,8 @@ WORST_LINE = 0.35
 """A line that differs from its truth by more than this share probably has the wrong truth."""
 _WORST_WORD = 0.5
 _WORST_END = 0.25  # for a line's first and last word, which may be only a part of the truth's
+# Transcribers leave these marks out. A word whose truth lacks one is dropped if the model sees a trace of it.
+_OFTEN_OMITTED, _TRACE = "ఁ", 0.02
 RealWord = tuple[Array, list[str]]
 """uint8 ink with half of the gap on each side, and its units."""
 
@@ -26,6 +28,7 @@ RealWord = tuple[Array, list[str]]
 def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
     words = []
     index = {unit: i for i, unit in enumerate(model.units)}
+    omitted = [mark for mark in _OFTEN_OMITTED if mark in index]
     for line in lines:
         probabilities = model.classify(model.vectors(line.ink))[0]
         path = force(probabilities, [index[unit] for unit in line.units])
@@ -48,6 +51,9 @@ def cut_words(model: TextModel, lines: Iterable[TrueLine]) -> list[RealWord]:
                 model.units[c] for c, last in zip(guess, [0, *guess], strict=False) if c > 1 and c != last
             ]
             worst = _WORST_END if left == 0 or right == len(inked) else _WORST_WORD
+            seen = probabilities[left // STRIDE : right // STRIDE + 1]
+            if any(mark not in units and seen[:, index[mark]].sum() > _TRACE for mark in omitted):
+                continue
             if right - left > STRIDE and Levenshtein.distance(read, units) <= worst * len(units):
                 words.append(((line.ink[:, left:right].clip(0, 1) * 255).astype(np.uint8), units))
     return words
