@@ -18,6 +18,8 @@ CELL = 4
 """Map pixels each way, for one answer of each `Plane`."""
 CORE_COLUMN = 2
 """Map pixels across, for one answer of the core."""
+NO_GREY = 192
+"""The grey that is 0 to the network, and so stands for all that lies beyond the page."""
 
 
 class Plane(IntEnum):
@@ -71,7 +73,7 @@ class MapStream:
         self._columns = max(width // factor, 1)
         self._padded = -(-self._columns // ALIGN) * ALIGN
         self._states = {
-            f"in{i}": np.zeros((1, channels, rows, self._padded // narrower), np.float32)
+            f"in{i}": np.full((1, rows, self._padded // narrower, channels), 0 if i else NO_GREY, np.uint8)
             for i, (channels, rows, narrower) in enumerate(text_map.states)
         }
         self._edge: Grey | None = None  # the last rows taken
@@ -94,10 +96,10 @@ class MapStream:
             return None
         grey = cv2.copyMakeBorder(
             np.vstack(parts), 0, 0, 0, self._padded - self._columns, cv2.BORDER_REPLICATE
-        ).astype(np.float32)
-        core, cells, *states = self._map.network.run(None, {"grey": grey[None, None], **self._states})
+        )
+        core, cells, *states = self._map.network.run(None, {"grey": grey[None, :, :, None], **self._states})
         self._states = dict(zip(self._states, states, strict=True))
-        patch = Patch(core[skip:], cells[0, :, skip // CELL :], self._done, factor)
+        patch = Patch(core[skip:], cells[:, skip // CELL :], self._done, factor)
         self._done = patch.bottom
         return patch if len(patch.core) else None
 

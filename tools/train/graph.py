@@ -1,6 +1,6 @@
 """A short way to write ONNX nodes, into a graph of our own or into one that skl2onnx is building."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -55,9 +55,10 @@ class Operations:
 
 
 class Graph(Operations):
-    def model(self, name: str, inputs: Shapes, outputs: Shapes) -> bytes:
+    def model(self, name: str, inputs: Shapes, outputs: Shapes, in_bytes: Container[str] = ()) -> bytes:
+        kinds = onnx.TensorProto.FLOAT, onnx.TensorProto.UINT8
         ends = [
-            [helper.make_tensor_value_info(n, onnx.TensorProto.FLOAT, s) for n, s in e.items()]
+            [helper.make_tensor_value_info(n, kinds[n in in_bytes], s) for n, s in e.items()]
             for e in (inputs, outputs)
         ]
         graph = helper.make_graph(self.nodes, name, ends[0], ends[1], self.constants)

@@ -70,15 +70,15 @@ def test_the_text_map_trains_resumes_exactly_and_streams(stock, tmp_path, png, m
     assert (tmp_path / "whole/map.onnx").read_bytes() == (tmp_path / "parts/map.onnx").read_bytes()
     network, grey = (
         open_network(tmp_path / "whole/map.onnx"),
-        page()[None, None, :96, :128].astype(np.float32),
+        page()[None, :96, :128, None],
     )
 
     def core(step):
         shapes, parts = read_card(tmp_path / "whole")["states"], []
-        state = [np.zeros((1, depth, rows, 128 // narrower), np.float32) for depth, rows, narrower in shapes]
+        state = [np.zeros((1, rows, 128 // narrower, depth), np.uint8) for depth, rows, narrower in shapes]
         for top in range(0, 96, step):
             inputs = {f"in{i}": each for i, each in enumerate(state)}
-            part, _, *state = network.run(None, {"grey": grey[:, :, top : top + step], **inputs})
+            part, _, *state = network.run(None, {"grey": grey[:, top : top + step], **inputs})
             parts.append(part)
         return np.vstack(parts)
 

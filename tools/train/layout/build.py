@@ -16,6 +16,7 @@ from ....engine.arrays import Array
 from ..cards import write_card
 from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
+from .export import export_map
 from .network import DELAY, MapNetwork
 from .pieces import piece, real_pages
 from .stock import gather
@@ -24,6 +25,7 @@ _BATCH = 8
 _RATE = 0.008
 _REPORT_STEPS = 500
 _PIECES_A_FACE = 120
+_MEASURED = 200  # pieces, over which the range of each layer is measured
 
 
 @dataclass(frozen=True)
@@ -91,17 +93,17 @@ def train_layout(job: LayoutJob) -> None:
         losses.append(loss.item())
         if step % _REPORT_STEPS == 0 or step == job.steps:
             save_checkpoint(checkpoint, network, optimisers, step=step)
-            _write_model(job.work, network, job)
+            _write_model(job.work, network, pieces, job)
             left = (time.monotonic() - started) / (step - first) * (job.steps - step) / 60
             print(
                 f"step {step}/{job.steps}  loss {np.mean(losses):.4f}  {left:.0f} min left", file=sys.stderr
             )
             losses.clear()
-    _write_model(job.out, network, job)
+    _write_model(job.out, network, pieces, job)
 
 
-def _write_model(folder: Path, network: MapNetwork, job: LayoutJob) -> None:
-    data, states = network.export()
+def _write_model(folder: Path, network: MapNetwork, pieces: list[Array], job: LayoutJob) -> None:
+    data, states = export_map(network, pieces[0][:_MEASURED])
     make_folder(folder)
     write_file(folder / "map.onnx", data)
     description = "the text map: where lines run, their size and shade, and rules and pictures"

@@ -200,6 +200,9 @@ class Proof:
             )
         return y + self._pitch
 
+    def plain(self, x0: float, x1: float, y: float) -> float:
+        return self.prose(x0, x1, y, 12)
+
     def facing(self, x0: float, x1: float, y: float) -> float:
         middle, margin = (x0 + x1) / 2, self.body * self._rng.uniform(3, 5)
         self.prose(x0, middle - margin, y, 12)

@@ -33,15 +33,19 @@ class Press:
         y, x = rng.randrange(_FIELD[0] - rows), rng.randrange(_FIELD[1] - columns)
         return self._fields[grain][y : y + rows, x : x + columns]
 
-    def scan(self, type_: Array, other: Array, rng: random.Random, printed: bool = False) -> Grey:
+    def scan(
+        self, type_: Array, other: Array, rng: random.Random, printed: bool = False, latin: bool = False
+    ) -> Grey:
         """A strip of `type_`, squeezed or stretched to the width.
 
         `other` is the lines around and behind it. Type that is already `printed` is not worn again.
+        A line that is all `latin` has no other letters by which the engine would size it.
         """
         middle, body = MIDDLE, DRAWN_BODY * rng.lognormvariate(0, 0.075)
-        if rng.random() < 0.15:  # as the engine places a word that stands alone
+        if rng.random() < (0.7 if latin else 0.15):  # as the engine places a word that stands alone
             middle, own = measure(type_.sum(axis=1))
-            body = min(max(own, 0.8 * DRAWN_BODY), 1.3 * DRAWN_BODY)
+            least, most = (0.68, 1.5) if latin else (0.8, 1.3)
+            body = min(max(own * rng.lognormvariate(0, 0.04), least * DRAWN_BODY), most * DRAWN_BODY)
         page = type_.copy()
         for side in (-1, 1):
             if rng.random() < 0.55:

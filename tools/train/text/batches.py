@@ -46,7 +46,8 @@ class Batches:
         for i, (type_, units) in enumerate(set_lines):
             if rng.random() < _NO_TEXT_SHARE:
                 type_, units = np.zeros_like(type_), []
-            lines.append((self._press.scan(type_, set_lines[i - 1][0], rng), units))
+            latin = "".join(units).isascii()
+            lines.append((self._press.scan(type_, set_lines[i - 1][0], rng, latin=latin), units))
         lines += (real_line(self.real, self._press, set_lines[i][0], rng) for i in range(real))
         ink = np.stack([to_ink(grey) for grey, _ in lines])[:, None]
         return ink, [[self._index[unit] for unit in units] for _, units in lines]
