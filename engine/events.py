@@ -74,6 +74,12 @@ def union(boxes: Iterable[Box]) -> Box:
     return min(x0), min(y0), max(x1), max(y1)
 
 
+def is_inside(box: Box, other: Box) -> bool:
+    """Whether most of `box` lies in `other`."""
+    wide, high = (min(box[i + 2], other[i + 2]) - max(box[i], other[i]) for i in (0, 1))
+    return wide > 0 and 3 * wide * high > 2 * (box[2] - box[0]) * (box[3] - box[1])
+
+
 def clipped(box: Box, width: int, height: int) -> Box:
     """`box`, kept inside an image of this size."""
     x0, y0, x1, y1 = box

@@ -1,11 +1,12 @@
 """One page on its way through the stages: map, lines, strips, words, regions."""
 
+from collections import deque
 from functools import partial
 from math import inf
 
 from .arrays import Grey
 from .catalogue import other_scripts
-from .events import within
+from .events import Word, is_inside, within
 from .layout.finder import LineFinder
 from .layout.forms import BoxEraser
 from .layout.marks import Mark
@@ -25,6 +26,7 @@ from .track import Track
 _LEAST_BODY = 3.5  # source pixels; anything smaller is the grain of a picture
 _SAME_SIZE = 1.25  # times; the map tells the size of a word or two no better
 _BATCH = 8  # strips read together
+_RECENT = 12  # stretches, which reach at least a line up on a page of many columns
 _MOST_UNDECIDED = 40  # strips kept until the way up is known
 _MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
 
@@ -47,6 +49,7 @@ class Page:
         self._legibility = Legibility(partial(other_scripts, model))
         self._level, self._regions = Level(width), Regions(tables=not model.forms)
         self._zeros = Zeros()
+        self._recent: deque[list[Word]] = deque(maxlen=_RECENT)
         self._undecided: list[list[Attempt]] = []
         self._items: list[list[Item]] = []  # for the regions, which must get them from the page's top down
         self._marks: list[Mark] = []
@@ -119,6 +122,11 @@ class Page:
         if legible:
             self.evidence += attempt.evidence
             words = [within(word, self.width, self.rows_read) for word in strip.words(attempt.reading.spans)]
+            if len(words) == 1 and any(
+                is_inside(words[0].box, other.box) for line in self._recent for other in line
+            ):
+                return  # a deep subscript, which the map took for a line of its own
+            self._recent.append(words)
             words = [self._zeros.settled(word) for word in words] if attempt.model.zoom == 1 else words
             self._items.append(self._level.items(strip.track, words, attempt.model.lang))
 

@@ -10,7 +10,7 @@ from .arrays import Array
 
 _SKEW_WEIGHT = 60  # squared bodies: a path about eight bodies long counts as much as the page's skew
 _CURL_POINTS = 16  # a path of fewer points is too short to show a curl
-_CURL_BLUR = (21, 1), 4.0  # points, kernel and deviation: a page bends over several words, not within one
+_CURL_BLUR = cv2.getGaussianKernel(21, 4.0).ravel()  # points: a page bends over several words, not within one
 _LEAST_BEND = 0.2  # bodies: the models bear less than this, and a straight strip is quicker to cut
 
 
@@ -60,10 +60,9 @@ def fit_path(xs: Array, ys: Array, body: float, skew: float) -> tuple[float, flo
     trust = _SKEW_WEIGHT * body * body
     slope = (float(dx @ dy) + trust * skew) / (float(dx @ dx) + trust)
     bend = None
-    if len(xs) > _CURL_POINTS:
-        off = cv2.GaussianBlur(
-            (dy - slope * dx).astype(np.float32)[None], *_CURL_BLUR, borderType=cv2.BORDER_REPLICATE
-        )[0]
+    if len(xs) > _CURL_POINTS and np.abs(off := dy - slope * dx).max() > _LEAST_BEND * body:
+        reach = len(_CURL_BLUR) // 2
+        off = np.convolve(off.take(np.arange(-reach, len(off) + reach), mode="clip"), _CURL_BLUR, "valid")
         if np.abs(off).max() > _LEAST_BEND * body:
             bend = off
     return y_mean - slope * x_mean, slope, bend

@@ -37,7 +37,7 @@ def find_marks(patch: Patch) -> list[Mark]:
     marks, side = [], CELL * patch.factor
     seen = patch.cells[Plane.LEVEL_RULE :] > _CHANCE
     for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=True):
-        if not mask.any():
+        if not np.count_nonzero(mask):
             continue
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
         for label, (x, y, width, height, _) in enumerate(boxes.tolist()):

@@ -1,5 +1,7 @@
 """Undoes what a scanner did to its rows: the streaks of dust and dead pixels, and dithering."""
 
+from typing import Any
+
 import cv2
 import numpy as np
 
@@ -14,6 +16,7 @@ _DITHER_BLOCK = (
     32,
 )  # rows and columns; dithered paper has a lone dot in most such blocks, and clean paper in few
 _BLACK = 32  # grey; dithered rows hold nothing between this and as much below white
+_GREYS: Any = (_BLACK + 1, 254 - _BLACK)
 _DITHERED = 0.6  # of the blocks, which a picture beside the text does not reach
 _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patterns of two and of four pixels
 
@@ -24,7 +27,9 @@ def undither(rows: Grey) -> None:
     blocks, found = max(rows.shape[1] - 2, 0) // across, 0
     for top in (0, len(rows) // 2, len(rows) - down - 2) if blocks and len(rows) > 4 * down else ():
         part = rows[top : top + down + 2, : blocks * across + 2]
-        if part.min() > _BLACK or np.count_nonzero((part > _BLACK) & (part < 255 - _BLACK)) > blocks:
+        if cv2.countNonZero(cv2.inRange(part, *_GREYS)) > blocks:
+            break
+        if part.min() > _BLACK:
             continue
         dark = part < 128
         own = dark[1:-1, 1:-1]

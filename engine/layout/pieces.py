@@ -1,6 +1,7 @@
 """Running profiles of the map's core. Each connected stretch of it is a piece of a line: a word, or a few."""
 
 from dataclasses import dataclass
+from math import exp
 
 import cv2
 import numpy as np
@@ -12,6 +13,7 @@ from .textmap import CELL, CORE_COLUMN, Patch, Plane
 _EDGE, _SURE = 0.35, 0.55
 _LEADERS = 0.35  # the chance of a level rule, from which a piece is only some of its dots
 _BIN = 4  # core columns in each profile: about one body, over which a line is straight
+_INSIDE = 1e-6  # columns, so that rounding cannot put a bin's first column into the bin before
 _TALLEST = 96  # map rows; a line as wide as a page and skewed by 6° is less tall
 
 
@@ -71,38 +73,47 @@ class PieceFinder:
 
 
 def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Array) -> list[Piece]:
-    at = np.flatnonzero(mask)
-    rows, columns = np.divmod(at, mask.shape[1])
-    label, chance, count = labels.take(at), patch.core.take(at), len(boxes)
-    lefts, widths = boxes[:, cv2.CC_STAT_LEFT], boxes[:, cv2.CC_STAT_WIDTH]
+    at = mask.ravel().nonzero()[0]
+    rows = at // mask.shape[1]
+    columns, label, chance = at - rows * mask.shape[1], labels.take(at) - 1, patch.core.take(at).astype(float)
+    lefts, _, widths, _, areas = boxes[1:].T
     bins = np.maximum(widths // _BIN, 1)
-    bins[0] = 0
-    ends = bins.cumsum()
+    starts = bins.cumsum() - bins
     # Each piece is cut into equal bins, and the centre of each bin's profile is a point on the line.
-    key = (ends - bins)[label] + (columns - lefts[label]) * bins[label] // widths[label]
+    pitch = bins / widths
+    key = ((starts + (_INSIDE - lefts) * pitch).take(label) + columns * pitch.take(label)).astype(np.intp)
     weight, factor = np.bincount(key, chance), patch.factor
-    xs = ((np.bincount(key, chance * columns) / weight + 0.5) * (CORE_COLUMN * factor)).tolist()
-    ys = ((np.bincount(key, chance * rows) / weight + 0.5) * factor + patch.top).tolist()
-    total = np.bincount(label, chance, count) + 1e-9
-    cell = rows // CELL * patch.cells.shape[2] + columns // (CELL // CORE_COLUMN)
-    size, light, pictured, ruled = (
-        np.bincount(label, chance * patch.cells[plane].take(cell), count) / total
-        for plane in (Plane.SIZE, Plane.LIGHT, Plane.PICTURE, Plane.LEVEL_RULE)
+    across, down = (
+        np.bincount(key, chance * columns) / weight + 0.5,
+        np.bincount(key, chance * rows) / weight + 0.5,
     )
-    keep = wanted & (ruled < _LEADERS) & (np.bincount(label[chance > _SURE], minlength=count) > 0)
-    table = np.column_stack(
-        (
-            lefts * (CORE_COLUMN * factor),
-            (lefts + widths) * (CORE_COLUMN * factor),
-            ends - bins,
-            ends,
-            np.exp(size) * factor,
-            light,
-            total / boxes[:, cv2.CC_STAT_AREA].clip(1),
-            pictured,
-        )
+    # The cells are coarse, so those under the points stand for the whole piece.
+    cells = patch.cells[:, (down / CELL).astype(np.intp), (across * (CORE_COLUMN / CELL)).astype(np.intp)]
+    totals = np.add.reduceat(weight, starts)
+    planes = (np.add.reduceat(cells * weight, starts, axis=1) / totals).T.tolist()
+    sure = np.bincount(label[chance > _SURE], minlength=len(bins)) > 0
+    xs, ys, unit = (
+        (across * (CORE_COLUMN * factor)).tolist(),
+        (down * factor + patch.top).tolist(),
+        CORE_COLUMN * factor,
+    )
+    table = zip(
+        *(a.tolist() for a in (lefts, widths, starts, bins, totals / areas, wanted[1:] & sure)),
+        planes,
+        strict=True,
     )
     return [
-        Piece(x0, x1, xs[int(a) : int(b)], ys[int(a) : int(b)], body, shade, strength, picture, factor)
-        for x0, x1, a, b, body, shade, strength, picture in table[keep].tolist()
+        Piece(
+            left * unit,
+            (left + width) * unit,
+            xs[start : start + count],
+            ys[start : start + count],
+            exp(own[Plane.SIZE]) * factor,
+            own[Plane.LIGHT],
+            strength,
+            own[Plane.PICTURE],
+            factor,
+        )
+        for left, width, start, count, strength, kept, own in table
+        if kept and own[Plane.LEVEL_RULE] < _LEADERS
     ]

@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from ...models import FOLDER
-from ..arrays import Array, Grey
+from ..arrays import Array, Grey, shrink
 from ..model import open_network, read_card
 
 ALIGN = 16
@@ -85,7 +85,8 @@ class MapStream:
         parts, skip = [], 0
         if count:
             whole = rows[: count * factor, : self._columns * factor]
-            small = cv2.resize(whole, (self._columns, count), interpolation=cv2.INTER_AREA)
+            halved = shrink(whole, factor & -factor)  # halving is the quickest way, as far as it goes
+            small = cv2.resize(halved, (self._columns, count), interpolation=cv2.INTER_AREA)
             parts = [small]
             if self._edge is None:
                 parts, skip = [_paper(small[:CELL], delay), small], 2 * delay

@@ -3,7 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
+from itertools import pairwise
 
 from . import ZWJ, ZWNJ, Script
 
@@ -54,6 +55,22 @@ def mend(units: Sequence[str], script: Script) -> list[str]:
         elif in_word and script.reph and unit == script.digits[9] and after not in digits[1:9]:
             out[i] = script.reph_unit
     return out
+
+
+def word_text(units: Sequence[str], script: Script) -> str:
+    """What `compose` makes of the mended units. Syllables recur far more than words do, so their texts are kept."""
+    if not _twofold(script).isdisjoint(units):
+        units = mend(units, script)
+    if not script.subscripts or script.virama in units:  # the next syllable may then depend on the last
+        return compose(units, script)
+    dependent = dependent_units(script)
+    starts = [i for i, unit in enumerate(units) if unit not in dependent]
+    return "".join([_kept(script, *units[a:b]) for a, b in pairwise([*starts, len(units)])])
+
+
+@lru_cache(maxsize=4096)
+def _kept(script: Script, *units: str) -> str:
+    return compose(units, script)
 
 
 def compose(units: Sequence[str], script: Script) -> str:

@@ -61,21 +61,19 @@ class Strip:
         inked = (self.ink[top:bottom] > _INKED).view(np.uint8)
         scale = self.track.body / (BODY * zoom)
         sign = -1 if self.flipped else 1
-        origin = _origin(self.track, self.flipped)
-        words = []
-        for span in spans:
-            start, first, width, height = cv2.boundingRect(inked[:, span.start : span.end])
-            start, first = start + span.start, first + top
-            end, last = (start + width, first + height) if width else (span.end, bottom)
-            x0, x1 = sorted((origin + sign * start * scale, origin + sign * end * scale))
-            bend = float(np.interp((x0 + x1) / 2, *self.track.bend)) if self.track.bend else 0.0
-            ys = [
-                self.track.y(x) + bend + sign * (row - CENTRE * zoom) * scale
-                for x in (x0, x1)
-                for row in (first, last)
-            ]
-            box = (max(int(x0), 0), max(int(min(ys)), 0), int(x1) + 1, int(max(ys)) + 1)
-            words.append(Word(span.text, box, round(span.confidence, 4)))
+        track, step, words = self.track, sign * scale, []
+        origin, zero, slope = _origin(track, self.flipped), track.offset - step * CENTRE * zoom, track.slope
+        for text, left, right, confidence in spans:
+            start, first, width, height = cv2.boundingRect(inked[:, left:right])
+            start, first = start + left, first + top
+            end, last = (start + width, first + height) if width else (right, bottom)
+            if self.flipped:
+                start, end, first, last = end, start, last, first
+            x0, x1 = origin + step * start, origin + step * end
+            middle, lean = (x0 + x1) / 2, abs(slope) * (x1 - x0) / 2
+            y = zero + slope * middle + (float(np.interp(middle, *track.bend)) if track.bend else 0.0)
+            y0, y1 = int(y + step * first - lean), int(y + step * last + lean)
+            words.append(Word(text, (max(int(x0), 0), max(y0, 0), int(x1) + 1, y1 + 1), round(confidence, 4)))
         return words
 
 
@@ -134,7 +132,9 @@ def _trusted(own: float, usual: float, length: float) -> float:
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
     strong = cv2.threshold(tall, _STRONG, 0, cv2.THRESH_TOZERO)[1]
-    profile: list[float] = strong.sum(axis=1).tolist()  # so few numbers are quicker in a list
+    profile: list[float] = (
+        cv2.reduce(strong, 1, cv2.REDUCE_SUM).ravel().tolist()
+    )  # so few numbers are quicker in a list
     centre = round(CENTRE) + _SPARE
     # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
     thin = _THIN * sorted(profile[centre - _CORE : centre + _CORE])[_CORE]
@@ -147,8 +147,9 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
             elif own[row] > (most := _REGROWTH * least + _NOISE * thin):
                 own[row] = most
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
+    threes = [0.0, *map(sum, zip(profile, profile[1:], profile[2:], strict=False))]
     above, below = (
-        min(rows, key=lambda row: profile[row - 1] + profile[row] + profile[row + 1])
+        min(rows, key=threes.__getitem__)
         for rows in (range(2, centre - _ABOVE), range(len(profile) - 2, centre + _BELOW, -1))
     )
     middle, body = measure(own[above:below])

@@ -5,7 +5,10 @@ n-gram chooses only among the classes that the classifier itself thought possibl
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 from math import exp
+
+import numpy as np
 
 from ..arrays import Array
 from .ngram import CONTEXT_MASK, ORDER, Ngram
@@ -34,36 +37,35 @@ class Decoded:
         self.positions: list[int] = []
         self.sureness: list[float] = []
 
-    def take(self, unit: int, p: float, position: int, repeat: int) -> int:
-        """Accept a position's only candidate, and give the unit that the next position would repeat."""
-        if unit and unit != repeat:
-            self.units.append(unit)
-            self.positions.append(position)
-            self.sureness.append(p)
-        elif self.units:
-            self.sureness[-1] = max(self.sureness[-1], p) if unit else self.sureness[-1] * p
-        return unit
-
 
 class Decoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
+        self._odds = lru_cache(maxsize=4096)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
         """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""
         out = Decoded()
+        units, positions, sureness = out.units, out.positions, out.sureness
         paths: _Paths | None = None  # the beam, while it is open
         repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
-        for position, choices in _candidates(probabilities):
-            gap, last = position > last + 1, position
+        for position, choices in _candidates(probabilities).items():
+            gap, last, sure = position > last + 1, position, len(choices) == 1
+            if paths is None and sure:
+                unit, p = choices[0]
+                if unit and (gap or unit != repeat):
+                    units.append(unit)
+                    positions.append(position)
+                    sureness.append(p)
+                elif units:
+                    sureness[-1] = max(sureness[-1], p) if unit else sureness[-1] * p
+                repeat = unit
+                continue
             if paths is None:
-                repeat = 0 if gap else repeat
-                if len(choices) == 1:
-                    repeat = out.take(*choices[0], position, repeat)
-                    continue
-                paths = {(): (0.0 if repeat else 1.0, 1.0 if repeat else 0.0, self._context(out), ())}
-            paths = self._extend(paths, choices, position, gap, out.units[-1] if out.units else 0)
-            if len(choices) == 1 and _agree(paths):
+                held = float(bool(repeat) and not gap)
+                paths = {(): (1 - held, held, self._context(out), ())}
+            paths = self._extend(paths, choices, position, gap, units[-1] if units else 0)
+            if sure and _agree(paths):
                 _settle(paths, out)
                 paths, repeat = None, choices[0][0]
         if paths:
@@ -73,7 +75,7 @@ class Decoder:
     def _ended(self, paths: _Paths) -> _Paths:
         """The paths, weighed by how well each ends a word."""
         return {
-            k: (self._weigh(v[0] + v[1], v[2], self._space)[0], 0.0, v[2], v[3]) for k, v in paths.items()
+            k: ((v[0] + v[1]) * self._odds(v[2] << 8 | self._space), 0.0, *v[2:]) for k, v in paths.items()
         }
 
     def cost(self, units: Sequence[int]) -> float:
@@ -91,11 +93,8 @@ class Decoder:
             context = context << 8 | self._tokens[unit]
         return context & CONTEXT_MASK
 
-    def _weigh(self, p: float, context: int, unit: int) -> tuple[float, int]:
-        gram = context << 8 | self._tokens[unit]
-        if self._ngram:
-            p *= exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram)))
-        return p, gram & CONTEXT_MASK
+    def _weight(self, gram: int) -> float:
+        return exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram))) if self._ngram else 1.0
 
     def _extend(self, paths: _Paths, choices: _Choices, position: int, gap: bool, before: int) -> _Paths:
         """One step of CTC prefix search. `gap` says that blank positions were skipped on the way here."""
@@ -106,38 +105,39 @@ class Decoder:
             last = units[-1] if units else before
             for unit, p in choices:
                 if not unit or (unit == last and held):
-                    old = new.get(units) or (0.0, 0.0, context, positions)
-                    new[units] = (
-                        old[0] + (0 if unit else (blank + held) * p),
-                        old[1] + (held * p if unit else 0),
-                        *old[2:],
-                    )
+                    b, h, c, at = new.get(units) or (0.0, 0.0, context, positions)
+                    new[units] = (b, h + held * p, c, at) if unit else (b + (blank + held) * p, h, c, at)
                 if unit and (fresh := blank if unit == last else blank + held):
-                    weighed, after = self._weigh(fresh * p, context, unit)
-                    old = new.get(longer := (*units, unit)) or (0.0, 0.0, after, (*positions, position))
-                    new[longer] = (old[0], old[1] + weighed, *old[2:])
-        totals = sorted([path[0] + path[1] for path in new.values()], reverse=True)
+                    gram, longer = context << 8 | self._tokens[unit], (*units, unit)
+                    b, h, c, at = new.get(longer) or (0.0, 0.0, gram & CONTEXT_MASK, (*positions, position))
+                    new[longer] = b, h + fresh * p * self._odds(gram), c, at
+        totals = sorted([b + h for b, h, _, _ in new.values()], reverse=True)
         best, least = totals[0], max(totals[0] * _PRUNE, totals[:_BEAM][-1])
-        return {k: (v[0] / best, v[1] / best, v[2], v[3]) for k, v in new.items() if v[0] + v[1] >= least}
+        return {k: (b / best, h / best, c, at) for k, (b, h, c, at) in new.items() if b + h >= least}
 
 
-def _candidates(probabilities: Array) -> list[tuple[int, _Choices]]:
+def _candidates(probabilities: Array) -> dict[int, _Choices]:
     """The possible classes at each position that may hold a glyph. Most are plainly blank, and are left out."""
-    positions = (probabilities[:, 0] < 1 - POSSIBLE).nonzero()[0]
-    rows = probabilities[positions]
-    options: list[_Choices] = [[] for _ in range(len(rows))]
-    flat, classes = (rows > POSSIBLE).ravel().nonzero()[0], rows.shape[1]
-    for place, p in zip(flat.tolist(), rows.take(flat).tolist(), strict=True):
-        options[place // classes].append((place % classes, p))
-    at = dict(zip(positions.tolist(), options, strict=True))
-    found = []
-    for position, choices in at.items():
-        if len(choices) == 2 and not choices[0][0]:
-            # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
-            for beside in (at.get(position - 1), at.get(position + 1)):
-                if beside and len(beside) == 1 and beside[0][0] == choices[-1][0]:
-                    choices = beside
-        found.append((position, choices or [(0, POSSIBLE)]))
+    possible = probabilities > POSSIBLE
+    possible[:, 0] &= probabilities[:, 0] < 1 - POSSIBLE
+    flat, found, doubted = possible.ravel().nonzero()[0], dict[int, _Choices](), []
+    positions, units = np.divmod(flat, probabilities.shape[1])
+    choices: _Choices = list(zip(units.tolist(), probabilities.take(flat).tolist(), strict=True))
+    for position, choice in zip(positions.tolist(), choices, strict=True):
+        if position in found:
+            found[position].append(choice)
+            doubted.append(position)
+        else:
+            found[position] = [choice]
+    # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
+    spilt = {
+        position: sure
+        for position in doubted
+        if len(choices := found[position]) == 2 and not choices[0][0]
+        for beside in (position - 1, position + 1)
+        if len(sure := found.get(beside, [])) == 1 and sure[0][0] == choices[1][0]
+    }
+    found.update(spilt)
     return found
 
 

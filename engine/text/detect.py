@@ -1,5 +1,6 @@
 """Script detection for each line, and which way up a page is."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -24,6 +25,7 @@ _CHANCE = 0.68  # the merit of a wrong guess, above which each unit is evidence
 _FLUKE = 3  # units that any scrap of ink may be read as
 _PROOF = 3.0  # of that evidence, by which one way up must lead: about a dozen clear letters
 _UPRIGHT_ODDS = 1.5  # how much more evidence a page needs to be upside down, if nothing proves it
+_OTHERS = re.compile("[\0-\u0900]+")  # what is no script's own letter
 
 
 class Attempt:
@@ -35,7 +37,7 @@ class Attempt:
         self.model, self.strip = model, strip
         self.reading = reading or model.read([strip.ink])[0]
         self.merit = model.merit(self.reading)
-        self.letters = sum(c > "\u0900" for span in self.reading.spans for c in span.text)
+        self.letters = len(_OTHERS.sub("", "".join([span.text for span in self.reading.spans])))
 
     @property
     def evidence(self) -> float:

@@ -46,10 +46,10 @@ class Legibility:
         self._warnings: list[Warning_] = []
 
     def accepts(self, attempt: Attempt) -> bool:
-        track, reading, box = attempt.strip.track, attempt.reading, _box(attempt.strip.track)
-        long, faint = track.length > _WORTH_A_WARNING, attempt.strip.ink.max() < _SHOW_THROUGH
+        track, reading = attempt.strip.track, attempt.reading
+        long, faint = track.length > _WORTH_A_WARNING, attempt.strip.ink[::2].max() < _SHOW_THROUGH
         among_unread = any(
-            n > _WORTH_A_WARNING and _near(box, other, body) for other, body, n in self._unread
+            n > _WORTH_A_WARNING and _near(_box(track), other, body) for other, body, n in self._unread
         )
         # A glyph model reports a strange shape itself.
         vouched = attempt.model.forms or (
@@ -73,7 +73,7 @@ class Legibility:
         elif long and self._in_another_script(attempt):
             legible = False
         if not (legible or faint) and track.strength > _SURE_PRINT and track.pictured < 0.5:
-            self._note_unread(box, track)
+            self._note_unread(_box(track), track)
         return legible
 
     def _note_small(self, track: Track) -> None:

@@ -13,6 +13,7 @@ ORDER = 5
 CONTEXT_MASK = (1 << 8 * (ORDER - 1)) - 1
 STEP = 1 / 12
 """Nats for each count of a stored cost."""
+_RUN = 64  # entries between those of the index
 _UNSEEN = 14.0  # nats, for a unit that the training text never had: about one in a million
 
 
@@ -32,11 +33,14 @@ class Ngram:
 
     def __init__(self, table: Array) -> None:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
+        self._index = table[::_RUN].tolist()  # a list is quicker to search than the mapped file
         self.cost = lru_cache(maxsize=2048)(self._cost)
 
     def _find(self, gram: int) -> int:
-        at = bisect_left(self._table, gram << 16)
-        return self._table[at] if at < len(self._table) and self._table[at] >> 16 == gram else 0
+        end = bisect_left(self._index, key := gram << 16) * _RUN
+        run = self._table[end and end - _RUN : end + 1]
+        at = bisect_left(run, key)
+        return run[at] if at < len(run) and run[at] >> 16 == gram else 0
 
     def _cost(self, gram: int) -> float:
         """Minus the log probability of the gram's newest token, given the others."""

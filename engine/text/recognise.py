@@ -3,7 +3,6 @@
 import re
 import string
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import groupby, pairwise
 from math import prod
 from pathlib import Path
@@ -14,8 +13,8 @@ import numpy as np
 from ..arrays import Array, Ink
 from ..errors import UsageError
 from ..model import Model, Reading, Span, open_array, open_network
-from ..scripts import SCRIPTS, Script
-from ..scripts.compose import compose, dependent_units, mend
+from ..scripts import SCRIPTS
+from ..scripts.compose import dependent_units, word_text
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
 from .ngram import Ngram, tokens
@@ -35,15 +34,10 @@ _CHANGED = 0.5  # the sureness that remains to a digit that its number has overr
 _JUMBLE = re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])")
 _JUMBLED = 0.14
 _JUMBLE_COST = 0.45  # of its merit, for a line that is as jumbled as that
-_SAMPLE = 40  # units that are enough to tell a language
+_GLANCE, _SAMPLE = 14, 40  # units that are enough to tell a language: if they are fluent, and if not
 # The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
 # Distance tells text from other marks well, but right words from wrong ones only a little.
 _FAR_QUALITY, _FAR_CONFIDENCE = 0.5, 0.2
-
-
-@lru_cache(maxsize=2048)
-def _word(units: tuple[str, ...], script: Script) -> str:
-    return compose(mend(units, script), script)
 
 
 class TextModel(Model):
@@ -95,12 +89,13 @@ class TextModel(Model):
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         # Stage by stage, so that each finds its code and weights still in the processor's cache.
+        inked = [inked_columns(ink) for ink in strips]
         vectors = [self.vectors(ink) for ink in strips]
         classified = [self.classify(each) for each in vectors]
-        return [self.interpret(ink, *each) for ink, each in zip(strips, classified, strict=True)]
+        return [self.interpret(own, *each) for own, each in zip(inked, classified, strict=True)]
 
-    def interpret(self, ink: Ink, probabilities: Array, distances: Array) -> Reading:
-        """The words of a strip, from what `classify` gave for it."""
+    def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
+        """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         decoded = self._decoder.decode(probabilities)
@@ -114,7 +109,6 @@ class TextModel(Model):
         nearness = [
             1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
         ]
-        inked = inked_columns(ink)
         glyphs = [
             (1 - _FAR_QUALITY + _FAR_QUALITY * n) * s
             for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True)
@@ -159,16 +153,18 @@ class TextModel(Model):
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
-            if text := _word(tuple([self.units[units[i]] for i in own]), self.script):
+            if text := word_text([self.units[units[i]] for i in own], self.script):
                 start = max(min(spaces[number][1], at[own[0]] * STRIDE), at[own[0]] * STRIDE - _REACH)
                 end = min(max(spaces[number + 1][1], start + 1), at[own[-1]] * STRIDE + _REACH)
                 sure = max(prod(decoded.sureness[max(before, 0) : after + 1]), 0.0)
-                near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[i] for i in own)
+                near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min([nearness[i] for i in own])
                 spans.append(Span(text, start, end, sure * near))
                 widths.append(spaces[number][0])
         return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
 
     def familiarity(self, reading: Reading) -> float:
+        if self._judge.cost(reading.units[:_GLANCE]) < _FLUENT:
+            return 1.0
         return min(
             max((_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
         )

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from functools import cache
 from itertools import accumulate
+from typing import Any
 
 import cv2
 import numpy as np
@@ -25,9 +26,7 @@ _SPAN = 12.5 / BODY
 _PAPER_SIZE = 13
 # Marks fainter than this are not stretched to full ink, or blank paper would turn into noise.
 _FAINTEST = 0.22
-_BLACK_LEVEL = np.float32(
-    12
-)  # grey levels added to the paper, so that the noise of black areas does not count
+_BLACK_LEVEL: Any = 12  # grey levels added to the paper, so that the noise of black areas does not count
 # Full ink is that of the darkest eighth of the columns, or of the darkest 40 in a line that is mostly blank.
 _DARKEST_PART, _DARKEST_COLUMNS = 8, 40
 _MOST_INK = 1.5  # of full ink; a blot beside pale print must not swamp the extractor
@@ -58,8 +57,7 @@ def to_ink(strip: Grey, zoom: int = 1) -> Ink:
     The result has the shape of `strip`, and values from 0 to 1.5.
     """
     paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
-    ink: Ink = (paper - strip).astype(np.float32)
-    ink /= paper + _BLACK_LEVEL
+    ink: Ink = cv2.divide(paper - strip, cv2.add(paper, _BLACK_LEVEL), dtype=cv2.CV_32F)
     darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)  # over the rows of the body
     kth = len(darkest) - 1 - min(len(darkest) // _DARKEST_PART, _DARKEST_COLUMNS)
     darkest.partition(kth)

@@ -57,8 +57,8 @@ class Column:
         self.past: list[Row] = []
         self.given = 0
         self.latest: Row | None = None
-        self.pitch = inf
-        """The last row that it took, and the least distance between two of its rows."""
+        """The last row that it took."""
+        self._pitches: list[float] = []
         self._outlet, self._furniture = outlet, outlet.furniture
         self._held: list[Row] = []
         self._table: Table | None = None
@@ -71,9 +71,17 @@ class Column:
         held = self._table.held if self._table else self._held
         return held[0].y if held else inf
 
+    @property
+    def pitch(self) -> float:
+        """The usual distance between its rows. Added space is common and a stray row is not, so this leans low."""
+        return sorted(self._pitches)[len(self._pitches) // 4] if self._pitches else inf
+
+    def forget_pitch(self) -> None:
+        self._pitches, self.latest = [], None
+
     def add(self, row: Row) -> Split | None:
         if self.latest and row.y - self.latest.y > _LEAST_PITCH * row.body:
-            self.pitch = min(self.pitch, row.y - self.latest.y)
+            self._pitches = [*self._pitches[-_MOST_HELD:], row.y - self.latest.y]
         self.latest = row
         if self._table:
             if not runs_across(self._table.held, row) and self._table.take(row):

@@ -166,7 +166,7 @@ class Regions:
 
     def _split(self, column: Column, split: Split) -> None:
         rows, at = split.rows, self._columns.index(column)
-        column.pitch, column.latest = inf, None
+        column.forget_pitch()
         if len(self._columns) == 1:
             if not column.given and _is_running_head(rows, split.gutters):
                 column.give(rows.pop(0))

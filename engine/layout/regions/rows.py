@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import inf
+from operator import attrgetter
 from statistics import median
 from typing import NamedTuple
 
@@ -90,7 +91,7 @@ def into_rows(items: Iterable[Item]) -> list[Row]:
             groups[-1].append(new)
         else:
             groups.append([new])
-    return [Row(sorted((i for part in group for i in part), key=lambda i: i.left)) for group in groups]
+    return [Row(sorted(chain(*group), key=attrgetter("left"))) for group in groups]
 
 
 def _beside(group: list[list[Item]], new: list[Item]) -> bool:
@@ -112,7 +113,8 @@ def stack(rows: Iterable[Row], left: float = -inf, right: float = inf) -> list[R
 
 
 def usual_body(rows: Sequence[Row]) -> float:
-    return median(row.body for row in rows)
+    bodies = sorted([row.body for row in rows])
+    return (bodies[len(rows) // 2] + bodies[(len(rows) - 1) // 2]) / 2
 
 
 def usual_space(rows: Iterable[Row], besides: Sequence[Channel] = ()) -> float:
@@ -122,12 +124,12 @@ def usual_space(rows: Iterable[Row], besides: Sequence[Channel] = ()) -> float:
 
 
 def extent(rows: Sequence[Row]) -> tuple[float, float]:
-    return min(row.left for row in rows), max(row.right for row in rows)
+    return min([row.left for row in rows]), max([row.right for row in rows])
 
 
 def channels(rows: Sequence[Row]) -> list[Channel]:
     """The gaps that run through all of `rows` and have words on both sides, from left to right."""
-    spans = sorted((item.left, item.right) for row in rows for item in row.items)
+    spans = sorted([(item.left, item.right) for row in rows for item in row.items])
     least, found, reach = NARROWEST_GAP * min(row.body for row in rows), [], spans[0][1]
     for left, right in spans:
         if left - reach >= least:

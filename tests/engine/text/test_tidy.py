@@ -54,7 +54,7 @@ def test_a_number_keeps_to_one_set_of_digits():
     for position, chances in ((1, {"2": 1}), (3, {"೦": 0.98, "0": 0.02}), (5, {"5": 1})):
         probabilities[position, 0] = 0
         probabilities[position, [kn.units.index(digit) for digit in chances]] = list(chances.values())
-    (span,) = kn.interpret(np.ones((40, 32), np.float32), probabilities, np.zeros(8)).spans
+    (span,) = kn.interpret(bytes([1] * 32), probabilities, np.zeros(8)).spans
     assert (span.text, span.confidence < 0.75) == ("205", True)
 
 

@@ -11,15 +11,13 @@ from ....engine import LipiscanError
 from ....engine.arrays import Array
 from ....engine.model import open_network
 from ..graph import IR_VERSION, OPSET, Operations
-from .classifiers import Neighbours, PairJudge, Perceptron, RbfNetwork
+from .classifiers import Neighbours, PairJudge, Perceptron, RbfNetwork, Scorer
 from .reductions import Discriminant, Embedding
 
 
 def _shape(operator: Any) -> None:
     fitted = operator.raw_operator
-    width = (
-        fitted.directions_.shape[1] if isinstance(fitted, Discriminant | Embedding) else fitted.classes_ + 1
-    )
+    width = fitted.classes_ + 1 if isinstance(fitted, Scorer) else fitted.directions_.shape[1]
     operator.outputs[0].type = FloatTensorType([None, width])
 
 
@@ -40,8 +38,12 @@ def _convert(scope: Any, operator: Any, container: Any) -> None:
         )
 
 
+def register(kind: type) -> None:
+    update_registered_converter(kind, "Lipiscan" + kind.__name__, _shape, _convert)
+
+
 for _kind in (Discriminant, Embedding, RbfNetwork, Neighbours, Perceptron, PairJudge):
-    update_registered_converter(_kind, "Lipiscan" + _kind.__name__, _shape, _convert)
+    register(_kind)
 
 
 def to_onnx(pipeline: Any, sample: Array) -> bytes:

@@ -32,11 +32,20 @@ _KEYS = {
     **dict.fromkeys(("samples", "warp", "wear", "weakest", "leeway"), (int, float)),
 }
 _CLASSIFIERS = {"rbf": RbfNetwork, "knn": Neighbours, "mlp": Perceptron}
+
+
+def _convolutions(size: int = 96, batches: int = 4000) -> Any:
+    from .convolutions import Convolutions  # only this step needs PyTorch
+
+    return Convolutions(size, batches)
+
+
 _REDUCTIONS: dict[str, Any] = {
     "standardise": lambda: StandardScaler(),
     "pca": lambda size=60: PCA(size, svd_solver="covariance_eigh"),
     "discriminant": Discriminant,
     "embedding": Embedding,
+    "convolutions": _convolutions,
 }
 
 

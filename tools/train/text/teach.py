@@ -18,6 +18,7 @@ from ....device.output.sinks import make_folder, write_file
 from ....engine import InputError
 from ....engine.arrays import Array, Ink
 from ....engine.text.recognise import TextModel
+from ....engine.text.spacing import inked_columns
 from ....engine.text.taught import ADAPTATION_FILE, SURE, mix
 from ..cards import write_card
 from ..glyphs.classifiers import Neighbours
@@ -122,7 +123,7 @@ def _adapt(x: Array, y: Array, scores: Array) -> Array:
 
 def _errors(model: TextModel, lesson: _Lesson, probabilities: Array) -> int:
     return Levenshtein.distance(
-        model.interpret(lesson.ink, probabilities, lesson.distances).units, lesson.truth
+        model.interpret(inked_columns(lesson.ink), probabilities, lesson.distances).units, lesson.truth
     )
 
 
