@@ -1,6 +1,9 @@
 """Where a line runs on the page."""
 
+from bisect import bisect_left
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import accumulate
 from math import inf
 
 import cv2
@@ -8,6 +11,9 @@ import numpy as np
 
 from .arrays import Array
 
+# Between these shares of a line's ink lie about 0.78 bodies, whatever hangs above and below.
+_SHARES = (0.12, 0.82)
+_SPAN = 25 / 32
 _SKEW_WEIGHT = 60  # squared bodies: a path about eight bodies long counts as much as the page's skew
 _CURL_POINTS = 16  # a path of fewer points is too short to show a curl
 _CURL_BLUR = cv2.getGaussianKernel(21, 4.0).ravel()  # points: a page bends over several words, not within one
@@ -48,6 +54,20 @@ class Track:
     def middle(self, x: float) -> float:
         """The row of the body's middle at `x`, bend and all."""
         return self.y(x) + (float(np.interp(x, *self.bend)) if self.bend else 0.0)
+
+
+def measure(profile: Iterable[float]) -> tuple[float, float]:
+    """The middle and the body height, in rows, of the one line whose ink by row is `profile`."""
+    total = list(accumulate(map(float, profile), initial=0.0))
+    if total[-1] <= 0:
+        return (len(total) - 1) / 2, max((len(total) - 1) / 2, 1.0)
+
+    def row(share: float) -> float:
+        after = bisect_left(total, share * total[-1])
+        return after - (total[after] - share * total[-1]) / (total[after] - total[after - 1])
+
+    top, bottom = map(row, _SHARES)
+    return (top + bottom) / 2, max((bottom - top) / _SPAN, 1.0)
 
 
 def fit_path(xs: Array, ys: Array, body: float, skew: float) -> tuple[float, float, Array | None]:

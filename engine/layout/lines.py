@@ -92,7 +92,9 @@ class LineJoiner:
         """The stretches that are whole, given that no more pieces will start above source row `horizon`."""
         ready, waiting = list[list[Piece]](), list[Piece]()
         for chain in self._chains():
-            if max(max(p.ys[0], p.ys[-1]) + _CLEAR * p.body for p in (chain[0], chain[-1])) < horizon:
+            if all(
+                p.whole or max(p.ys[0], p.ys[-1]) + _CLEAR * p.body < horizon for p in (chain[0], chain[-1])
+            ):
                 ready += _stretches(chain)
             else:
                 waiting += chain

@@ -35,6 +35,8 @@ class Piece:
     """The mean chance that it lies in a picture."""
     factor: int = 1
     """That of the map on which it was found."""
+    whole: bool = False
+    """Whether it is known that no other piece will join it."""
 
     @property
     def y(self) -> float:

@@ -1,11 +1,14 @@
 """The map at one scale, and at coarser ones for as long as there is large print."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 
+from ..arrays import Array
 from .band import Band
+from .initials import Initials
 from .marks import Mark, find_marks
 from .pieces import Piece, PieceFinder
 from .textmap import CELL, MapStream, Patch, Plane, TextMap
@@ -34,31 +37,36 @@ class Scale:
         self.factor, start = factor, int(max(top, band.top))
         self._stream, self._pieces = MapStream(text_map, band.width, factor, start), PieceFinder(start)
         self._coarser: Scale | None = None
+        self._initials = Initials(band)
         self._large_until = -inf  # the source row
 
     @property
     def horizon(self) -> float:
         """The source row above which nothing more will be found."""
-        return min(self._pieces.horizon, self._coarser.horizon if self._coarser else inf)
+        return min(
+            self._pieces.horizon, self._initials.horizon, self._coarser.horizon if self._coarser else inf
+        )
 
     def advance(self, last: bool) -> tuple[list[Piece], list[Mark]]:
         """Map the band's new rows."""
-        pieces, marks = [], []
+        pieces, marks, initials = [], [], []
         if patch := self._stream.add(self._band.since(self._stream.fed), last):
             if self._observer:
                 self._observer(patch)
             pieces = self._pieces.add(patch, last)
             marks = [] if self._depth else find_marks(patch)
-            self._watch_for_large(patch, pieces)
+            self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > 0.5, pieces)
+            if not self._depth:
+                initials = self._initials.add(patch, large, pieces, last)
         if coarser := self._coarser:
             pieces += (p for p in coarser.advance(last)[0] if p.body > _HANDED_OVER * self.factor)
             if coarser.horizon > self._large_until:
                 self._coarser = None
-        return pieces, marks
+        pieces = [piece for piece in pieces if not self._initials.covers(piece)]
+        return pieces + [replace(p, factor=_COARSER * self.factor) for p in initials], marks
 
-    def _watch_for_large(self, patch: Patch, pieces: list[Piece]) -> None:
+    def _watch_for_large(self, patch: Patch, large: Array, pieces: list[Piece]) -> None:
         rows = [p.y + side * p.body / 2 for p in pieces if p.body > _LARGE * self.factor for side in (-1, 1)]
-        large = patch.cells[Plane.LARGE] > 0.5
         if np.count_nonzero(large) >= _LARGE_CELLS:
             cells = np.flatnonzero(large.any(axis=1))
             rows += (patch.top + int(cell) * CELL * self.factor for cell in (cells[0], cells[-1] + 1))

@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Grey, Ink, shrink
 from ..events import Word
 from ..model import Reading, Span
-from ..track import Track
+from ..track import Track, measure
 from .reversed import all_dark
-from .strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
+from .strip import BODY, CENTRE, HEIGHT, STRIDE, to_ink
 
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the map missed

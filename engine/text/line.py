@@ -7,10 +7,9 @@ import numpy as np
 
 from ..arrays import Grey
 from ..events import Word, within
-from ..track import Track, fit_path
+from ..track import Track, fit_path, measure
 from .cut import Observer, cut, cut_as_is
 from .detect import ScriptDetector
-from .strip import measure
 
 _LEAST_CONTRAST = 28  # grey levels; less is blank paper
 # A word alone measures badly: whether it has subscripts changes its height. So a few sizes are tried,

@@ -1,9 +1,6 @@
-"""Line normalisation, shared by reading and training: where a line's body lies, and its ink."""
+"""Line normalisation, shared by reading and training: the size of a strip, and its ink."""
 
-from bisect import bisect_left
-from collections.abc import Iterable
 from functools import cache
-from itertools import accumulate
 from typing import Any
 
 import cv2
@@ -19,9 +16,6 @@ BODY = 16.0
 STRIDE = 4
 """Strip columns for each glyph vector."""
 
-# Between these shares of a line's ink lie about 0.78 bodies, whatever hangs above and below.
-_SHARES = (0.12, 0.82)
-_SPAN = 12.5 / BODY
 # Wider than any stroke, so that closing leaves paper, tints and shadows only.
 _PAPER_SIZE = 13
 # Marks fainter than this are not stretched to full ink, or blank paper would turn into noise.
@@ -30,20 +24,6 @@ _BLACK_LEVEL: Any = 12  # grey levels added to the paper, so that the noise of b
 # Full ink is that of the darkest eighth of the columns, or of the darkest 40 in a line that is mostly blank.
 _DARKEST_PART, _DARKEST_COLUMNS = 8, 40
 _MOST_INK = 1.5  # of full ink; a blot beside pale print must not swamp the extractor
-
-
-def measure(profile: Iterable[float]) -> tuple[float, float]:
-    """The middle and the body height, in rows, of the one line whose ink by row is `profile`."""
-    total = list(accumulate(map(float, profile), initial=0.0))
-    if total[-1] <= 0:
-        return (len(total) - 1) / 2, max((len(total) - 1) / 2, 1.0)
-
-    def row(share: float) -> float:
-        after = bisect_left(total, share * total[-1])
-        return after - (total[after] - share * total[-1]) / (total[after] - total[after - 1])
-
-    top, bottom = map(row, _SHARES)
-    return (top + bottom) / 2, max((bottom - top) / _SPAN, 1.0)
 
 
 @cache

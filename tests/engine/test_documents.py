@@ -136,3 +136,14 @@ def test_drawn_layouts_are_read_in_order(kind):
     found = events(proof.draw(kind))
     assert cer(proof.truth, plain_text(reading_order(found))) < 3
     assert any(isinstance(event, Line) and event.table for event in found) == (kind == "table")
+
+
+@pytest.mark.parametrize("size", [0.8, 1, 1.3])
+def test_a_drop_capital_belongs_to_its_word(size):
+    image = Image.new("L", (1300, 420), 255)
+    draw, rows = ImageDraw.Draw(image), truth().splitlines()[3:8]
+    small, large = (ImageFont.truetype(font("NotoSansKannada-Regular.ttf"), px) for px in (40, 150))
+    draw.text((60, 168), rows[0][0], 0, large, anchor="ls")
+    for number, row in enumerate([rows[0][1:], *rows[1:]]):
+        draw.text((60 + 122 * (number < 2), 100 + 68 * number), row, 0, small, anchor="ls")
+    assert lines(zoom(np.asarray(image), size))[0].split()[0] == rows[0].split()[0]

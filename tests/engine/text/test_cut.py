@@ -4,8 +4,8 @@ import pytest
 
 from lipiscan.engine.model import Span
 from lipiscan.engine.text.cut import cut
-from lipiscan.engine.text.strip import BODY, CENTRE, HEIGHT, STRIDE, measure, to_ink
-from lipiscan.engine.track import Track
+from lipiscan.engine.text.strip import BODY, CENTRE, HEIGHT, STRIDE, to_ink
+from lipiscan.engine.track import Track, measure
 
 RINGS = (120, 160, 200, 300, 340, 380, 420)
 

@@ -16,7 +16,7 @@ from ....device.files.images import open_pages
 from ....engine import InputError
 from ....engine.arrays import Array, Grey
 from ....engine.scripts import SCRIPTS, Script
-from ....engine.text.strip import measure
+from ....engine.track import measure
 from ..render import figures
 from ..render.corpus import Corpus
 from ..render.draw import draw_text

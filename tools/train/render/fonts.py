@@ -17,7 +17,8 @@ from fontTools.ttLib import TTFont
 from ....engine.arrays import Array
 from ....engine.errors import InputError
 from ....engine.scripts import Script
-from ....engine.text.strip import BODY, measure
+from ....engine.text.strip import BODY
+from ....engine.track import measure
 
 DRAWN_BODY = 2 * BODY
 """Lines are drawn at twice the strip's size, so that wear can act on parts of a stroke."""

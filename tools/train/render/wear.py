@@ -6,7 +6,8 @@ import cv2
 import numpy as np
 
 from ....engine.arrays import Array, Grey
-from ....engine.text.strip import CENTRE, HEIGHT, measure
+from ....engine.text.strip import CENTRE, HEIGHT
+from ....engine.track import measure
 from .fonts import DRAWN_BODY
 from .typeset import MIDDLE, ROWS, stamp
 
