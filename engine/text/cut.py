@@ -27,6 +27,7 @@ _RESIZE = (0.6, 1.6)  # times the body: a measurement beyond these has taken in 
 _LEAST_BODY = 4.0  # source pixels; nothing smaller can be read
 # The error of a measured body, as a log ratio: that of a long line, what a letter or two add, and how fast that falls.
 _LONG_ERROR, _SHORT_ERROR, _ERROR_FALL = 0.05, 0.45, 0.75
+_OWN_SHARE = 0.5  # of a larger difference, in logs: the ink and the map measure a line about equally well
 _STRONG = 0.3  # of full ink; paler pixels are show-through, and do not place a line
 _THIN, _NOISE = (
     0.4,
@@ -126,7 +127,7 @@ def _trusted(own: float, usual: float, length: float) -> float:
         return own
     doubt = _LONG_ERROR + _SHORT_ERROR / max(length / 2, 1) ** _ERROR_FALL
     off = abs(log(own / usual))
-    return usual if off < doubt else own
+    return usual if off < doubt else usual * (own / usual) ** _OWN_SHARE
 
 
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from itertools import count
 from math import inf
 
-from .evidence import evidence
+from .evidence import PICTURE_ABOVE, evidence, under_picture
 from .furniture import Furniture
 from .gutters import PROOF, find_gutters, has_room_at_left, head_length, runs_across
 from .paragraphs import follows, starts_paragraph
 from .rows import Channel, Placed, Row, channels, extent, usual_body
-from .stacks import IN_LINE, edges_in_line, is_prose, is_wide, roomy
+from .stacks import IN_LINE, WIDE, edges_in_line, is_prose, is_wide, roomy
 from .tables import Table, cell_gaps, inner_uprights
 
 _MOST_HELD = 12  # rows; more would seldom change the verdict, and a reader is waiting
@@ -92,7 +92,9 @@ class Column:
         if not self._held and self._goes_on(row):
             self.give(row)
             return None
-        if self._held and (not self._in_doubt([*self._held, row]) or runs_across(self._held, row)):
+        if self._held and (
+            not self._in_doubt([*self._held, row]) or runs_across(self._held, row) or self._ends_caption(row)
+        ):
             if split := self._decide(final=True, below=row):
                 split.below = row
                 return split
@@ -147,6 +149,16 @@ class Column:
             return True
         rows = [*past[-2:], row]
         return not any(edges_in_line(rows, c)[1] == len(rows) for c in roomy(rows, channels(rows)))
+
+    def _ends_caption(self, row: Row) -> bool:
+        """Whether `row` crosses the channel between a caption and the text that wraps round its picture."""
+        furniture, held = self._furniture, self._held
+        return furniture.has_pictures and any(
+            any(item.left < channel.x < item.right for item in row.items)
+            and furniture.picture_ends(channel, held[0].y - PICTURE_ABOVE * row.body, row.y, WIDE * row.body)
+            and any(under_picture(each, furniture) for each in held[-2:])
+            for channel in channels(held)
+        )
 
     def _in_doubt(self, rows: list[Row]) -> bool:
         # Once lines have been given with that room beside them, as of centred verse, waiting gains nothing.

@@ -35,14 +35,12 @@ def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> flo
     for row in rows:
         at = sum(item.left < channel.x for item in row.items)
         total += _RULED * any(channel.left < x < channel.right for x in furniture.uprights(row))
+        if furniture.picture_ends(channel, row.y - PICTURE_ABOVE * row.body, row.y, WIDE * row.body):
+            total += _CAPTION * (0 < at < len(row.items) or under_picture(row, furniture))
         if not at:
             starts.append((row.left, None))
         elif at < len(row.items):
-            off = _is_off_baseline(row.items[at - 1], row.items[at])
-            caption = furniture.picture_ends(
-                channel, row.y - PICTURE_ABOVE * row.body, row.y, WIDE * row.body
-            )
-            total += _OFF_BASELINE * off + _CAPTION * caption
+            total += _OFF_BASELINE * (off := _is_off_baseline(row.items[at - 1], row.items[at]))
             starts.append((row.items[at].left, _oddness(row, at - 1) or (0.0 if off else _ORDINARY)))
     in_line = max(([abs(x - edge) < _EXACT * body for x, _ in starts] for edge, _ in starts), key=sum)
     # A narrow justified column has huge gaps down its middle too, but what follows them starts anywhere.
@@ -55,6 +53,12 @@ def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> flo
         else:
             total += gap if gaps_count else _ORDINARY * bool(gap)
     return total - _STARTS_IN_LINE  # the first start is in line with itself
+
+
+def under_picture(row: Row, furniture: Furniture) -> bool:
+    """Whether some word of `row` lies just under a picture."""
+    top, bottom = row.y - PICTURE_ABOVE * row.body, row.y - row.body
+    return any(furniture.pictured(item.left, top, item.right, bottom) for item in row.items)
 
 
 def _oddness(row: Row, index: int) -> float:

@@ -16,6 +16,10 @@ class Furniture:
             kind: [] for kind in (Plane.LEVEL_RULE, Plane.UPRIGHT_RULE, Plane.PICTURE)
         }
 
+    @property
+    def has_pictures(self) -> bool:
+        return bool(self._marks[Plane.PICTURE])
+
     def add(self, mark: Mark) -> None:
         self._marks[mark.kind].append(mark)
 

@@ -102,6 +102,14 @@ def test_text_wraps_round_a_picture_and_its_caption_comes_after():
     assert order(beside(column("a", 16, 7), side) + "\n" + "\n".join(column("c", 33, 3))) == "abc"
 
 
+def test_a_caption_between_two_lines_of_the_wrapped_text_comes_after_both():
+    caption = [
+        Item(x, x + 130, 100 + 5.3 * PITCH, 0.7 * BODY, Word("b", (0, 0, 1, 1), 1)) for x in (350, 490)
+    ]
+    text = beside(column("a", 16, 7), ["#" * 16] * 5 + [BLANK] * 2) + "\n" + "\n".join(column("c", 33, 3))
+    assert [line.items[0].word.text[0] for line, _ in placed(text, caption)] == [*"aaaaaaabccc"]
+
+
 def test_facing_pages_keep_their_numbers():
     pages = ([*column(letter, 16, 9), BLANK, BLANK, f"{number:^16}"] for letter, number in ("a1", "b2"))
     assert order(beside(*pages, gutter=" " * 8)) == "a1b2"
