@@ -17,7 +17,7 @@ _STEP, _SOURCE_STEP = 2 * ALIGN, 128
 # Map columns for a page whose text has not been seen: about this many, but a large scan gets more, up to the second.
 _FIRST_COLUMNS, _MOST_COLUMNS, _FIRST_FACTOR = 480, 1300, 4
 # Bodies in map pixels: the least that the map reads well, the aim of a new scale, and where time is wasted.
-_SMALL, _AIM, _WASTEFUL = 4.2, 6.0, 7.6
+_SMALL, _AIM, _WASTEFUL = 4.8, 6.0, 7.6
 _SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text and not a speck
 _WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
 _CLEAR = 0.7  # the map's mean chance over a word, as against a scrap

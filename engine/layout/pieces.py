@@ -11,7 +11,6 @@ from .textmap import CELL, CORE_COLUMN, Patch, Plane
 
 # Chances on the map. A piece reaches as far as the first, and must pass the second somewhere.
 _EDGE, _SURE = 0.35, 0.55
-_LEADERS = 0.35  # the chance of a level rule, from which a piece is only some of its dots
 _BIN = 4  # core columns in each profile: about one body, over which a line is straight
 _INSIDE = 1e-6  # columns, so that rounding cannot put a bin's first column into the bin before
 _TALLEST = 96  # map rows; a line as wide as a page and skewed by 6° is less tall
@@ -117,5 +116,5 @@ def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Arr
             factor,
         )
         for left, width, start, count, strength, kept, own in table
-        if kept and own[Plane.LEVEL_RULE] < _LEADERS
+        if kept
     ]
