@@ -44,7 +44,7 @@ class Corpus:
             else f"{script.reph_unit}[{ours}][{script.signs[1:]}{marks}]|[{script.signs[1:]}][{marks}]"
         )
         known = sorted({word for words in self.texts for word in words})
-        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]", crowded))
+        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]", crowded))
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
 
     def _words(self, file: Path) -> list[str]:

@@ -61,6 +61,8 @@ def _filled(pattern: str, digits: str, rng: random.Random) -> str:
 def number(own_digits: str, rng: random.Random) -> str:
     """A number in `own_digits` or in Latin ones, perhaps with its signs."""
     kind = rng.random()
+    if kind > 0.9 and own_digits[0] == "०":  # Nepali dates are parted by dandas
+        return _filled(rng.choice(("9999।99।99", "9999।9।9", "9999।9।99", "999।99")), own_digits, rng)
     if kind < 0.22:
         return _filled(rng.choice(_SIGNED), string.digits, rng)
     return _filled(

@@ -5,10 +5,15 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+import cv2
+import numpy as np
+
+from ....engine.arrays import Array
 from ....engine.scripts import Script
 from . import sorts
-from .fonts import Font, Glyph
+from .fonts import DRAWN_BODY, Font, Glyph
 
+_NORTHERN = {"अ": "प्र", "आ": "प्रा", "ओ": "प्रो", "औ": "प्रौ"}
 _CONJUNCTS = ("श्ल", "क्ष", "त्र")
 # Shares of all lines: those set in a font that has such forms, and those that borrow them for another font.
 _OWN, _BORROWED = 0.08, 0.16
@@ -49,3 +54,23 @@ def swapped(glyph: Glyph, font: Font, borrowed: dict[str, Glyph]) -> Glyph:
         return glyph
     size = len(glyph.bitmap) / len(form.bitmap)
     return replace(sorts.scaled(form, size, size), top=glyph.top, cluster=glyph.cluster)
+
+
+def northern(run: str) -> tuple[str, set[int]]:
+    """`run` with प्र standing in for अ and the vowels made from it, and the places where it does."""
+    text, places = "", set()
+    for letter in run:
+        if letter in _NORTHERN:
+            places.add(len(text))
+        text += _NORTHERN.get(letter, letter)
+    return text, places
+
+
+def prongs(rng: random.Random) -> Array:
+    """The strokes that fan out to the left from the first stem of the northern अ, from its headline down."""
+    bitmap = np.zeros((round(DRAWN_BODY), round(DRAWN_BODY / 2)), np.uint8)
+    root, weight = np.array((rng.uniform(0.36, 0.46), rng.uniform(0.3, 0.45))), rng.randint(2, 4)
+    for y in (rng.uniform(0.12, 0.24), rng.uniform(0.42, 0.6), *[0.05] * (rng.random() < 0.6)):
+        ends = np.array((root, (rng.uniform(0.03, 0.1), y))) * DRAWN_BODY
+        cv2.polylines(bitmap, [ends.astype(np.int32)], False, 255, weight, cv2.LINE_AA)
+    return bitmap

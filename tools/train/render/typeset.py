@@ -16,7 +16,7 @@ from ....engine.scripts.spell import UnspellableError, spell
 from ....engine.text.strip import CENTRE, HEIGHT
 from . import sorts
 from .fonts import DRAWN_BODY, Font, Glyph
-from .oldforms import OldForms, swapped
+from .oldforms import OldForms, northern, prongs, swapped
 
 ROWS = 2 * HEIGHT + 32
 MIDDLE = 2 * CENTRE + 16
@@ -45,6 +45,7 @@ class _Style:
     plain_one: bool  # the digit 1 is a bare stroke, as in worn type and some sans faces
     curly: bool
     hooks: bool  # subscript ra is drawn before its base
+    pronged: bool  # अ is the old northern one, which is like प्र with prongs on its left
     looped: int  # 0, or the seed of this line's pen-drawn न, म and ग
     accents: bool  # Vedic ones, which have no unit
     sets: list[str]  # the font's stylistic sets that are on
@@ -139,6 +140,7 @@ class Typesetter:
             plain_one=rng.random() < 0.12,
             curly=rng.random() < 0.8,
             hooks=self.script.ra_before and rng.random() < 0.45,
+            pronged=not self.script.subscripts and rng.random() < 0.15,
             looped=rng.randint(1, 1 << 20) * (not self.script.subscripts and rng.random() < 0.14),
             accents=rng.random() < (0.01 if self.script.subscripts else 0.025),
         )
@@ -170,6 +172,7 @@ class Typesetter:
         run, hooked = self._unhook(run) if style.hooks else (run, set())
         if not script.subscripts:  # more fonts know the eyelash by this spelling
             run = run.replace(script.eyelash_unit, script.ra + script.nukta + script.virama)
+        run, pronged = northern(run) if style.pronged else (run, set())
         for glyph in font.shape(run, style.language, style.features):
             if style.borrowed:
                 glyph = swapped(glyph, font, style.borrowed)
@@ -182,6 +185,9 @@ class Typesetter:
             if glyph.cluster != cluster:
                 self._start_syllable(glyph.cluster in hooked, cluster < 0, style, pen, rng)
                 cluster = glyph.cluster
+                if cluster in pronged:
+                    top = MIDDLE - font.middle + font.shape("प")[0].top
+                    pen.put(prongs(rng), 0, top, rng.uniform(0.17, 0.3) * DRAWN_BODY, 0)
             bitmap, left, top, extra = self._loosen(glyph, style, rng)
             # A subscript may reach under the gap that follows its word.
             reach = 1 if top < font.middle else 0.0 if style.tucked else 0.6

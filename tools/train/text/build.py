@@ -30,6 +30,7 @@ from .real import WORST_LINE, RealWord, cut_words
 
 # The shares of a run at which real pages are aligned with their text. A better model aligns more words.
 _ALIGN, _ALIGN_FROM_NOTHING = (0, 0.12, 0.4), (0.1, 0.4)
+_FAR = 3  # times the usual distance to a centre; worn print stays within twice, and another script does not
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def _write_model(job: TextJob, folder: Path, trainer: Trainer, ngram: Array, car
         classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample
     ]
     distances = np.concatenate([d[p.argmax(axis=1) > 1] for p, d in outputs] + [[0.0, 1.0]])
-    usual, rare = np.percentile(distances, (75, 99))
+    near = round(float(np.percentile(distances, 75)), 2)
     write_card(
         folder,
         kind="text",
@@ -119,6 +120,6 @@ def _write_model(job: TextJob, folder: Path, trainer: Trainer, ngram: Array, car
         lang=job.script.lang,
         description=f"running {job.script.name} text; learned features and an RBF network",
         glyphs=list(job.script.units),
-        distance={"near": round(float(usual), 2), "far": round(float(2 * rare - usual) + 0.01, 2)},
+        distance={"near": near, "far": round(_FAR * near, 2)},
         **card,
     )
