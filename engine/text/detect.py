@@ -13,6 +13,7 @@ from .cut import Strip, cut
 PLAIN = 0.92
 """Only the right model reaches this, the right way up."""
 _SISTER = 0.79  # a sister script's model seldom reaches this
+_WORN = 0.74  # the right model seldom gives less, however worn the print; a blur in any model seldom more
 _DIP = 0.08  # below the page's usual merit, from which a line may be in another script
 _MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
 _FAMILIAR = 0.96  # of its quality, for the merit of a line in the model's own language
@@ -84,7 +85,9 @@ class ScriptDetector:
         if others:
             best = best_of(first, others, self.settled)
             # A worn line may read a little better in a sister script, but not as well as its page's lines do.
-            if best.merit < min(self._usual.get(first.model, 0) - _DIP / 2, first.merit + 2 * _DIP):
+            if best.merit < min(
+                self._usual.get(first.model, 0) - _DIP / 2, max(first.merit + 2 * _DIP, _WORN)
+            ):
                 best = first
         if learn:
             self.learn(best)

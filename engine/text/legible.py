@@ -15,8 +15,8 @@ _ENOUGH = 1.34
 # What more is asked of a reading: until the page has shown a known script, next to unread print, and in a picture.
 _UNPROVEN, _AMONG_UNREAD, _IN_PICTURE = 0.18, 0.26, 0.34
 _SHORT = 0.06  # the same, of a few letters
-_IN_ROW = 0.3  # and what less, of a lone sign in a row of words, where a speck seldom falls
-_ONLY_STOPS, _STOPS = 0.3, ".,:;'\"-_()[]•।"  # the same, for what any speck or stroke looks like
+_IN_ROW = 0.42  # and what less, of a lone sign in a row of words, where a speck seldom falls
+_ONLY_STOPS, _STOPS = 0.4, ".,:;'\"-_()[]•।"  # the same, for what any speck or stroke looks like
 _CLEAR = (
     0.9  # quality; no other script's shapes reach it, so an alphabet or a code needs no help from language
 )

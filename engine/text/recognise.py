@@ -1,9 +1,8 @@
 """Text models: a window slides along the strip, and an RBF network classifies each position."""
 
 import re
-import string
 from collections.abc import Sequence
-from itertools import groupby, pairwise
+from itertools import pairwise
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -21,14 +20,13 @@ from .ngram import Ngram, tokens
 from .spacing import gap_at, inked_columns, word_gaps
 from .strip import STRIDE
 from .tidy import tidied
+from .twins import Twins
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
 _CHUNK, _OVERLAP = 1024, 48  # strip columns: a long strip goes through in overlapping pieces, to bound memory
 # Nats a unit: the n-gram's mean cost for its own language, and for a shape that is no script.
 _FLUENT, _FOREIGN = 2.4, 4.9
-_UNLIKELY = 1e-4  # no digit counts as less likely than this, or one blot would decide a whole number
-_CHANGED = 0.5  # the sureness that remains to a digit that its number has overruled
 # The n-gram has no opinion of Latin letters, so another script may pass for them. Its words then change case, or
 # change between letters, digits and signs, at this share of their characters.
 _JUMBLE = re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])")
@@ -52,9 +50,7 @@ class TextModel(Model):
         self._rbf = open_network(folder / "rbf.onnx")
         self._space = self.units.index(" ")
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
-        self._digit_sets = [
-            {self.units.index(d) for d in digits} for digits in (string.digits, self.script.digits)
-        ]
+        self._twins = Twins(self.units, self.script)
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
         table = Ngram(open_array(folder / "ngram.npy"))
@@ -101,10 +97,7 @@ class TextModel(Model):
         decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
-        if not self._digit_sets[0].isdisjoint(decoded.units) and not self._digit_sets[1].isdisjoint(
-            decoded.units
-        ):
-            self._unmix_digits(decoded, probabilities)
+        self._twins.settle(decoded, probabilities, self._judge if self._decoder is self._judge else None)
         far, span, away = self._far, self._far - self._near, distances.tolist()
         nearness = [
             1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
@@ -117,24 +110,6 @@ class TextModel(Model):
         # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
         quality = sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
         return Reading(self._spans(decoded, nearness, inked), tuple(decoded.units), quality)
-
-    def _unmix_digits(self, decoded: Decoded, probabilities: Array) -> None:
-        """Write each number in the one set of digits that fits all of its shapes best."""
-        digits, sets = set.union(*self._digit_sets), [sorted(each) for each in self._digit_sets]
-        places = range(len(decoded.units))
-        for is_number, run in groupby(
-            places, lambda i: decoded.units[i] in digits or self.units[decoded.units[i]] in ".,:"
-        ):
-            own = [i for i in run if decoded.units[i] in digits]
-            if is_number and not any(
-                each.issuperset(decoded.units[i] for i in own) for each in self._digit_sets
-            ):
-                rows = probabilities[[decoded.positions[i] for i in own]]
-                best = max(sets, key=lambda each: float(np.log(rows[:, each].max(axis=1) + _UNLIKELY).sum()))
-                for i, row in zip(own, rows, strict=True):
-                    if decoded.units[i] not in best:
-                        decoded.units[i] = best[int(row[best].argmax())]
-                        decoded.sureness[i] *= _CHANGED
 
     def _restricted(self, probabilities: Array, allowed: Array) -> Array:
         """The blank and the space keep their shares. A glyph's share goes to the likeliest allowed ones."""

@@ -12,9 +12,14 @@ _NEEDS_IT = re.compile(r"[\da-zA-Z]")
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+")
 _LATIN_WORD = re.compile(r"[A-Za-z01।]{3,}")
-_ADDRESS = re.compile(r"(?i)https?\b|www[.,]|\w@|^@")
+_ADDRESS = re.compile(r"(?i)\bht{1,3}ps?\b|www[.,]|\w@|^@")
 _ADDRESS_PART = re.compile(r"[!-~]+")
 _HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
+# Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
+_SCHEME, _HOST = (
+    re.compile(r"(?i)\bht{1,3}p(s?):/{0,3}"),
+    re.compile(r"(?i)(?:^|//|@|\bw{3}\.)[a-z\d.-]+\.[a-z]{2,}"),
+)
 _TO_DIGIT = str.maketrans("Il।Oo", "11100")
 # Each letter that differs from another only in size or not at all, as it is in a word of small or capital letters.
 _TO_SMALL, _TO_CAPITAL = (
@@ -92,7 +97,17 @@ def _settled(span: Span, dandas: bool) -> str:
         return found[0]
 
     text = _NUMBER.sub(number, span.text)
-    return _HOST_COMMA.sub(".", text) if _ADDRESS.search(text) else _LATIN_WORD.sub(word, text)
+    return _address(text) if _ADDRESS.search(text) else _LATIN_WORD.sub(word, text)
+
+
+def _address(text: str) -> str:
+    def host(found: re.Match[str]) -> str:
+        capitals = [c for c in found[0] if c.isupper()]
+        same_shape = all(c.translate(_TO_SMALL) != c for c in capitals)
+        return found[0].lower() if same_shape and not found[0].isupper() else found[0]
+
+    text = _SCHEME.sub(lambda found: found[0] if text.isupper() else f"http{found[1].lower()}://", text)
+    return _HOST.sub(host, _HOST_COMMA.sub(".", text))
 
 
 class Zeros:

@@ -24,6 +24,7 @@ def tidy(text, confidence=0.8, dandas=False):
         ("2077/ 078", "2077/078"),
         ("https: //a. org/x Then", "https://a.org/x Then"),
         ("www.a,org", "www.a.org"),
+        ("htps:/Www.newS.org/Page", "https://www.news.org/Page"),
         ("me @example. in", "me@example.in"),
         ("LlBRARY wiIl rOom Apri1", "LIBRARY will room April"),
     ],
@@ -67,3 +68,15 @@ def test_a_lone_zero_follows_the_numbers_of_its_page():
         "7",
         "0.0",
     ]
+
+
+@pytest.mark.parametrize(("word", "mark"), [("पुन", "ः"), ("नाम", ":")])
+def test_the_language_tells_a_colon_from_a_visarga(word, mark):
+    ne = model("ne")
+    for seen in ":ः":
+        probabilities = np.zeros((2 * len(word) + 3, len(ne.units)), np.float32)
+        probabilities[::2, 0] = 1
+        probabilities[1::2][range(len(word) + 1), [ne.units.index(unit) for unit in word + seen]] = 1
+        probabilities[-2, [ne.units.index(twin) for twin in ":ः"]] = (0.9, 0.1) if seen == ":" else (0.1, 0.9)
+        (span,) = ne.interpret(bytes([1] * 36), probabilities, np.zeros(9)).spans
+        assert span.text == word + mark

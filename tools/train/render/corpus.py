@@ -33,6 +33,9 @@ class Corpus:
         self.texts = [words for f in text_files(texts) if (words := self._words(f))]
         if not self.texts:
             raise InputError(f"{', '.join(map(str, texts))}: no {script.name} text")
+        # Typists put a colon for the visarga, in words that are spelt rightly elsewhere.
+        mistyped = {w.replace("ः", ":"): w for words in self.texts for w in words if "ः" in w}
+        self.texts = [[mistyped.get(word, word) for word in words] for words in self.texts]
         # The root keeps one large, narrow text from drowning the others.
         self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
         self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
