@@ -1,5 +1,6 @@
 """A text model that has been taught a typeface: a k-NN on the glyph vectors is consulted beside the RBF."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,28 +11,37 @@ from ..model import open_array, open_network
 from .recognise import TextModel
 
 SURE = 0.9995
-"""Where the RBF is this sure that a position is between glyphs, the k-NN is not asked."""
+"""Where the RBF is this sure that a position is between glyphs, nothing taught is used."""
 ADAPTATION_FILE = "nudge.npy"
 """float32, (65, classes): a linear term for each class's log score, with its constant as the last row."""
+_DOUBT = 0.98  # where the adapted RBF is surer than this, the k-NN could not overrule it, and is not asked
 _FULL_WEIGHT = 1 / 3  # of the k-NN; at a lower weight, the adaptation is trusted less too
 _BATCH = 128  # positions; bounds the table of distances
 
 
 def mix(
-    probabilities: Array, vectors: Array, adaptation: Array, votes: Array, known: Array, weight: float
+    probabilities: Array,
+    vectors: Array,
+    adaptation: Array,
+    vote: Callable[[Array], Array],
+    known: Array,
+    weight: float,
 ) -> Array:
-    """The RBF's `probabilities`, blended with the k-NN's `votes` for the classes `known` to it.
+    """The RBF's `probabilities`, blended with the k-NN's votes for the classes `known` to it.
 
     `adaptation` moves each class's centres towards the typeface: to a Gaussian unit's log, that adds a linear term.
     """
     shift = (vectors @ adaptation[:-1] + adaptation[-1]) * min(weight / _FULL_WEIGHT, 1)
-    moved = (probabilities + 1e-9) * np.exp(shift - shift.max(axis=1, keepdims=True))
+    moved: Array = (probabilities + 1e-9) * np.exp(shift - shift.max(axis=1, keepdims=True))
     moved /= moved.sum(axis=1, keepdims=True)
-    shares = votes.clip(0) ** 2 + 1e-9
-    # Only the known classes' probability is shared out again, so a letter that was never taught is not harmed.
-    taught = moved[:, known].sum(axis=1, keepdims=True)
-    moved[:, known] += weight * (taught * shares / shares.sum(axis=1, keepdims=True) - moved[:, known])
-    return np.asarray(moved)
+    doubted = np.flatnonzero(moved.max(axis=1) < _DOUBT)
+    for start in range(0, len(doubted), _BATCH):
+        rows = doubted[start : start + _BATCH]
+        shares, own = vote(vectors[rows])[:, :-1].clip(0) ** 2 + 1e-9, moved[rows[:, None], known]
+        # Only the known classes' probability is shared out again, so a letter that was never taught is not harmed.
+        shares *= own.sum(axis=1, keepdims=True) / shares.sum(axis=1, keepdims=True)
+        moved[rows[:, None], known] = own + weight * (shares - own)
+    return moved
 
 
 class TaughtModel(TextModel):
@@ -48,10 +58,11 @@ class TaughtModel(TextModel):
     def classify(self, vectors: Array) -> tuple[Array, Array]:
         probabilities, distances = super().classify(vectors)
         asked = np.flatnonzero(probabilities[:, 0] < SURE)
-        for start in range(0, len(asked) if self._weight else 0, _BATCH):
-            rows = asked[start : start + _BATCH]
-            votes = self._neighbours.run(None, {"features": vectors[rows]})[0][:, :-1]
-            probabilities[rows] = mix(
-                probabilities[rows], vectors[rows], self._adaptation, votes, self._known, self._weight
+        if self._weight:
+            probabilities[asked] = mix(
+                probabilities[asked], vectors[asked], self._adaptation, self._vote, self._known, self._weight
             )
         return probabilities, distances
+
+    def _vote(self, vectors: Array) -> Array:
+        return np.asarray(self._neighbours.run(None, {"features": vectors})[0])

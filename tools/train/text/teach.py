@@ -138,15 +138,12 @@ def _check(model: TextModel, lessons: list[_Lesson]) -> Array:
         for i in range(fold, tested, _FOLDS):
             lesson = lessons[i]
             asked = lesson.probabilities[:, 0] < SURE
-            votes = (
-                neighbours.transform(lesson.vectors[asked])[:, :-1]
-                if asked.any()
-                else np.zeros((0, len(known)))
-            )
             for column, weight in enumerate((0, *_WEIGHTS)):
                 mixed = lesson.probabilities.copy()
                 if weight:
-                    mixed[asked] = mix(mixed[asked], lesson.vectors[asked], adaptation, votes, known, weight)
+                    mixed[asked] = mix(
+                        mixed[asked], lesson.vectors[asked], adaptation, neighbours.transform, known, weight
+                    )
                 table[i, column] = _errors(model, lesson, mixed)
     return table[:tested]
 
