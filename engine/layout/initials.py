@@ -66,7 +66,7 @@ class Initials:
         count, labels, strokes, _ = cv2.connectedComponentsWithStats(dark)
         under = np.bincount(labels[max(y - top, 0) :, x - left :][:height, :width].ravel(), minlength=count)
         own = (under > _COVERED * strokes[:, cv2.CC_STAT_AREA]) & (np.arange(count) > 0)
-        start, _, wide, high = cv2.boundingRect(ink := own[labels].view(np.uint8))
+        start, _, wide, high = cv2.boundingRect(ink := own.take(labels.astype(np.intp)).view(np.uint8))
         middle, body = measure(ink.sum(axis=1))
         right, row = left + start + wide, top + middle
         beside = any(

@@ -1,6 +1,7 @@
-"""The sweep layout: a pen that moves along one line."""
+"""The sweep layout: a pen that moves along one line. It reads only when it has just passed the end of a word."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,11 +12,18 @@ from .cut import Observer, cut
 from .detect import ScriptDetector
 from .line import locate
 
-_LOOKAHEAD = 1.6  # bodies that a pen must travel past a word before the word is given out
-_MEMORY = 14.0  # bodies behind the pen from which the line's place and size are measured
-_LONGEST_WORD = 60.0  # bodies: text with no space for this long is given out anyway, to bound memory
-_STEP = 0.6  # bodies of columns between readings; more would delay each word
-_CONTEXT = 3  # bodies: the extractor sees this far to each side
+# In bodies.
+_LOOKAHEAD = 1.6  # that a pen must travel past a word before the word is given out
+_MEMORY = 14.0  # behind the pen, from which the line's place and size are first measured
+_LONGEST_WORD = 60.0  # text with no space for this long is given out anyway, to bound memory
+_STEP = 0.6  # between looks for a gap; more would delay each word
+_CONTEXT = 2.0  # before the first word that has not been given out
+_UNREAD = 12.0  # the farthest that a pen goes without a reading, in case a space was too narrow to notice
+_FIRST_GAP = 0.3  # the least that may be a space, until real spaces have been seen
+_SURE_GAP = 0.6  # and what may be one in any line
+_GAP_SHARE = 0.7  # of the narrowest recent space, from which a gap may be the next
+_SPACES_KEPT = 4
+_FOLLOWED = 0.8  # the quality of a reading after which the line need not be looked for again
 _LEAST_STEP, _LEAST_BODY = 4, 6.0  # pixels; a speck must not make the steps tiny
 _BODIES_HIGH = 3  # a pen's window, until a line has been measured
 
@@ -27,9 +35,15 @@ class Sweep:
         self.width, self.rows_read, self._detector, self._observer = height, 0, detector, observer
         self.lang = ""  # of the model that read the latest words
         self._held: Grey = np.zeros((height, 0), np.uint8)
+        self._new: list[Grey] = []
         self._left = 0  # the source column of the first one held
         self._said = 0  # words left of this source column have been given out
         self._body = height / _BODIES_HIGH
+        self._track: Track | None = None  # in the columns held, if the last reading went well
+        self._rows, self._level = slice(0), 0  # the rows of the body, and the grey below which they have ink
+        self._paper = b""  # a byte for each of the latest columns: 1 if it has no ink
+        self._spaces: list[int] = []
+        self._due = _CONTEXT * self._body  # the source column at which to read next, unless a gap comes first
 
     @property
     def step(self) -> int:
@@ -37,32 +51,61 @@ class Sweep:
 
     def advance(self, columns: Grey, last: bool = False) -> list[Word]:
         self.rows_read += len(columns)
-        held = self._held = np.hstack((self._held, columns.T))
-        track = locate(held, light=False) if held.size else None
+        self._new.append(columns.T.copy())
+        if self._level and len(columns):
+            self._look_for_gaps(columns)
+        if self.rows_read < self._due and not last:
+            return []
+        held = self._held = np.hstack((self._held, *self._new))
+        self._new, self._due = [], self.rows_read + _CONTEXT * self._body
+        track = (
+            replace(self._track, right=held.shape[1])
+            if self._track
+            else locate(held, light=False)
+            if held.size
+            else None
+        )
         words: list[Word] = []
         if track and track.right > self._said - self._left:
             words = self._read(track, last)
         elif not track:
             self._said = max(self._said, self.rows_read - self.width)
         self._said = max(self._said, self.rows_read - round(2 * _LONGEST_WORD * self._body))
-        drop = max(
-            min(self._said - round(_CONTEXT * self._body), self.rows_read - round(_MEMORY * self._body))
-            - self._left,
-            0,
-        )
-        self._held, self._left = held[:, drop:], self._left + drop
+        self._forget(min(self._said - _CONTEXT * self._body, self.rows_read - _MEMORY * self._body))
         return words
+
+    def _look_for_gaps(self, columns: Grey) -> None:
+        """`columns` are the latest, each as a row."""
+        body = self._body
+        gap = round(
+            min(_GAP_SHARE * min(self._spaces), _SURE_GAP * body) if self._spaces else _FIRST_GAP * body
+        )
+        self._paper = self._paper[-gap:] + (columns[:, self._rows].min(axis=1) > self._level).tobytes()
+        at, first = -1, self.rows_read - len(self._paper)
+        while (at := self._paper.find(b"\0" + b"\1" * gap, at + 1)) >= 0:
+            if (due := first + at + _LOOKAHEAD * body + 2) > self.rows_read:
+                self._due = min(self._due, due)
+
+    def _forget(self, before: float) -> None:
+        drop = max(round(before) - self._left, 0)
+        self._held, self._left = self._held[:, drop:], self._left + drop
+        if self._track:
+            self._track = replace(self._track, left=self._track.left - drop, offset=self._track.y(drop))
 
     def _read(self, track: Track, last: bool) -> list[Word]:
         held, start = self._held, self._said - self._left
-        if not last and held.shape[1] - track.left < _CONTEXT * track.body:
+        if not last and held.shape[1] - track.left < (_CONTEXT + 1) * track.body:
             return []
-        attempt = self._detector.read([cut(held, 0, track, 0.0, self._detector.model.zoom)])[0]
+        track = replace(track, left=max(track.left, start - (_CONTEXT - 1) * track.body))
+        attempt = self._detector.read(
+            [cut(held, 0, track, self._body * bool(self._spaces), self._detector.model.zoom)]
+        )[0]
         strip, reading, self.lang = attempt.strip, attempt.reading, attempt.model.lang
         self._body = max(strip.track.body, _LEAST_BODY)
         seen = [word for word in strip.words(reading.spans) if (word.box[0] + word.box[2]) / 2 > start]
         overdue = held.shape[1] - start > _LONGEST_WORD * self._body
         ready = [w for w in seen if last or overdue or w.box[2] + _LOOKAHEAD * self._body < held.shape[1]]
+        self._follow(strip.track, reading.quality, seen, len(ready))
         if ready:
             self._said = self._left + ready[-1].box[2]
             if self._observer:
@@ -70,3 +113,19 @@ class Sweep:
         return [
             replace(within(w, held.shape[1], len(held), self._left), rows_read=self.rows_read) for w in ready
         ]
+
+    def _follow(self, track: Track, quality: float, seen: list[Word], ready: int) -> None:
+        """Learn from a reading where to look for the next gap, and when to read again if none comes."""
+        held, body = self._held, self._body
+        spaces = [b.box[0] - a.box[2] for a, b in pairwise(seen)]
+        self._spaces = [*self._spaces, *(s for s in spaces[:ready] if s > _FIRST_GAP * body)][-_SPACES_KEPT:]
+        self._track = track if quality > _FOLLOWED and self._spaces else None
+        middle = min(max(track.y(held.shape[1]), 0), len(held) - 1)
+        self._rows = slice(max(int(middle - body / 3), 0), int(middle + body / 3) + 1)
+        sample = held[self._rows, ::4]
+        self._level = (int(sample.min()) + int(sample.max())) // 2
+        waiting = (w.box[2] for w in seen[ready:] if w.box[2] + _FIRST_GAP * body < held.shape[1])
+        ends = [self._left + end + _LOOKAHEAD * body + 1 for end in waiting]
+        self._due = min([self.rows_read + _UNREAD * body, *ends])
+        self._paper = b""
+        self._look_for_gaps(held[:, -round(_CONTEXT * body) :].T)

@@ -81,7 +81,7 @@ class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]
 
     def transform(self, x: Array) -> Array:
         parts = []
-        for y in self._pictures(x).split(_BATCH):
+        for y in torch.split(self._pictures(x), _BATCH):
             for weights, bias, stride in self.layers_:
                 y = functional.conv2d(y, torch.from_numpy(weights), torch.from_numpy(bias), stride, 1).relu_()
             parts.append(functional.normalize(y.flatten(1) @ torch.from_numpy(self.directions_)).numpy())
