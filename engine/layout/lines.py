@@ -26,6 +26,9 @@ _LEADER_GAP = 0.1  # beyond the core of a word, before its leaders start
 _SCRAP = 4.0  # the length of a stretch that may be only a part of another line
 _BAR = 0.5  # by which the dark ground of light words reaches beyond them
 _CLEAR_PRINT = 0.72  # the map's mean chance over a word, which scraps and textures do not reach
+_DOUBTFUL_RATIO = (
+    1.2  # by which a coarse map, when it is unsure, overrates the size of print too small for it
+)
 _STANDS_OUT = 2.2  # times the line's usual gap
 _SIZE_RATIO = 1.45  # between neighbours in one line; the size of a short word is measured no better
 _MIXED = 0.04  # of a line, from which light words in it, or dark ones, are more than the map's doubt
@@ -221,12 +224,11 @@ def _within(piece: Piece, large: Piece) -> bool:
 
 def _is_texture(large: Piece, others: list[Piece]) -> bool:
     """Whether what a coarse map took for large print is lines of small print."""
+    ratio, share = (_SIZE_RATIO, 0.7) if large.strength > _CLEAR_PRINT else (_DOUBTFUL_RATIO, 0.5)
     small = (
-        p
-        for p in others
-        if p.strength > _CLEAR_PRINT and p.body < large.body / _SIZE_RATIO and _within(p, large)
+        p for p in others if p.strength > _CLEAR_PRINT and p.body < large.body / ratio and _within(p, large)
     )
-    return sum(p.right - p.left for p in small) > (large.right - large.left) * 0.7
+    return sum(p.right - p.left for p in small) > (large.right - large.left) * share
 
 
 def _in_picture(track: Track, pictures: list[Mark]) -> bool:

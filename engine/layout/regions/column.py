@@ -199,6 +199,10 @@ class Column:
                 self.give(row)
             return self._decide(final, below) if final else None
         table = Table.ruled_in(rows, self._furniture) if tables else None
+        if table and (above := table.rows_above()):
+            for row in [rows.pop(0) for _ in range(above)]:
+                self.give(row)
+            return self._decide(final, below)
         if not table:
             found = find_gutters(rows, self.past, self._furniture, final, below)
             found = [gutter for gutter in found if not head_length(rows, gutter, self._furniture)]

@@ -11,13 +11,14 @@ _SLACK = 1.6  # at a line's end, beyond the room that the next word would have n
 _WIDEST_PITCH = 4.2  # from line to line, in a paragraph whose own pitch is not known yet
 _CENTRED = 0.7  # between the middles of centred lines
 _LOOSER = 1.3  # times the pitch of the lines above, from which space has been added
+_SAME_TYPE = 1.15  # times the body; smaller type above is set closer, and says nothing of this pitch
 _OTHER_SIZE = 1.27  # times the body; the measured size of lines in one paragraph differs by less
 
 
 def follows(past: Sequence[Row], row: Row) -> bool:
     """Whether `row` comes at the pitch, and in the size, of the rows above it."""
     last = past[-1]
-    pitches = [b.y - a.y for a, b in pairwise(past) if b.y - a.y > b.body]
+    pitches = [b.y - a.y for a, b in pairwise(past) if b.y - a.y > b.body > row.body / _SAME_TYPE]
     most = min(_LOOSER * min(pitches, default=row.y - last.y), _WIDEST_PITCH * row.body)
     return row.y - last.y <= most and 1 / _OTHER_SIZE < row.body / usual_body(past[-3:]) < _OTHER_SIZE
 

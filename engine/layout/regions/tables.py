@@ -2,7 +2,7 @@
 
 from bisect import bisect
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from math import inf
 
 from .furniture import Furniture
@@ -94,6 +94,14 @@ class Table:
         if len(gaps) == 1 and 2 * edges_in_line(rows, gaps[0])[1] <= len(rows) and not is_tabular(rows):
             return None
         return cls(rows, [c.x for c in gaps], False, furniture)
+
+    def rows_above(self) -> int:
+        """How many of the first rows are text above a ruled table, which crosses its edges."""
+        head = list(takewhile(lambda row: not self._furniture.uprights(row), self.held))
+        inner = [x for x in self._edges if x - self._left > self._last.body]
+        return len(head) * any(
+            item.left < x < item.right for row in head for item in row.items for x in inner
+        )
 
     def take(self, row: Row) -> bool:
         """Add `row` if it belongs to the table."""

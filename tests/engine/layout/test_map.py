@@ -51,11 +51,11 @@ def test_a_piece_that_crosses_a_step_is_given_once_and_whole():
     )
 
 
-def test_a_faint_smear_and_the_dots_of_leaders_are_no_pieces():
+def test_a_faint_smear_is_no_piece_but_a_word_on_a_rule_is():
     core, cells = drawn_map(((10, 10), (50, 10)), ((10, 42), (50, 42)))
     core[:20] *= 0.5
     cells[Plane.LEVEL_RULE, 9:12] = 1
-    assert PieceFinder(0).add(Patch(core, cells, 0, 1)) == []
+    assert [round(piece.y) for piece in PieceFinder(0).add(Patch(core, cells, 0, 1))] == [42]
 
 
 def test_rules_are_found_where_their_chances_centre():

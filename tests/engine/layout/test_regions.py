@@ -152,6 +152,14 @@ def test_a_table_is_read_by_rows_and_a_cell_stays_whole(picture):
     assert cells(picture, tables=False) == []
 
 
+def test_the_end_of_a_paragraph_stays_out_of_the_ruled_table_below_it():
+    text = (
+        "\n".join([*column("p", 30, 3), "", "pppp pppppppppppp   pppp   ppp", "pppppppp pppppppp   ppp"])
+        + RULED
+    )
+    assert [line.items[0].word.text[0] for line, _ in placed(text) if not line.cell] == ["p"] * 5
+
+
 def test_a_long_table_is_given_out_as_it_goes():
     found = placed("".join(f"{n:<5}aaaa aaa     {7 * n}\n" for n in range(10, 90)))
     assert [line.cell[1] for line, _ in found][::3] == list(range(80))

@@ -32,6 +32,9 @@ def shapes(each, seed):
 @pytest.mark.parametrize("name", shipped_recipes())
 def test_every_recipe_learns_and_its_onnx_agrees_with_scikit_learn(name):
     recipe, train, test = load_recipe(name), shapes(20, 0), shapes(6, 1)
+    if "convolutions" in str(recipe.get("reduce")):
+        pytest.importorskip("torch")
+        recipe["reduce"] = ["convolutions batches=12"]
     fitted, vectors = fit(recipe, describe(recipe, train), train.labels), describe(recipe, test)
     exported = open_network(to_onnx(fitted.pipeline, vectors)).run(None, {"features": vectors})[0]
     assert exported == pytest.approx(fitted.pipeline.transform(vectors), abs=0.02, rel=0.01)
