@@ -24,12 +24,12 @@ class Twins:
         self._units = units
         self._sets = [{units.index(d) for d in digits} for digits in (string.digits, script.digits)]
         # Kannada and Telugu print the visarga as two rings, which are no colon.
-        self._colons = () if script.round_marks else (units.index(":"), units.index(script.visarga))
+        self._colons = [] if script.round_marks else [units.index(":"), units.index(script.visarga)]
 
     def settle(self, decoded: Decoded, probabilities: Array, language: Decoder | None) -> None:
         if not any(each.isdisjoint(decoded.units) for each in self._sets):
             self._unmix_digits(decoded, probabilities)
-        if language and any(colon in decoded.units for colon in self._colons):
+        if language and self._colons and self._colons[0] in decoded.units:
             self._choose_colons(decoded, probabilities, language)
 
     def _unmix_digits(self, decoded: Decoded, probabilities: Array) -> None:
@@ -48,12 +48,13 @@ class Twins:
                         decoded.sureness[i] *= _CHANGED
 
     def _choose_colons(self, decoded: Decoded, probabilities: Array, language: Decoder) -> None:
-        units = decoded.units
-        for i in (i for i in range(1, len(units)) if units[i] in self._colons):
-            row, scores = probabilities[decoded.positions[i]], {}
+        """Typists often put a colon for a visarga, so the language is believed only when it asks for the visarga."""
+        units, (colon, visarga) = decoded.units, self._colons
+        for i in (i for i in range(1, len(units)) if units[i] == colon):
+            row, scores = probabilities[decoded.positions[i]], []
             for twin in self._colons:
                 tried = [*units[max(i - _BEFORE, 0) : i], twin, *units[i + 1 : i + 2]]
-                scores[twin] = log(row[twin] + _EITHER) - language.cost(tried) * len(tried)
-            if (best := max(scores, key=scores.__getitem__)) != units[i]:
-                units[i] = best
+                scores.append(log(row[twin] + _EITHER) - language.cost(tried) * len(tried))
+            if row[visarga] > row[colon] or scores[1] > scores[0]:
+                units[i] = visarga
                 decoded.sureness[i] *= _CHANGED

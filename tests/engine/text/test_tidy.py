@@ -70,13 +70,12 @@ def test_a_lone_zero_follows_the_numbers_of_its_page():
     ]
 
 
-@pytest.mark.parametrize(("word", "mark"), [("पुन", "ः"), ("नाम", ":")])
-def test_the_language_tells_a_colon_from_a_visarga(word, mark):
+@pytest.mark.parametrize(("word", "colon", "mark"), [("पुन", 0.8, "ः"), ("नाम", 0.8, ":"), ("अत", 0.4, "ः")])
+def test_the_language_tells_a_colon_from_a_visarga(word, colon, mark):
     ne = model("ne")
-    for seen in ":ः":
-        probabilities = np.zeros((2 * len(word) + 3, len(ne.units)), np.float32)
-        probabilities[::2, 0] = 1
-        probabilities[1::2][range(len(word) + 1), [ne.units.index(unit) for unit in word + seen]] = 1
-        probabilities[-2, [ne.units.index(twin) for twin in ":ः"]] = (0.9, 0.1) if seen == ":" else (0.1, 0.9)
-        (span,) = ne.interpret(bytes([1] * 36), probabilities, np.zeros(9)).spans
-        assert span.text == word + mark
+    probabilities = np.zeros((2 * len(word) + 3, len(ne.units)), np.float32)
+    probabilities[::2, 0] = 1
+    probabilities[1::2][range(len(word)), [ne.units.index(unit) for unit in word]] = 1
+    probabilities[-2, [ne.units.index(twin) for twin in ":ः"]] = colon, 1 - colon
+    (span,) = ne.interpret(bytes([1] * 36), probabilities, np.zeros(9)).spans
+    assert span.text == word + mark
