@@ -42,6 +42,11 @@ def crop(ink: Ink) -> Ink:
     return ink[y : y + height, x : x + width] if width else ink
 
 
+def frame(ink: Ink, size: int = 2) -> Ink:
+    """Paper all round, so that a network sees the edges of the outer strokes."""
+    return np.pad(ink, size)
+
+
 def stretch(ink: Ink, size: int = 32) -> Ink:
     """Linear scaling to a square, whatever the letter's proportions."""
     return cv2.resize(

@@ -24,7 +24,7 @@ def by_name(*steps: Step) -> dict[str, Step]:
 
 
 PREPARATIONS = by_name(
-    *(prepare.median, prepare.contrast, prepare.otsu, prepare.threshold, prepare.crop),
+    *(prepare.median, prepare.contrast, prepare.otsu, prepare.threshold, prepare.crop, prepare.frame),
     *(prepare.stretch, prepare.equalise, prepare.centre, prepare.upright, prepare.thin),
 )
 FEATURES = by_name(

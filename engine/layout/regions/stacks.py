@@ -21,6 +21,7 @@ VERSE_ENDS = "।॥|"
 _STANDS_OUT = 1.6  # times the usual space
 # Shares of its column, for the median line of running text: if it is justified, and at least.
 _FULL, _RAGGED = 0.8, 0.55
+_LETTER = 1.5  # bodies; if most words are narrower, they are the letters of a chart or a form
 _MARKER_ENDS = ".)•-*"
 _VERSE_LETTERS = 3  # in a verse's number: a misread digit or two
 
@@ -68,6 +69,7 @@ def is_prose(rows: Sequence[Row], fewest: int) -> bool:
         right - left > COLUMN * body
         and (filled > _FULL or (filled > _RAGGED and wrapped >= _FULL * (len(rows) - 1)))
         and 3 * sum(len(row.items) > 1 for row in rows) >= len(rows)
+        and median(item.right - item.left for row in rows for item in row.items) > _LETTER * body
         and not is_tabular(rows)
     )
 

@@ -166,6 +166,11 @@ def test_a_long_table_is_given_out_as_it_goes():
     assert max(wait or 0 for _, wait in found) <= 12
 
 
+def test_a_chart_of_letters_is_read_across():
+    found = placed("a  b  c  d  e  f    g  h  i  j  k  l\n" * 8, tables=False)
+    assert [len(line.items) for line, _ in found] == [12] * 8
+
+
 def test_a_list_is_no_table():
     assert cells("".join(f"{n}.  {line}\n" for n, line in enumerate(column("a", 30, 6)))) == []
 
