@@ -23,6 +23,7 @@ from .tidy import tidied
 from .twins import Twins
 
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
+_APART = bytes(13)  # strip columns of paper, beyond which any ink is a speck and no part of the word
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
 _CHUNK, _OVERLAP = 1024, 48  # strip columns: a long strip goes through in overlapping pieces, to bound memory
 # Nats a unit: the n-gram's mean cost for its own language, and for a shape that is no script.
@@ -129,8 +130,13 @@ class TextModel(Model):
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
             if text := word_text([self.units[units[i]] for i in own], self.script):
-                start = max(min(spaces[number][1], at[own[0]] * STRIDE), at[own[0]] * STRIDE - _REACH)
-                end = min(max(spaces[number + 1][1], start + 1), at[own[-1]] * STRIDE + _REACH)
+                first, last = at[own[0]] * STRIDE, at[own[-1]] * STRIDE
+                start = max(min(spaces[number][1], first), first - _REACH, inked.rfind(_APART, 0, first))
+                end = min(
+                    max(spaces[number + 1][1], start + 1),
+                    last + _REACH,
+                    (inked + _APART).find(_APART, last) + len(_APART),
+                )
                 sure = max(prod(decoded.sureness[max(before, 0) : after + 1]), 0.0)
                 near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min([nearness[i] for i in own])
                 spans.append(Span(text, start, end, sure * near))

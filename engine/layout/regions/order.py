@@ -15,6 +15,8 @@ _WHITE_BAND = 4.6  # from one row to the next across all columns, which ends the
 _WIDE_BAND = 9.0  # the same, which ends it even if they go on below
 _FACING = 4.0  # a wider gutter between long columns lies between two pages
 _OPEN = 1.0  # the least gap that stands out from word spaces
+_PLAIN_GUTTER = 1.6  # few spaces in a line across the columns are as wide as this, and lie just at the gutter
+_WANDER = 1.2  # by which its edges may then have moved
 _HEAD_GAP = 2.9  # from a running head down to the first line
 _FURNITURE_KEPT = 12  # above the highest row in doubt
 _LONG_COLUMN = 6  # rows
@@ -141,8 +143,12 @@ class Regions:
                 continue
             # A line across the columns may happen to have a space at the gutter, but only an ordinary one.
             stands_out = right - left > max(_ORDINARY * space, _OPEN * body)
+            # A hand scanner's rows wander, and take a wide gutter along.
+            wandered = max(abs(left - low), abs(right - high)) < _WANDER * body
             indented = not afresh and abs(left - low) < near and right - left > _OPEN * body
-            if abs(right - high) < near and (stands_out or not afresh):
+            if wandered and right - left > _PLAIN_GUTTER * body:
+                low, high = low + _DRIFT * (left - low), high + _DRIFT * (right - high)
+            elif abs(right - high) < near and (stands_out or not afresh):
                 high += _DRIFT * (right - high)
             elif not (indented or stands_out):
                 continue

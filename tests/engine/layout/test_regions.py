@@ -167,8 +167,8 @@ def test_a_long_table_is_given_out_as_it_goes():
 
 
 def test_a_chart_of_letters_is_read_across():
-    found = placed("a  b  c  d  e  f    g  h  i  j  k  l\n" * 8, tables=False)
-    assert [len(line.items) for line, _ in found] == [12] * 8
+    found = placed("a b c d e f g h i    j k l m n o p q r\n" * 8, tables=False)
+    assert [len(line.items) for line, _ in found] == [18] * 8
 
 
 def test_a_list_is_no_table():
