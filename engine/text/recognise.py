@@ -17,7 +17,7 @@ from ..scripts.compose import dependent_units, word_text
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
 from .ngram import Ngram, tokens
-from .spacing import gap_at, inked_columns, word_gaps
+from .spacing import gap_at, inked_columns, weigh_spaces, word_gaps
 from .strip import STRIDE
 from .tidy import tidied
 from .twins import Twins
@@ -92,9 +92,10 @@ class TextModel(Model):
         return [self.interpret(own, *each) for own, each in zip(inked, classified, strict=True)]
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
-        """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
+        """The words of a strip, from its `inked_columns` and what `classify` gave for it, which this may change."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
+        weigh_spaces(probabilities, inked, self._space)
         decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
@@ -124,7 +125,7 @@ class TextModel(Model):
 
     def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions
-        gaps = word_gaps(units, at, inked, self._space, self._dependent)
+        gaps = word_gaps(units, self._space, self._dependent)
         spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), (0, len(inked))]
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):

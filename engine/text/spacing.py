@@ -2,17 +2,16 @@
 
 from collections.abc import Container, Sequence
 
-from ..arrays import Ink
+from ..arrays import Array, Ink
 from .strip import STRIDE
 
 _BODY_ROWS = slice(11, 24, 2)  # strip rows that cross every letter, but no subscript or top mark
 _INKED = 0.45  # of full ink; show-through stays below this
-_WIDE_SPACE = (
-    16  # strip columns, or one body: only so loose a line has gaps within words that pass for spaces
-)
-_NARROW = 0.45  # of the line's usual space; the spaces of a justified line differ by less
-_SURE_SPACE = 13  # strip columns; a wider gap is never within a word, and may be a gutter
-_FEWEST_GAPS = 3  # with fewer, a line has no usual space
+_CONCEIVABLE, _SURE = 0.01, 0.9  # chances of a space
+# A gap as wide as the line's usual space has its odds raised by the first. They go with its width to the power of the
+# second, up to the third, as fitted to real pages.
+_USUAL_ODDS, _POWER, _WIDEST = 4.0, 4, 1.3
+_SLACK = 2  # strip columns, by which the width of any gap is uncertain
 
 
 def inked_columns(ink: Ink) -> bytes:
@@ -20,22 +19,26 @@ def inked_columns(ink: Ink) -> bytes:
     return bytes((ink[_BODY_ROWS].max(axis=0) > _INKED).tobytes())
 
 
-def word_gaps(
-    units: Sequence[int], positions: Sequence[int], inked: bytes, space: int, dependent: Container[int]
-) -> list[int]:
+def weigh_spaces(probabilities: Array, inked: bytes, space: int) -> None:
+    """Make each doubtful space likelier or less likely, in place, by its width against the line's sure ones.
+
+    The classifier sees only a few letters, and so cannot know how widely this line is set.
+    """
+    places = (probabilities[:, space] > _CONCEIVABLE).nonzero()[0]
+    seen = list(zip(places.tolist(), probabilities[places, space].tolist(), strict=True))
+    doubts = [(at, p) for at, p in seen if p < 1 - _CONCEIVABLE]
+    sure = sorted([gap_at(inked, at)[0] for at, p in seen if p > _SURE]) if doubts else []
+    for at, p in doubts if len(sure) > 1 else ():
+        ratio = (gap_at(inked, at)[0] + _SLACK) / (sure[len(sure) // 2] + _SLACK)
+        odds = _USUAL_ODDS * min(ratio, _WIDEST) ** _POWER
+        probabilities[at] /= 1 - p + p * odds
+        probabilities[at, space] *= odds
+
+
+def word_gaps(units: Sequence[int], space: int, dependent: Container[int]) -> list[int]:
     """The indices in `units` of the spaces between words. `dependent` holds the units that need a letter."""
     # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
-    gaps = [i for i, unit in enumerate(units[:-1]) if unit == space and units[i + 1] not in dependent]
-    if len(gaps) < _FEWEST_GAPS:
-        return gaps
-    # Where a line's spaces are wide, a much narrower gap lies within a word. The window is too short to see that.
-    widths = [gap_at(inked, positions[i])[0] for i in gaps]
-    usual = sorted(widths)[len(widths) // 2]
-    return [
-        gap
-        for gap, width in zip(gaps, widths, strict=True)
-        if usual < _WIDE_SPACE or width > min(_NARROW * usual, _SURE_SPACE)
-    ]
+    return [i for i, unit in enumerate(units[:-1]) if unit == space and units[i + 1] not in dependent]
 
 
 def gap_at(inked: bytes, position: int) -> tuple[int, int]:

@@ -1,34 +1,37 @@
 import numpy as np
+import pytest
 
-from lipiscan.engine.text.spacing import inked_columns, word_gaps
+from lipiscan.engine.text.spacing import inked_columns, weigh_spaces, word_gaps
 
 SPACE, LETTER, MARK = 1, 2, 3
 
 
-def gaps(*widths, mark_after=None):
-    """Letters parted by paper of these widths, with a space seen in each. Gives the widths that part words."""
-    inked, units, positions = b"\1" * 20, [LETTER], [2]
-    for i, width in enumerate(widths):
-        units += [SPACE, MARK if i == mark_after else LETTER]
-        positions += [(len(inked) + width // 2) // 4, (len(inked) + width + 10) // 4]
-        inked += bytes(width) + b"\1" * 20
-    return [widths[i // 2] for i in word_gaps(units, positions, inked, SPACE, {MARK})]
+def chance_of_space(width, others, p=0.5):
+    """That of a doubtful gap of `width`, in a line whose `others` are surely spaces."""
+    inked, probabilities = b"\1" * 20, np.zeros((80, 3), np.float32)
+    probabilities[:, 0] = 1
+    for gap, chance in (*((other, 1) for other in others), (width, p)):
+        probabilities[at := (len(inked) + gap // 2) // 4, :2] = 1 - chance, chance
+        inked += bytes(gap) + b"\1" * 20
+    weigh_spaces(probabilities, inked, SPACE)
+    assert probabilities.sum(axis=1) == pytest.approx(1)
+    return probabilities[at, SPACE]
 
 
 def test_a_narrow_gap_among_wide_spaces_lies_within_a_word():
-    assert gaps(24, 6, 26, 22) == [24, 26, 22]
+    assert chance_of_space(6, (24, 26, 22), p=0.9) < 0.5
 
 
 def test_in_a_tight_line_every_space_counts():
-    assert gaps(12, 4, 11, 12) == [12, 4, 11, 12]
+    assert chance_of_space(6, (6, 5, 7), p=0.3) > 0.5
 
 
 def test_too_few_spaces_have_no_usual_width():
-    assert gaps(30, 6) == [30, 6]
+    assert chance_of_space(6, (30,)) == 0.5
 
 
 def test_no_word_starts_with_a_mark_that_needs_a_letter():
-    assert gaps(10, 11, mark_after=0) == [11]
+    assert word_gaps([LETTER, SPACE, MARK, SPACE, LETTER], SPACE, {MARK}) == [3]
 
 
 def test_a_subscript_under_a_gap_does_not_close_it():
