@@ -16,6 +16,7 @@ from .strip import BODY, CENTRE, HEIGHT, STRIDE, to_ink
 
 _SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
 _MARGIN = 1.0  # bodies beside the ink, for punctuation that the map missed
+_TAIL = 12  # strip columns more at its end, which are kept only if they hold ink, as of a danda after a space
 _TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
 _LONE = 4.0  # bodies: a track this short is one letter or two
 _SIGN = 2.0  # bodies: a track this short may be a dash or a digit, whose ink says nothing of its line
@@ -111,14 +112,21 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         )
     limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
     if settled and zoom == 1:
-        return Strip(tall[_SPARE + shift : _SPARE + shift + HEIGHT], track, own, limits, flipped)
+        return Strip(_docked(tall[_SPARE + shift : _SPARE + shift + HEIGHT]), track, own, limits, flipped)
     return replace(cut_as_is(grey, top, track, zoom, flipped), body=own)
 
 
 def cut_as_is(grey: Grey, top: int, track: Track, zoom: int = 1, flipped: bool = False) -> Strip:
     """The strip of a track whose place and size are not to be measured again."""
     ink = to_ink(_sample(grey, top, track, zoom, 0, flipped), zoom)
-    return Strip(ink, track, track.body, (0, HEIGHT * zoom), flipped)
+    return Strip(_docked(ink), track, track.body, (0, HEIGHT * zoom), flipped)
+
+
+def _docked(ink: Ink) -> Ink:
+    """The strip without its tail, unless there is ink at or in that."""
+    zoom = len(ink) // HEIGHT
+    tail = ink[round(CENTRE - _CORE) * zoom : round(CENTRE + _CORE) * zoom, -_TAIL - 2 * STRIDE :]
+    return ink if zoom == 1 and tail.max() > 2 * _INKED else ink[:, :-_TAIL]
 
 
 def _trusted(own: float, usual: float, length: float) -> float:
@@ -165,11 +173,11 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
 def _straightened(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
     scale = track.body / (BODY * zoom)  # source pixels for each strip pixel
     margin = _MARGIN * track.body
-    width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE
+    width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE + _TAIL
     height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
     reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
     ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
-    x0, x1 = max(track.left - 1.5 * margin, track.room[0], 0), min(track.right + 1.5 * margin, track.room[1])
+    x0, x1 = max(track.left - 2 * margin, track.room[0], 0), min(track.right + 2 * margin, track.room[1])
     y0, x0 = max(int(min(ends) - reach), 0), int(x0)
     crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(x1) + 1]
     factor = 1 << max(int(log2(scale * _SHRINK_EARLY)), 0)  # bilinear sampling alone would skip pixels

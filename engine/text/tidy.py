@@ -12,6 +12,7 @@ _NEEDS_IT = re.compile(r"[\da-zA-Z]")
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+")
 _LATIN_WORD = re.compile(r"[A-Za-z01।]{3,}")
+_MID_SENTENCE = re.compile(r"[a-z]+,? [COSUVWXZ][a-z]+\W*")
 _ADDRESS = re.compile(r"(?i)\bht{1,3}ps?\b|www[.,]|\w@|^@")
 _ADDRESS_PART = re.compile(r"[!-~]+")
 _HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
@@ -27,19 +28,26 @@ _TO_SMALL, _TO_CAPITAL = (
     str.maketrans("l1।0cosuvwxz", "IIIOCOSUVWXZ"),
 )
 _SURE = 0.9  # a word read with this confidence may really mix its cases, or end in a digit
+_SURE_CAPITAL = 0.95
 # Times the line's usual space: a gap within a number, and one beside a sign that joins two parts.
 _WITHIN, _BESIDE_SIGN = 0.6, 1.25
+_BESIDE_ONE = 0.3  # more for each 1 beside the gap, which is as wide as any digit but has little ink
+_DOUBLE_DANDA = 8  # strip columns between its strokes, at most
 _PLAIN_SPACE = 10  # strip columns, in a line with no other spaces
 
 
 def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     """`gaps` are the widths of the spaces between `spans`. `dandas` says that sentences in this script end in one."""
+    if not dandas:  # two lone strokes, too far apart to be the double danda, are the number 11
+        for i, gap in enumerate(gaps):
+            if spans[i].text == spans[i + 1].text == "।" and gap > _DOUBLE_DANDA:
+                spans[i : i + 2] = (span._replace(text="1") for span in spans[i : i + 2])
     if not _NEEDS_IT.search("".join([span.text for span in spans])):
         return spans
     plain = [
         gap for gap, (a, b) in zip(gaps, pairwise(spans), strict=True) if not (a.text + b.text).isascii()
     ]
-    usual = sorted(plain or gaps)[len(plain or gaps) // 2] if len(gaps) > 2 else _PLAIN_SPACE
+    usual = sorted(plain or gaps)[len(plain or gaps) // 3] if len(gaps) > 2 else _PLAIN_SPACE
     whole = spans[:1]
     for span, gap in zip(spans[1:], gaps, strict=True):
         last = whole[-1]
@@ -49,20 +57,31 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
             )
         else:
             whole.append(span)
-    return [
-        span._replace(text=_settled(span, dandas)) if _NEEDS_IT.search(span.text) else span for span in whole
-    ]
+    for i, span in enumerate(whole):
+        if _NEEDS_IT.search(text := span.text):
+            text = _settled(span, dandas)
+            # In the middle of a sentence, a capital that has the shape of a small letter is seldom one.
+            if (
+                i
+                and span.confidence < _SURE_CAPITAL
+                and _MID_SENTENCE.fullmatch(f"{whole[i - 1].text} {text}")
+            ):
+                text = text.lower()
+            whole[i] = span._replace(text=text)
+    return whole
 
 
 def _is_one(left: str, right: str, gap: float) -> bool:
     if _ADDRESS.search(left + right[:1]) and left[-1].isascii() and _ADDRESS_PART.fullmatch(right):
         goes_on = left[-1] in ":@_-=" or left.endswith("//") or (left[-1] in ".,/" and not right[0].isupper())
         return gap < (_BESIDE_SIGN if goes_on or right[0] in ":/.@_" else _WITHIN)
+    if (left[-1] + right[0]).isdigit() and left[-1].isascii() != right[0].isascii():
+        return False
     joint = left[-2:] + " " + right[:2]
     if re.search(r"\d[-/:] \d|\d [-/:.,]\d", joint):
         return gap < _BESIDE_SIGN
     return (
-        gap < _WITHIN
+        gap < _WITHIN + _BESIDE_ONE * (left[-1] + right[0]).count("1")
         and bool(re.search(r"\d[.,]? \d|\d [-/:]$|[-/:] \d", joint))
         and any(map(str.isdigit, left))
     )

@@ -54,7 +54,7 @@ class _Original:
                 return
             with contextlib.suppress(pikepdf.PdfError):  # content that cannot be parsed keeps what it has
                 strip_ocr(self.pdf, page, everything=hidden, mute=garbage)
-            add_layer(page, self._font, lines, end)
+            add_layer(page, self._font, lines, end, apart=garbage)
 
 
 class SearchablePdf:

@@ -17,13 +17,17 @@ _ONE_LINE = 0.4  # of the type size: the rise within which Poppler keeps words i
 _DIRECTIONS = {0: (1, 0), 90: (0, 1), 180: (-1, 0), 270: (0, -1)}
 
 
-def add_layer(page: Page, font: Object, lines: Sequence[Line], end: PageEnd) -> None:
-    """Lay `lines` over `page`, which `end` measures in pixels as it is shown."""
+def add_layer(page: Page, font: Object, lines: Sequence[Line], end: PageEnd, apart: bool = False) -> None:
+    """Lay `lines` over `page`, which `end` measures in pixels as it is shown.
+
+    PDFium would mix the first line with any text just before it on the same row. `apart` puts a space between.
+    """
     if not lines:
         return
     taken = page.obj.get("/Resources", Dictionary()).get("/Font", Dictionary())
     key = f"/{NAME}" if _KEY in taken else _KEY
     start = f"Q /{NAME} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
+    start += f" {key} 10 Tf 0 0 Td ( ) Tj" * apart
     content = "\n".join(["", start, *(op for line in lines for op in _line(line, end, key)), "ET Q EMC", ""])
     # Resources may be shared with other pages, which must not get this one's font.
     resources = Dictionary({**page.obj.get("/Resources", {})})

@@ -213,4 +213,5 @@ def _is_running_head(rows: list[Row], gutters: list[Channel]) -> bool:
         return False
     inked = sum(item.right - item.left for item in head.items)
     whole = max(row.right for row in rows) - min(row.left for row in rows)
-    return rows[1].y - head.y > _HEAD_GAP * head.body and inked < _HEAD_INK * whole
+    numbered = any(head.items[end].word.text.isdecimal() for end in (0, -1))
+    return (numbered or rows[1].y - head.y > _HEAD_GAP * head.body) and inked < _HEAD_INK * whole

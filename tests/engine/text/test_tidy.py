@@ -21,6 +21,10 @@ def tidy(text, confidence=0.8, dandas=False):
     [
         ("।1-0l-20I1", "11-01-2011"),
         ("12,_500 9845_01", "12,500 984501"),
+        ("on every Working day in Nepal", "on every working day in Nepal"),
+        ("೬೭_12", "೬೭ 12"),
+        ("। ।", "11"),
+        ("1 11/2011", "111/2011"),
         ("2077/ 078", "2077/078"),
         ("https: //a. org/x Then", "https://a.org/x Then"),
         ("www.a,org", "www.a.org"),

@@ -29,20 +29,24 @@ _SHRINK = 8  # the product of the strides
 _BATCH, _RATE = 128, 0.006
 _SHARPNESS = 12.0  # of the class scores while it learns; vectors and classes both have unit length
 # Deviations of each step's own distortion, in half-widths of the picture: its matrix, and its wobble.
-_AFFINE, _WOBBLE = ((0.08, 0.1, 0.05), (0.08, 0.08, 0.05)), 0.035
+_AFFINE, _WOBBLE = ((0.1, 0.13, 0.06), (0.1, 0.1, 0.06)), 0.055
 
 
 class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]
-    """Gives `size` features of unit length, from a square picture. It sees `batches` batches of 128 letters."""
+    """Gives `size` features of unit length. It sees `batches` batches of 128 letters.
 
-    def __init__(self, size: int, batches: int) -> None:
-        self.size, self.batches = size, batches
+    A letter comes as one or more views, each a square of `side` pixels. The network learns from them in turn, and a
+    letter's features are the mean over its views.
+    """
+
+    def __init__(self, size: int, batches: int, side: int) -> None:
+        self.size, self.batches, self.side = size, batches, side
 
     def fit(self, x: Array, y: Array) -> Self:
-        self.side_ = round(x.shape[1] ** 0.5)
-        if self.side_**2 != x.shape[1] or self.side_ % _SHRINK:
+        self.views_, rest = divmod(x.shape[1], self.side**2)
+        if rest or self.side % _SHRINK:
             raise ValueError(
-                f"convolutions need the pixels of one square, with a side that {_SHRINK} divides"
+                f"convolutions need the pixels of squares of their side, which {_SHRINK} must divide"
             )
         torch.set_num_threads(1)
         torch.manual_seed(0)
@@ -51,7 +55,7 @@ class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             Convolution(before, depth, (kernel, kernel), (stride, stride), (1, 1))
             for before, (depth, kernel, stride) in zip(depths, _LAYERS, strict=False)
         ]
-        project = nn.Linear(depths[-1] * (self.side_ // _SHRINK) ** 2, self.size, bias=False)
+        project = nn.Linear(depths[-1] * (self.side // _SHRINK) ** 2, self.size, bias=False)
         network = nn.Sequential(*layers, nn.Flatten(), nn.Dropout(0.15), project)
         self._learn(network, [layer.weight for layer in layers[1:]], self._pictures(x), torch.from_numpy(y))
         with torch.no_grad():
@@ -60,17 +64,17 @@ class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def _pictures(self, x: Array) -> Tensor:
-        return torch.from_numpy(x.astype(np.float32, copy=False)).view(-1, 1, self.side_, self.side_)
+        return torch.from_numpy(np.ascontiguousarray(x, np.float32)).view(-1, 1, self.side, self.side)
 
     def _learn(self, network: nn.Module, matrices: list[nn.Parameter], pictures: Tensor, y: Tensor) -> None:
         classes = nn.Parameter(torch.randn(int(y.max()) + 1, self.size) / self.size**0.5)
         others = [classes, *(p for p in network.parameters() if not any(p is m for m in matrices))]
         optimisers = Muon(matrices, _RATE, 0.05), torch.optim.AdamW(others, _RATE, weight_decay=0.02)
         for step in range(self.batches):
-            chosen = torch.randint(len(y), (_BATCH,))
+            chosen = torch.randint(len(pictures), (_BATCH,))
             vectors = functional.normalize(network(_warped(pictures[chosen])))
             scores = _SHARPNESS * vectors @ functional.normalize(classes).T
-            loss = functional.cross_entropy(scores, y[chosen], label_smoothing=0.05)
+            loss = functional.cross_entropy(scores, y[chosen // self.views_], label_smoothing=0.05)
             torch.autograd.backward(loss)
             for optimiser in optimisers:
                 optimiser.param_groups[0]["lr"] = _RATE * min((step + 1) / 50, 1 - step / self.batches)
@@ -85,16 +89,18 @@ class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             for weights, bias, stride in self.layers_:
                 y = functional.conv2d(y, torch.from_numpy(weights), torch.from_numpy(bias), stride, 1).relu_()
             parts.append(functional.normalize(y.flatten(1) @ torch.from_numpy(self.directions_)).numpy())
-        return np.vstack(parts)
+        return np.asarray(np.vstack(parts).reshape(len(x), self.views_, -1).mean(axis=1))
 
     def convert(self, graph: Operations, x: str) -> str:
-        x = graph.op("Reshape", x, np.array([-1, 1, self.side_, self.side_]))
+        x = graph.op("Reshape", x, np.array([-1, 1, self.side, self.side]))
         for weights, bias, stride in self.layers_:
             x = graph.op(
                 "Relu", graph.op("Conv", x, stored(graph, weights), bias, strides=stride, pads=(1,) * 4)
             )
         x = graph.op("Gemm", graph.op("Flatten", x), stored(graph, self.directions_))
-        return graph.op("Div", x, graph.op("Max", graph.op("ReduceL2", x, axes=[1]), 1e-9))
+        x = graph.op("Div", x, graph.op("Max", graph.op("ReduceL2", x, axes=[1]), 1e-9))
+        x = graph.op("Reshape", x, np.array([-1, self.views_, self.size]))
+        return graph.op("ReduceMean", x, axes=[1], keepdims=0)
 
 
 register(Convolutions)

@@ -34,10 +34,10 @@ _KEYS = {
 _CLASSIFIERS = {"rbf": RbfNetwork, "knn": Neighbours, "mlp": Perceptron}
 
 
-def _convolutions(size: int = 96, batches: int = 4000) -> Any:
+def _convolutions(size: int = 96, batches: int = 4000, side: int = 32) -> Any:
     from .convolutions import Convolutions  # only this step needs PyTorch
 
-    return Convolutions(size, batches)
+    return Convolutions(size, batches, side)
 
 
 _REDUCTIONS: dict[str, Any] = {
@@ -89,7 +89,7 @@ def training_vectors(recipe: Recipe, letters: Letters, seed: int) -> tuple[Array
         own = np.flatnonzero(letters.labels == label)
         # Small groups count for more than their size, so that one large source does not set the style.
         _, group, sizes = np.unique(letters.groups[own], return_inverse=True, return_counts=True)
-        weights = np.minimum(np.median(sizes) * 30 / sizes[group], 1) ** 0.7
+        weights = np.minimum(np.median(sizes) * 30 / sizes[group], 1)
         plain = rng.permutation(own)[: count // 3 if recipe.get("wear") else count * 2 // 3]
         vectors += [describer(letters.pictures[i]) for i in plain]
         for i in rng.choice(own, count - len(plain), p=weights / weights.sum()):

@@ -39,6 +39,7 @@ class Corpus:
         # The root keeps one large, narrow text from drowning the others.
         self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
         self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
+        self._narrow = sorted({word for word in self._english if re.search("rn|rm|ll|tt|ff|il|li", word)})
         # Marks that pass for a colon, a bracket or a zero, and places where marks crowd on one letter.
         ours, marks = script.consonants, script.modifiers
         crowded = (
@@ -47,7 +48,7 @@ class Corpus:
             else f"{script.reph_unit}[{ours}][{script.signs[1:]}{marks}]|[{script.signs[1:]}][{marks}]"
         )
         known = sorted({word for words in self.texts for word in words})
-        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]", crowded))
+        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟಿ", crowded))
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
 
     def _words(self, file: Path) -> list[str]:
@@ -122,7 +123,7 @@ class Corpus:
             return "".join(rng.choices(string.ascii_letters + "@&", k=rng.randint(1, 5)))
         if kind < 0.5:
             return figures.address(self._english, rng)
-        word = rng.choice(self._english)
+        word = rng.choice(self._narrow if self._narrow and rng.random() < 0.4 else self._english)
         return word.upper() if kind < 0.62 else word.capitalize() if kind < 0.8 else word
 
     def _syllable(self, rng: random.Random) -> str:

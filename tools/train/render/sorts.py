@@ -54,6 +54,20 @@ def half_ring(font: Font, cluster: int, rng: random.Random) -> Glyph:
     return Glyph(bitmap, rng.uniform(-3, 2), top, wide + rng.uniform(1, 7), cluster)
 
 
+def tipped(glyph: Glyph, font: Font, rng: random.Random) -> Glyph:
+    """Kannada's ಟಿ as metal type has it: ಟ with its right arm drawn up to a dot, in place of a curl."""
+    if "ಟ" not in font.chars or glyph.bitmap is not font.bitmap("ಟಿ") or len(font.shape("ಟಿ")) > 1:
+        return glyph
+    plain = font.shape("ಟ")[0]
+    bitmap, side = np.pad(plain.bitmap, ((4, 0), (0, 2))), plain.bitmap.shape[1] * 2 // 3
+    ys, xs = np.nonzero(bitmap[:, side:] > 127)
+    tip = int(xs[0]) + side, int(ys[0])
+    dot = tip[0] - rng.randint(0, 3), max(tip[1] - rng.randint(6, 11), 3)
+    cv2.line(bitmap, tip, dot, 255, rng.randint(1, 3), cv2.LINE_AA)
+    cv2.circle(bitmap, dot, rng.randint(2, 4), 255, -1, cv2.LINE_AA)
+    return replace(plain, bitmap=bitmap, top=plain.top - 4, cluster=glyph.cluster)
+
+
 def part(bitmap: Array, loose: float, rng: random.Random) -> tuple[Array, float]:
     """Open a gap at a thin joint of a wide glyph, which metal type builds from two pieces (ಮ, ಯ, ಕಾ)."""
     width = bitmap.shape[1]

@@ -137,7 +137,7 @@ class Typesetter:
             sub_size=rng.uniform(0.8, 1.2),
             sign_size=rng.uniform(0.78, 1.2),
             old_digits=rng.random() < 0.22,
-            plain_one=rng.random() < 0.12,
+            plain_one=rng.random() < 0.2,
             curly=rng.random() < 0.8,
             hooks=self.script.ra_before and rng.random() < 0.45,
             pronged=not self.script.subscripts and rng.random() < 0.15,
@@ -178,6 +178,8 @@ class Typesetter:
                 glyph = swapped(glyph, font, style.borrowed)
             if style.looped:
                 glyph = sorts.looped(glyph, font, style.looped)
+            if style.loose and script.lang == "kn" and rng.random() < 0.7:
+                glyph = sorts.tipped(glyph, font, rng)
             if style.loose and glyph.bitmap is font.half_ring:
                 glyph = sorts.half_ring(font, glyph.cluster, rng)
             if not run[0].isalpha() or run[glyph.cluster] in script.others:

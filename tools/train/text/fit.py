@@ -20,6 +20,9 @@ from .network import CENTRES, Network
 from .restore import restore
 
 _RATE, _LATER_RATE = 0.004, 0.0018  # for a run from nothing, and for one that goes on from trained weights
+_LONG_RUN = (
+    15_000  # steps; a shorter run from trained weights takes smaller steps, or it would undo their polish
+)
 _SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock into a wrong alignment
 _CLUSTER_STEP = 1200  # by now the vectors are worth clustering
 _PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
@@ -55,7 +58,7 @@ class Trainer:
             state, units = saved["network"], saved["units"]
 
         def place(unit: str) -> tuple[int, ...]:  # Unicode lays the Indic blocks out alike
-            return tuple(ord(c) % 128 + 128 if "\u0900" <= c <= "\u0d7f" else ord(c) for c in unit)
+            return tuple(ord(c) % 128 + 0x900 if "\u0900" <= c <= "\u0d7f" else ord(c) for c in unit)
 
         known = {place(unit): i for i, unit in enumerate(units)}
         # A new unit starts among the others, and below their mean score, so that it takes nothing from them.
@@ -110,8 +113,9 @@ class Trainer:
 
     def _learn(self) -> float:
         rate = min((self.step + 1) / 100, 1.0, (1 - self.step / self.steps) / 0.7 + 0.01)
+        later = _LATER_RATE * min(self.steps / _LONG_RUN, 1)
         for optimiser in self._optimisers:
-            optimiser.param_groups[0]["lr"] = rate * (_RATE if self.from_nothing else _LATER_RATE)
+            optimiser.param_groups[0]["lr"] = rate * (_RATE if self.from_nothing else later)
             optimiser.zero_grad()
         vectors, labels = self._vectors(self.step)
         scores = self.network.scores(vectors)
