@@ -27,7 +27,7 @@ def add_layer(page: Page, font: Object, lines: Sequence[Line], end: PageEnd, apa
     taken = page.obj.get("/Resources", Dictionary()).get("/Font", Dictionary())
     key = f"/{NAME}" if _KEY in taken else _KEY
     start = f"Q /{NAME} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
-    start += f" {key} 10 Tf 0 0 Td ( ) Tj" * apart
+    start += f" {key} 10 Tf 0 0 Td <0020> Tj" * apart
     content = "\n".join(["", start, *(op for line in lines for op in _line(line, end, key)), "ET Q EMC", ""])
     # Resources may be shared with other pages, which must not get this one's font.
     resources = Dictionary({**page.obj.get("/Resources", {})})
@@ -76,7 +76,7 @@ def _line(line: Line, end: PageEnd, key: str) -> Iterator[str]:
             f"{dx:.4f} {-dy:.4f} {dy:.4f} {dx:.4f} {x + left * dx:.1f} {end.height - y - left * dy:.1f} Tm"
         )
         shown = f"{place} {200 * (right - left) / size / len(word.text):.1f} Tz <{encoded(word.text)}> Tj"
-        space = "" if after is None else f" {200 * max(after - right, 1) / size:.1f} Tz ( ) Tj"
+        space = "" if after is None else f" {200 * max(after - right, 1) / size:.1f} Tz <0020> Tj"
         words.append((_as_shown(shown), space and _as_shown(space)) if skewed else (shown, space))
     yield f"{key} {size} Tf"
     if not skewed:

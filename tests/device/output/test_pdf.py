@@ -1,6 +1,7 @@
 """PDFs in and out. They are built here, part by part."""
 
 import io
+import re
 import subprocess
 import zlib
 
@@ -214,7 +215,9 @@ def test_skewed_text_is_copied_in_order_and_lies_on_its_line(degrees, tmp_path):
     turned = Image.fromarray(page()).rotate(degrees, Image.Resampling.BICUBIC, expand=True, fillcolor=255)
     turned.save(source := tmp_path / "a.png", dpi=(300, 300))
     cli("read", source, "-o", result := tmp_path / "a.pdf")
-    assert [found.split() for found in extracted(result)] == [lipiscan.read_text(source).split()] * 2
+    assert [re.split("[ \r\n]+", found.strip()) for found in extracted(result)] == [
+        lipiscan.read_text(source).split()
+    ] * 2
     letters, first = pdfium.PdfDocument(result)[0].get_textpage(), next(iter(lipiscan.read(source)))
     (x0, y0, *_), (x1, y1, *_) = letters.get_charbox(0), letters.get_charbox(len(first.text) - 1)
     assert np.degrees(np.arctan2(y1 - y0, x1 - x0)) == pytest.approx(degrees, abs=0.3)
