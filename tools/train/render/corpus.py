@@ -4,6 +4,7 @@ import itertools
 import random
 import re
 import string
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -17,6 +18,7 @@ _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I"
 _ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
 # Running text has too few of these letters and marks, so now and then they stand in for their look-alikes.
 _RARER = str.maketrans("लंరం", "ळँఱఁ")
+_SCARCE = 2e-4  # share of the text's letters under which a letter is too scarce to be learned from the text
 _PAIRS = ["()", "()", "''", '""', "[]", "{}"]
 
 
@@ -50,6 +52,9 @@ class Corpus:
         known = sorted({word for words in self.texts for word in words})
         kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟಿ", crowded))
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
+        counts = Counter("".join(known))
+        letters = ours + script.vowels + script.signs + marks
+        self._scarce = [letter for letter in letters if counts[letter] < _SCARCE * counts.total()]
 
     def _words(self, file: Path) -> list[str]:
         words = fold(read_text(file)).split()
@@ -128,6 +133,9 @@ class Corpus:
 
     def _syllable(self, rng: random.Random) -> str:
         s = self.script
+        if self._scarce and rng.random() < 0.2:
+            letter = rng.choice(self._scarce)
+            return letter if letter in s.consonants + s.vowels else rng.choice(s.consonants) + letter
         kind = rng.random()
         if kind < 0.13:
             return rng.choice(s.vowels) + (rng.choice(s.modifiers) if kind < 0.025 else "")
