@@ -43,6 +43,7 @@ class Page:
         self._observer = observer
         self._eraser = BoxEraser(width) if model.forms else None
         self._streaks = StreakMender()
+        self._dithered = False
         self._finder = LineFinder(shipped_map(), width, on_map)
         self._detector = ScriptDetector(model)
         self._orientation = Orientation(self._detector)
@@ -66,7 +67,7 @@ class Page:
         if self._eraser:
             finder.add(self._eraser.add(rows, last))
         else:  # a tall handwritten stem could pass for a streak
-            undither(own := finder.add(rows))
+            self._dithered = undither(own := finder.add(rows), self._dithered)
             self._streaks.mend(own)
         before = finder.horizon
         tracks, marks = finder.advance(last)

@@ -1,6 +1,8 @@
 """The pages of a PDF, drawn as they look, at a resolution that suits their text."""
 
 import contextlib
+import ctypes
+import re
 import zlib
 from collections.abc import Iterator
 from math import hypot, sqrt
@@ -25,6 +27,14 @@ _TYPE_PIXELS = 30  # for the size of a page's small type, which gives a body of 
 _SCAN_SHARE = 0.1  # of a page, for the pictures whose resolution counts
 _OUTLINES = 100  # paths, from which a page may hold text that was turned into curves
 _DRAWN_ANNOTATIONS = (raw.FPDF_ANNOT_FREETEXT, raw.FPDF_ANNOT_STAMP, raw.FPDF_ANNOT_WIDGET)
+_COMMENTS = {
+    getattr(raw, f"FPDF_ANNOT_{kind}")
+    for kind in ("TEXT", "POPUP", "INK", "HIGHLIGHT", "UNDERLINE", "SQUIGGLY", "STRIKEOUT", "FILEATTACHMENT")
+}
+_RUBBER_STAMP = re.compile(  # the names that ISO 32000 defines
+    "(Not)?(Approved|ForPublicRelease)|Experimental|AsIs|Expired|Confidential|Final|Sold|Departmental|ForComment"
+    "|TopSecret|Draft"
+)
 _DEEPEST = 12  # forms within forms
 
 
@@ -81,7 +91,8 @@ class PdfPages:
         except pdfium.PdfiumError as error:
             raise InputError(f"{name}: the page is damaged") from error
         with contextlib.closing(page):
-            scale = self._dpi / 72 or self._scale(page, index, name)
+            annotated = _hide_comments(page)
+            scale = self._dpi / 72 or self._scale(page, index, name, annotated)
             width, height = (max(round(side * scale), 1) for side in page.get_size())
             check_size(name, width, height)
             grey = _render(page, width, height)
@@ -91,7 +102,7 @@ class PdfPages:
                 _check_pictures(page, name)
         return grey
 
-    def _scale(self, page: Any, index: int, name: object) -> float:
+    def _scale(self, page: Any, index: int, name: object, annotated: bool) -> float:
         width, height = page.get_size()
         area, paths = max(width * height, 1), 0
         pictures: list[tuple[float, float]] = []  # the scale and area of each
@@ -114,7 +125,7 @@ class PdfPages:
                 break
         if 0 < scale < _FINE_SCAN:
             scale *= self._mask_fineness(index)
-        if not scale or paths > _OUTLINES or _has_drawn_annotations(page):
+        if not scale or paths > _OUTLINES or annotated:
             scale = max(scale, min(_PLAIN_SCALE, sqrt(_PLAIN_PIXELS / area)))
         if sizes := sorted(size for size in sizes if size > 0):
             wanted = max(
@@ -143,13 +154,27 @@ class PdfPages:
         return 1.0
 
 
-def _has_drawn_annotations(page: Any) -> bool:
-    found = False
+def _hide_comments(page: Any) -> bool:
+    """Leave a reviewer's notes, strokes and rubber stamps undrawn, as they only hide print.
+
+    Tells whether any annotation is left that may hold print: typed text, a form's field or a pasted picture.
+    """
+    left = False
     for index in range(raw.FPDFPage_GetAnnotCount(page)):
         annotation = raw.FPDFPage_GetAnnot(page, index)
-        found |= raw.FPDFAnnot_GetSubtype(annotation) in _DRAWN_ANNOTATIONS
+        kind = raw.FPDFAnnot_GetSubtype(annotation)
+        if kind in _COMMENTS or (kind == raw.FPDF_ANNOT_STAMP and _is_rubber(annotation)):
+            raw.FPDFAnnot_SetFlags(annotation, raw.FPDF_ANNOT_FLAG_HIDDEN)
+        else:
+            left |= kind in _DRAWN_ANNOTATIONS
         raw.FPDFPage_CloseAnnot(annotation)
-    return found
+    return left
+
+
+def _is_rubber(stamp: Any) -> bool:
+    name = (raw.FPDF_WCHAR * 64)()
+    raw.FPDFAnnot_GetStringValue(stamp, b"Name", name, ctypes.sizeof(name))
+    return bool(_RUBBER_STAMP.fullmatch(bytes(name).decode("utf-16-le", "replace").rstrip("\0")))
 
 
 def _render(page: Any, width: int, height: int) -> Grey:

@@ -21,11 +21,16 @@ _DITHERED = 0.6  # of the blocks, which a picture beside the text does not reach
 _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patterns of two and of four pixels
 
 
-def undither(rows: Grey) -> None:
-    """Turn the dots that stand for grey paper back into grey, in place."""
+def undither(rows: Grey, above: bool = False) -> bool:
+    """Turn the dots that stand for grey paper back into grey, in place, and tell whether there were any.
+
+    Rows that are too few to judge are treated as the rows `above` them were.
+    """
     down, across = _DITHER_BLOCK
-    blocks, found = max(rows.shape[1] - 2, 0) // across, 0
-    for top in (0, len(rows) // 2, len(rows) - down - 2) if blocks and len(rows) > 4 * down else ():
+    blocks = max(rows.shape[1] - 2, 0) // across
+    enough = blocks > 0 and len(rows) > 4 * down
+    found = above and not enough and len(rows) > 0
+    for top in (0, len(rows) // 2, len(rows) - down - 2) if enough else ():
         part = rows[top : top + down + 2, : blocks * across + 2]
         if cv2.countNonZero(cv2.inRange(part, *_GREYS)) > blocks:
             break
@@ -39,9 +44,10 @@ def undither(rows: Grey) -> None:
             & (own != dark[:-2, 1:-1])
             & (own != dark[2:, 1:-1])
         )
-        found += lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED
+        found |= bool(lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED)
     if found:
         rows[:] = cv2.sepFilter2D(rows, -1, _DITHER_BLUR, _DITHER_BLUR)
+    return found
 
 
 class StreakMender:

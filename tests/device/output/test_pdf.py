@@ -106,6 +106,18 @@ def test_a_page_is_read_at_its_scans_resolution_whatever_it_is_made_of(build, tm
     assert list(lipiscan.read(data, dpi=36))[-1].width == round(pdfium.PdfDocument(data)[0].get_width() / 2)
 
 
+@pytest.mark.parametrize(
+    "kind", [{"Subtype": Name.Text}, {"Subtype": Name.Ink}, {"Subtype": Name.Stamp, "Name": Name.Draft}]
+)
+def test_a_reviewers_marks_hide_no_print(kind, tmp_path):
+    def marked(pdf):
+        look = Dictionary(N=form(pdf, b"0 0 9 9 re f", (9, 9)))
+        mark = Dictionary(Type=Name.Annot, Rect=[0, 0, SIZE[0] / 2, SIZE[1]], AP=look, F=4, **kind)
+        add_page(pdf, WHOLE, I=picture(pdf)).Annots = [mark]
+
+    assert cer(truth(), lipiscan.read_text(saved(marked, tmp_path / "a.pdf"))) < 1
+
+
 def vector(pdf):
     content = WHOLE + b"BT /H 8 Tf 20 80 Td (%b) Tj ET" % ENGLISH.encode()
     return add_page(pdf, content, I=picture(pdf, np.full((20, 40), 230, np.uint8)))

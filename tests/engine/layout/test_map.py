@@ -143,6 +143,13 @@ def test_a_streak_is_painted_over_but_a_rule_that_starts_lower_is_not():
     assert (first.min(), np.flatnonzero(second[0] < 240).tolist()) == (240, [30])
 
 
+def test_the_last_few_rows_of_a_dithered_page_become_grey_too():
+    dots = np.indices((72, 200)).sum(axis=0) % 2 * 255
+    most, last, alone = (part.astype(np.uint8) for part in (dots[:64], dots[64:], dots[64:]))
+    assert undither(last, undither(most)) and np.ptp(last) < 2
+    assert not undither(alone) and np.ptp(alone) == 255
+
+
 @pytest.mark.parametrize("scale", [0.35, 1])
 def test_small_or_black_and_white_print_is_not_taken_for_dithering(scale):
     for image in (zoom(page(), scale), (zoom(page(), scale) > 160) * np.uint8(255)):
