@@ -7,9 +7,9 @@ import tempfile
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 from types import FrameType
 
 import cv2
@@ -26,6 +26,7 @@ from .tesseract import Run, tesseract_command, timed
 
 Row = tuple[str, str]
 _SAMPLE = 6  # pages, for the figures that need not use all
+_BATCH = 40  # pages, for the comparison with Tesseract
 _ROUNDS = 3
 _STAGES = {
     "image decoding": ("images", "pictures", "tiff"),
@@ -49,43 +50,53 @@ def _first_page(image: Path) -> Grey:
     return next(open_pages(image))
 
 
+def _beside(ours: float, theirs: float, unit: str, scale: float = 1) -> str:
+    compared = f"; Tesseract {theirs * scale:.4g} {unit}; {theirs / ours:.1f}× less" if theirs else ""
+    return f"{ours * scale:.3g} {unit}{compared}"
+
+
 class Benchmark:
     def __init__(self, images: Sequence[Path], lang: str, tesseract_lang: str | None) -> None:
         self._images, self._lang, self._tesseract_lang = list(images), lang, tesseract_lang
         self._some = self._images[:: -(-len(images) // _SAMPLE)]
         self._pages = [_first_page(image) for image in self._some]
         self._model = load_model(lang)
-        self._theirs: dict[Path, Run] = {}
+        self._their_page = 0.0  # seconds from Tesseract's start to one page's text
 
     def _read(self, images: Sequence[Path], threads: int = 1) -> Run:
         return timed([*LIPISCAN, "read", "--lang", self._lang, "--threads", str(threads), *images])
 
-    def _beside(self, ours: float, theirs: Callable[[], float], unit: str, scale: float = 1) -> str:
-        if not self._theirs:
-            return f"{ours * scale:.3g} {unit}"
+    def _tesseract(self, source: Path) -> Run:
+        """A run of no time if there is no Tesseract to compare with."""
         return (
-            f"{ours * scale:.3g} {unit}; Tesseract {theirs() * scale:.4g} {unit}; {theirs() / ours:.1f}× less"
+            timed(tesseract_command(source, self._tesseract_lang)) if self._tesseract_lang else Run("", 0, 0)
         )
 
     def whole_processes(self) -> Iterator[Row]:
-        ones, twos = [], []
-        for round_ in range(_ROUNDS):  # in turns, so that a change in the machine's load strikes both alike
-            ones.append(self._read(self._images))
-            twos.append(self._read(self._images, 2))
-            for image in self._images[round_::_ROUNDS] if self._tesseract_lang else ():
-                self._theirs[image] = timed(tesseract_command(image, self._tesseract_lang or ""))
-        cpu = median(run.cpu for run in ones)
-        yield (
-            f"CPU for {len(self._images)} pages, one thread",
-            self._beside(cpu, lambda: sum(r.cpu for r in self._theirs.values()), "s"),
-        )
-        one, two = (median(run.wall for run in runs) for runs in (ones, twos))
+        """Each program reads the same pages as one process. Tesseract is always given the PGM copies."""
+        images = self._images[:_BATCH]
+        with tempfile.TemporaryDirectory() as folder:
+            copies = [Path(folder, f"{number}.pgm") for number in range(len(images))]
+            for image, copy in zip(images, copies, strict=True):
+                cv2.imwrite(str(copy), _first_page(image))
+            (listing := Path(folder, "pages.txt")).write_text("".join(f"{copy}\n" for copy in copies))
+            # In turns, so that a change in the machine's load strikes all alike.
+            rounds = [
+                (self._read(copies), self._read(images), self._read(images, 2), self._tesseract(listing))
+                for _ in range(_ROUNDS)
+            ]
+        plain, given, shared, theirs = zip(*rounds, strict=True)
+        their_cpu = median(run.cpu for run in theirs)
+        for kind, runs in ("as PGM", plain), ("as given", given):
+            cpu = median(run.cpu for run in runs)
+            yield f"CPU for {len(images)} pages {kind}, one thread", _beside(cpu, their_cpu, "s")
+        one, two = (median(run.wall for run in runs) for runs in (given, shared))
         yield "Wall time, one core and two", f"{one:.2f} s and {two:.2f} s; {one / two:.2f}× better"
-        cold = sum(self._read([image]).wall for image in self._some) / len(self._some)
-        yield "Cold start and one page", self._beside(cold, self._their_wall, "s")
-
-    def _their_wall(self) -> float:
-        return sum(self._theirs[image].wall for image in self._some) / len(self._some)
+        cold, theirs = zip(
+            *((self._read([image]), self._tesseract(image)) for image in self._some), strict=True
+        )
+        self._their_page = mean(run.wall for run in theirs)
+        yield "Cold start and one page", _beside(mean(run.wall for run in cold), self._their_page, "s")
 
     def _cpu(self, pages: Sequence[Grey], rows: int = 128) -> float:
         def once() -> float:
@@ -107,7 +118,7 @@ class Benchmark:
             reader.feed(page[-1:])
             reader.end_page()
             tails.append(time.perf_counter() - began)
-        yield "Last row to last line", self._beside(sum(tails) / len(tails), self._their_wall, "ms", 1000)
+        yield "Last row to last line", _beside(mean(tails), self._their_page, "ms", 1000)
         yield "Engine alone, a page", f"{1000 * plain / len(self._pages):.0f} ms"
         yield (
             "Ten times the length",
