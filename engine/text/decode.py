@@ -13,14 +13,15 @@ import numpy as np
 from ..arrays import Array
 from .ngram import CONTEXT_MASK, ORDER, Ngram
 
-POSSIBLE = 0.03
+POSSIBLE = 0.02
 """A class less likely than this is never chosen, so clear print is never rewritten."""
 NGRAM_WEIGHT = 0.35
 """The power to which the n-gram's odds are raised. More would rewrite rare words and names."""
 _TYPICAL_COST = 2.6  # nats a unit; without this refund the n-gram would favour leaving units out
+_HIGHEST_COST = 9.0  # nats; a letter that the language's text lacks must still win where it is plain to see
 _BEAM = 4  # paths; a doubt is nearly always between two glyphs, in at most two places at once
 _AGREED = 0xFFFF  # paths whose last two tokens agree have heard nearly all that the n-gram has to say
-_PRUNE = 0.03  # of the best path's probability; the n-gram cannot make up for more
+_PRUNE = 0.02  # of the best path's probability; the n-gram cannot make up for more
 
 _Choices = list[tuple[int, float]]  # classes with their probabilities
 # The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
@@ -94,7 +95,9 @@ class Decoder:
         return context & CONTEXT_MASK
 
     def _weight(self, gram: int) -> float:
-        return exp(NGRAM_WEIGHT * (_TYPICAL_COST - self._ngram.cost(gram))) if self._ngram else 1.0
+        if not self._ngram:
+            return 1.0
+        return exp(NGRAM_WEIGHT * (_TYPICAL_COST - min(self._ngram.cost(gram), _HIGHEST_COST)))
 
     def _extend(self, paths: _Paths, choices: _Choices, position: int, gap: bool, before: int) -> _Paths:
         """One step of CTC prefix search. `gap` says that blank positions were skipped on the way here."""

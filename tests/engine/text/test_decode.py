@@ -54,3 +54,8 @@ def test_the_odds_of_a_glyph_spread_over_two_positions_add_up():
 
 def test_a_doubt_at_the_end_of_a_line_is_settled_by_how_words_end():
     assert decode({"ರ": 0.4, "ನ": 0.6})[0] == "ರ"  # words start with the second, but end with the first
+
+
+def test_a_letter_that_the_ngram_never_saw_stands_where_it_is_likely():
+    ngram = Ngram(build_ngram(np.array([TOKENS[KN.units.index(c)] for c in "ಕಮ ಮಕ " * 3000])))
+    assert decode({"ಙ": 0.96, "ಕ": 0.04}, ngram=ngram)[0] == "ಙ"
