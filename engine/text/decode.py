@@ -15,7 +15,7 @@ from .ngram import CONTEXT_MASK, ORDER, Ngram
 
 POSSIBLE = 0.02
 """A class less likely than this is never chosen, so clear print is never rewritten."""
-NGRAM_WEIGHT = 0.35
+NGRAM_WEIGHT = 0.36
 """The power to which the n-gram's odds are raised. More would rewrite rare words and names."""
 _TYPICAL_COST = 2.6  # nats a unit; without this refund the n-gram would favour leaving units out
 _HIGHEST_COST = 9.0  # nats; a letter that the language's text lacks must still win where it is plain to see

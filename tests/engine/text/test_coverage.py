@@ -9,8 +9,8 @@ from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS
 from lipiscan.tools.measure.score import normalise
 
-# What the models do not yet read in these typefaces: vocalic ḷ's sign, and Mandali's letter for it.
-MISREAD = {"kn": "", "te": "ఌ", "ne": "ॢ"}
+# What the models do not yet read in these typefaces: the sign of vocalic ḷ.
+MISREAD = {"kn": "", "te": "", "ne": "ॢ"}
 FAMILIES = {"kn": "Hubballi", "te": "Mandali", "ne": "Sarai"}
 
 
