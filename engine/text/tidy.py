@@ -31,7 +31,7 @@ _SURE = 0.9  # a word read with this confidence may really mix its cases, or end
 _SURE_CAPITAL = 0.95
 # Times the line's usual space: a gap within a number, and one beside a sign that joins two parts.
 _WITHIN, _BESIDE_SIGN = 0.6, 1.25
-_BESIDE_ONE = 0.3  # more for each 1 beside the gap, which is as wide as any digit but has little ink
+_BESIDE_ONE = 4  # strip columns of a gap that belong to a 1, which is as wide as any digit but has little ink
 _DOUBLE_DANDA = 8  # strip columns between its strokes, at most
 _PLAIN_SPACE = 10  # strip columns, in a line with no other spaces
 
@@ -51,7 +51,7 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     whole = spans[:1]
     for span, gap in zip(spans[1:], gaps, strict=True):
         last = whole[-1]
-        if _is_one(last.text, span.text, gap / max(usual, 1)):
+        if _is_one(last.text, span.text, gap, max(usual, 1)):
             whole[-1] = Span(
                 last.text + span.text, last.start, span.end, min(last.confidence, span.confidence)
             )
@@ -71,7 +71,8 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     return whole
 
 
-def _is_one(left: str, right: str, gap: float) -> bool:
+def _is_one(left: str, right: str, columns: int, usual: int) -> bool:
+    gap = columns / usual
     if _ADDRESS.search(left + right[:1]) and left[-1].isascii() and _ADDRESS_PART.fullmatch(right):
         goes_on = left[-1] in ":@_-=" or left.endswith("//") or (left[-1] in ".,/" and not right[0].isupper())
         return gap < (_BESIDE_SIGN if goes_on or right[0] in ":/.@_" else _WITHIN)
@@ -81,7 +82,7 @@ def _is_one(left: str, right: str, gap: float) -> bool:
     if re.search(r"\d[-/:] \d|\d [-/:.,]\d", joint):
         return gap < _BESIDE_SIGN
     return (
-        gap < _WITHIN + _BESIDE_ONE * (left[-1] + right[0]).count("1")
+        columns - _BESIDE_ONE * (left[-1] + right[0]).count("1") < _WITHIN * usual
         and bool(re.search(r"\d[.,]? \d|\d [-/:]$|[-/:] \d", joint))
         and any(map(str.isdigit, left))
     )

@@ -44,6 +44,12 @@ def test_what_is_left_alone(text):
     assert tidy(text) == text
 
 
+@pytest.mark.parametrize(("gap", "meant"), [(11, ["2011"]), (15, ["201", "1"])])
+def test_the_white_of_a_1_does_not_shrink_in_a_tightly_set_line(gap, meant):
+    spans = [Span(word, 0, 1, 0.8) for word in ("ಅ", "ಆ", "ಇ", "201", "1")]
+    assert [span.text for span in tidied(spans, [6, 6, 6, gap], dandas=False)[3:]] == meant
+
+
 def test_a_sure_word_keeps_its_cases_and_a_sentence_its_danda():
     assert (tidy("user1 PhD", 0.99), tidy("2011।", dandas=True), tidy("201।")) == (
         "user1 PhD",
