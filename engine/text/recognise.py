@@ -126,7 +126,9 @@ class TextModel(Model):
     def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
         units, at = decoded.units, decoded.positions
         gaps = word_gaps(units, self._space, self._dependent)
-        spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), (0, len(inked))]
+        # A pen may have seen the space after a word, and too little of the next letter to read it.
+        closing = gap_at(inked, at[-1]) if units[-1] == self._space else (0, len(inked))
+        spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), closing]
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
             own = [i for i in range(before + 1, after) if units[i] != self._space]
