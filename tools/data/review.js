@@ -107,7 +107,9 @@ function nextDoubt(backwards) {
   const marks = all(".line:not(.removed) mark"), here = getSelection().anchorNode;
   const side = backwards ? Node.DOCUMENT_POSITION_PRECEDING : Node.DOCUMENT_POSITION_FOLLOWING;
   if (backwards) marks.reverse();
-  const doubt = marks.find((m) => !here || (!m.contains(here) && here.compareDocumentPosition(m) & side)) || marks[0];
+  const atStart = !backwards && getSelection().isCollapsed && getSelection().anchorOffset === 0;
+  const ahead = (m) => (m.contains(here) ? atStart : here.compareDocumentPosition(m) & side);
+  const doubt = marks.find((m) => !here || ahead(m)) || marks[0];
   if (!doubt) return say("No word is marked as doubtful");
   doubt.closest(".text").focus();
   getSelection().selectAllChildren(doubt);
