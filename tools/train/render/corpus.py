@@ -43,6 +43,7 @@ class Corpus:
         self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
         self._narrow = sorted({word for word in self._english if re.search("rn|rm|ll|tt|ff|il|li", word)})
         # Marks that pass for a colon, a bracket or a zero, and places where marks crowd on one letter.
+        # Plain ಟ comes with ಟಿ, which metal type prints much like it, or the model would lean to the sign.
         ours, marks = script.consonants, script.modifiers
         crowded = (
             f"{script.virama}[{ours}][{script.signs[1:3]}]"
@@ -50,7 +51,7 @@ class Corpus:
             else f"{script.reph_unit}[{ours}][{script.signs[1:]}{marks}]|[{script.signs[1:]}][{marks}]"
         )
         known = sorted({word for words in self.texts for word in words})
-        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟಿ", crowded))
+        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟ", crowded))
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
         counts = Counter("".join(known))
         letters = ours + script.vowels + script.signs + marks
