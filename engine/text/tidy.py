@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
+from string import digits
 
 from ..events import Word
 from ..model import Span
@@ -39,9 +40,10 @@ _PLAIN_SPACE = 10  # strip columns, in a line with no other spaces
 def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     """`gaps` are the widths of the spaces between `spans`. `dandas` says that sentences in this script end in one."""
     if not dandas:  # two lone strokes, too far apart to be the double danda, are the number 11
+        gaps = list(gaps)
         for i, gap in enumerate(gaps):
             if spans[i].text == spans[i + 1].text == "।" and gap > _DOUBLE_DANDA:
-                spans[i : i + 2] = (span._replace(text="1") for span in spans[i : i + 2])
+                spans[i : i + 2], gaps[i] = (span._replace(text="1") for span in spans[i : i + 2]), 0
     if not _NEEDS_IT.search("".join([span.text for span in spans])):
         return spans
     plain = [
@@ -51,7 +53,9 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     whole = spans[:1]
     for span, gap in zip(spans[1:], gaps, strict=True):
         last = whole[-1]
-        if _is_one(last.text, span.text, gap, max(usual, 1)):
+        # Thin print loses a 1's serifs, and leaves the same stroke as a danda.
+        bare = not dandas and last.text == "।" and span.text[0] in digits and span.text[-1] != "।"
+        if _is_one("1" if bare else last.text, span.text, gap, max(usual, 1)):
             whole[-1] = Span(
                 last.text + span.text, last.start, span.end, min(last.confidence, span.confidence)
             )
@@ -137,9 +141,9 @@ class Zeros:
         self._zero = ""
 
     def settled(self, word: Word) -> Word:
-        digits = _DIGIT.findall(word.text)
-        if digits and (telling := next((digit for digit in digits if int(digit)), "")):
+        own = _DIGIT.findall(word.text)
+        if own and (telling := next((digit for digit in own if int(digit)), "")):
             self._zero = chr(ord(telling) - int(telling))
-        elif digits and self._zero and not any(map(str.isalpha, word.text)):
+        elif own and self._zero and not any(map(str.isalpha, word.text)):
             return replace(word, text=_DIGIT.sub(self._zero, word.text))
         return word

@@ -25,6 +25,7 @@ def tidy(text, confidence=0.8, dandas=False):
         ("೬೭_12", "೬೭ 12"),
         ("। ।", "11"),
         ("1 11/2011", "111/2011"),
+        ("।_11/2011", "111/2011"),
         ("2077/ 078", "2077/078"),
         ("https: //a. org/x Then", "https://a.org/x Then"),
         ("www.a,org", "www.a.org"),
@@ -48,6 +49,15 @@ def test_what_is_left_alone(text):
 def test_the_white_of_a_1_does_not_shrink_in_a_tightly_set_line(gap, meant):
     spans = [Span(word, 0, 1, 0.8) for word in ("ಅ", "ಆ", "ಇ", "201", "1")]
     assert [span.text for span in tidied(spans, [6, 6, 6, gap], dandas=False)[3:]] == meant
+
+
+@pytest.mark.parametrize(
+    ("words", "gap", "meant"),
+    [(["।", "।"], 15, ["11"]), (["।", "12"], 18, ["।", "12"]), (["।", "೧೨"], 4, ["।", "೧೨"])],
+)
+def test_a_bare_stroke_is_a_1_only_as_part_of_a_western_number(words, gap, meant):
+    spans = [Span(word, 0, 1, 0.8) for word in ("ಅ", "ಆ", "ಇ", *words)]
+    assert [span.text for span in tidied(spans, [10, 10, 10, gap], dandas=False)[3:]] == meant
 
 
 def test_a_sure_word_keeps_its_cases_and_a_sentence_its_danda():
