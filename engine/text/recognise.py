@@ -22,6 +22,7 @@ from .strip import STRIDE
 from .tidy import tidied
 from .twins import Twins
 
+_DIGIT_SAY = 0.3  # in a reading's quality, against a letter's 1: every script's model has the Western digits
 _REACH = 40  # strip columns from a glyph's position to its farthest ink
 _APART = bytes(13)  # strip columns of paper, beyond which any ink is a speck and no part of the word
 _WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
@@ -50,6 +51,7 @@ class TextModel(Model):
         self._features = open_network(folder / "features.onnx")
         self._rbf = open_network(folder / "rbf.onnx")
         self._space = self.units.index(" ")
+        self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
         self._twins = Twins(self.units, self.script)
         self._allowed = None if chars is None else self._mask(chars)
@@ -104,13 +106,14 @@ class TextModel(Model):
         nearness = [
             1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
         ]
-        glyphs = [
-            (1 - _FAR_QUALITY + _FAR_QUALITY * n) * s
-            for n, s, u in zip(nearness, decoded.sureness, decoded.units, strict=True)
-            if u != self._space
+        says = [self._say[unit] for unit in decoded.units]
+        clear = [
+            (1 - _FAR_QUALITY + _FAR_QUALITY * n) * s * say
+            for n, s, say in zip(nearness, decoded.sureness, says, strict=True)
         ]
         # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
-        quality = sum(glyphs) / max(len(glyphs), inked.count(1) / _WIDEST_GLYPH, 1)
+        glyphs = len(says) - says.count(0)
+        quality = sum(clear) / (sum(says) or 1) * glyphs / max(glyphs, inked.count(1) / _WIDEST_GLYPH, 1)
         return Reading(self._spans(decoded, nearness, inked), tuple(decoded.units), quality)
 
     def _restricted(self, probabilities: Array, allowed: Array) -> Array:

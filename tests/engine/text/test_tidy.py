@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from helpers import model
 
-from lipiscan.engine import Word
+from lipiscan.engine import Word, load_model
 from lipiscan.engine.model import Span
 from lipiscan.engine.text.tidy import Zeros, tidied
 
@@ -99,3 +99,16 @@ def test_the_language_tells_a_colon_from_a_visarga(word, colon, mark):
     probabilities[-2, [ne.units.index(twin) for twin in ":ः"]] = colon, 1 - colon
     (span,) = ne.interpret(bytes([1] * 36), probabilities, np.zeros(9)).spans
     assert span.text == word + mark
+
+
+def test_a_doubtful_digit_says_less_about_the_script_than_a_doubtful_letter():
+    kn = load_model("kn", ngram=False)
+
+    def quality(*chances):
+        probabilities = np.zeros((8, len(kn.units)), np.float32)
+        probabilities[:, 0] = 1
+        for position, unit, chance in zip((1, 5), "ಕ7", chances, strict=True):
+            probabilities[position, [0, kn.units.index(unit)]] = 1 - chance, chance
+        return kn.interpret(bytes([1] * 32), probabilities, np.zeros(8)).quality
+
+    assert quality(1, 0.7) > quality(0.7, 1) + 0.1
