@@ -31,7 +31,7 @@ WORST_LINE = 0.35
 _BASE_FILES = ("features.onnx", "rbf.onnx", "ngram.npy")
 _K = 8
 _WEIGHTS = (0.2, 0.4)
-_STIFFNESS = 8.0  # how strongly the centres are held to their places
+_STIFFNESS = 30.0  # how strongly the centres are held to their places
 # Each line is seen as it is, then stretched and moved a little, as the next page might be.
 _VIEWS = ((1.0, 0, 0), (1.0, 2, 0), (0.94, 1, 0.8), (1.06, 1, -0.8))
 _FOLDS = 3
