@@ -114,7 +114,8 @@ class TextModel(Model):
         # Ink that no glyph accounts for counts against the reading, as glyphs read with no confidence would.
         glyphs = len(says) - says.count(0)
         quality = sum(clear) / (sum(says) or 1) * glyphs / max(glyphs, inked.count(1) / _WIDEST_GLYPH, 1)
-        return Reading(self._spans(decoded, nearness, inked), tuple(decoded.units), quality)
+        spans = self._spans(decoded, nearness, inked, probabilities[:, self._space])
+        return Reading(spans, tuple(decoded.units), quality)
 
     def _restricted(self, probabilities: Array, allowed: Array) -> Array:
         """The blank and the space keep their shares. A glyph's share goes to the likeliest allowed ones."""
@@ -126,11 +127,15 @@ class TextModel(Model):
         probabilities[:, self._space] = kept[:, 1]
         return probabilities
 
-    def _spans(self, decoded: Decoded, nearness: list[float], inked: bytes) -> tuple[Span, ...]:
+    def _spans(
+        self, decoded: Decoded, nearness: list[float], inked: bytes, spaced: Array
+    ) -> tuple[Span, ...]:
+        """`spaced` is the chance of a space at each position."""
         units, at = decoded.units, decoded.positions
         gaps = word_gaps(units, self._space, self._dependent)
         # A pen may have seen the space after a word, and too little of the next letter to read it.
-        closing = gap_at(inked, at[-1]) if units[-1] == self._space else (0, len(inked))
+        beyond = [at[-1] + i for i, p in enumerate(spaced[at[-1] :].tolist()) if p > 0.5]
+        closing = gap_at(inked, beyond[0]) if beyond else (0, len(inked))
         spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), closing]
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
