@@ -22,9 +22,9 @@ def browser(tmp_path):
 
 
 def reviewed(browser, tmp_path):
-    """Opens a page with one smudged word and one line in another script, and gives its lines as read."""
+    """Opens a page with one overprinted word and one line in another script, and gives its lines as read."""
     image = np.vstack((page(), fixture("unknown-script")[:130, :1280]))
-    image[160:200, 200:330] = cv2.GaussianBlur(image[160:200, 200:330], (0, 0), 3.5)
+    image[160:200, 200:330] = np.minimum(image[160:200, 200:330], image[160:200, 400:530])
     cv2.imwrite(str(scan := tmp_path / "<img src=x>.png"), image)
     assert cli("review", scan, "--out", tmp_path / "review.html").returncode == 0
     browser.get((tmp_path / "review.html").as_uri())
