@@ -1,6 +1,7 @@
 """Scanners on a serial port: the framed protocol, or raw rows of a fixed width."""
 
 import contextlib
+import logging
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -13,6 +14,7 @@ from ..stream import POLL, Item, PageDone, PageStart, Stop
 from ..wire.protocol import Decoder
 from .ports import DEFAULT_BAUD, GONE, make_port, open_port, read_some, why
 
+log = logging.getLogger("lipiscan")
 OPTIONS = ("baud", "rtscts", "timeout", "raw", "depth", "height", "spool")
 
 
@@ -95,10 +97,13 @@ def serial_items(
         if packing.width:
             yield from _raw(spool, stop, packing, height, name, sweep)
             return
-        decoder, noise = Decoder(name), 0
+        decoder, noise, joined = Decoder(name), 0, False
         for chunk in spool.chunks(stop):
             if chunk:
                 yield from decoder.feed(chunk)
+                if endless and not joined and (first := decoder.first_page or 0) > 1:
+                    joined, lost = True, "any page that it sent while the port was closed is lost"
+                    log.warning("%s: the scanner was already at its page %d; %s", name, first, lost)
             elif decoder.in_page:
                 yield from (item for item in decoder.abandon() if isinstance(item, PageDone))
                 yield ScannerError(

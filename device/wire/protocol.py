@@ -93,6 +93,7 @@ class Decoder:
         self.ended = False
         self.in_page = False
         self.noise = 0  # frames that failed their check
+        self.first_page: int | None = None  # the scanner's number for the first page that was heard
         self._parser = FrameParser()
         self._sequence: int | None = None
         self._page = self._row = self._width = 0
@@ -145,6 +146,8 @@ class Decoder:
 
     def _open(self, page: int, sweep: bool) -> Iterator[Item]:
         yield from self.abandon()
+        if self.first_page is None:
+            self.first_page = page
         self.in_page, self._page, self._row, self._width, self._lost, self._paper = (
             True,
             page,

@@ -3,6 +3,7 @@ import random
 import shutil
 import sqlite3
 import termios
+import threading
 import time
 from contextlib import ExitStack, closing
 
@@ -16,7 +17,8 @@ from lipiscan.device.serial.receiver import Inbox
 from lipiscan.device.serial.sink import SerialSettings, SerialSink
 from lipiscan.device.serial.source import serial_items
 from lipiscan.device.stream import PageDone, Stop
-from lipiscan.engine import OutputError
+from lipiscan.device.wire.protocol import Encoder
+from lipiscan.engine import OutputError, ScannerError
 from lipiscan.tools.cable import Cable, NullModem
 from lipiscan.tools.simulator import Simulator
 
@@ -270,3 +272,25 @@ def test_a_receiver_that_resets_as_its_port_opens_misses_nothing(cable, monkeypa
         sink.write(b"first\n")
         until(lambda: awake and cable.read() is not None and time.monotonic() > awake[0])
         assert collect(cable, lambda heard: b"\n" in heard) == b"first\n"
+
+
+@pytest.mark.parametrize(("missed", "said"), [(0, []), (3, [True])])
+def test_the_service_says_that_a_scanner_went_on_without_it(missed, said, caplog):
+    encoder, cable, stop = Encoder(), Cable(), Stop()
+    pages = [
+        encoder.start_page(0) + encoder.rows(0, np.zeros((4, 8), np.uint8)) + encoder.end_page(0)
+        for _ in range(missed + 2)
+    ]
+
+    def send():
+        cable.await_reader(stop)
+        cable.write(b"".join(pages[missed:]), stop)
+        cable.drain(stop)
+        cable.unplug()
+
+    (sender := threading.Thread(target=send)).start()
+    with pytest.raises(ScannerError, match="unplugged"):
+        list(serial_items(str(cable.link), {}, stop, endless=True))
+    sender.join()
+    cable.close()
+    assert ["already at its page 4" in message for message in caplog.messages] == said
