@@ -21,6 +21,7 @@ _SOME_PRINT = 0.6  # the same, which a blurred word still reaches
 _DOUBTFUL_RATIO = (
     1.2  # by which a coarse map, when it is unsure, overrates the size of print too small for it
 )
+_WELL_SEEN = 9.5  # map pixels of body, up to which a map measures print better than a coarser one does
 _STANDS_OUT = 2.2  # times the line's usual gap
 _MIXED = 0.04  # of a line, from which light words in it, or dark ones, are more than the map's doubt
 _LONG = 10  # bodies: a line from which the page's usual size is learned
@@ -185,7 +186,11 @@ def _is_texture(large: Piece, others: list[Piece]) -> bool:
     """Whether what a coarse map took for large print is lines of small print."""
     ratio, share = (SIZE_RATIO, 0.7) if large.strength > _CLEAR_PRINT else (_DOUBTFUL_RATIO, 0.5)
     small = (
-        p for p in others if p.strength > _CLEAR_PRINT and p.body < large.body / ratio and _within(p, large)
+        p
+        for p in others
+        if p.strength > _CLEAR_PRINT
+        and (p.body < large.body / ratio or p.body < _WELL_SEEN * p.factor < _WELL_SEEN * large.factor)
+        and _within(p, large)
     )
     return sum(p.right - p.left for p in small) > (large.right - large.left) * share
 

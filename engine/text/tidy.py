@@ -8,22 +8,13 @@ from string import digits
 
 from ..events import Word
 from ..model import Span
+from .addresses import ADDRESS, host_joint, is_unfinished, may_go_on, mended
 
 _NEEDS_IT = re.compile(r"[\da-zA-Z]")
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+")
 _LATIN_WORD = re.compile(r"[A-Za-z01।]{3,}")
 _MID_SENTENCE = re.compile(r"[a-z]+,? [COSUVWXZ][a-z]+\W*")
-_ADDRESS = re.compile(r"(?i)\bht{1,3}ps?\b|www[.,]|\w@|^@")
-_ADDRESS_PART = re.compile(r"[!-~]+")
-# A host's last part and its path, after a stop. Typewriter faces leave as wide a gap there as a space.
-_SPLIT_HOST = re.compile(r"(?://|\bwww\.)[\w.-]+[.,] [a-z]{2,3}/")
-_HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
-# Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
-_SCHEME, _HOST = (
-    re.compile(r"(?i)\bht{1,3}p(s?):/{0,3}"),
-    re.compile(r"(?i)(?:^|//|@|\bw{3}\.)[a-z\d.-]+\.[a-z]{2,}"),
-)
 _TO_DIGIT = str.maketrans("Il।Oo", "11100")
 # Each letter that differs from another only in size or not at all, as it is in a word of small or capital letters.
 _TO_SMALL, _TO_CAPITAL = (
@@ -53,14 +44,14 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
     ]
     usual = sorted(plain or gaps)[len(plain or gaps) // 3] if len(gaps) > 2 else _PLAIN_SPACE
     whole = spans[:1]
-    for span, gap in zip(spans[1:], gaps, strict=True):
+    for i, (span, gap) in enumerate(zip(spans[1:], gaps, strict=True), 1):
         last = whole[-1]
         # Thin print loses a 1's serifs, and leaves the same stroke as a danda.
         bare = not dandas and last.text == "।" and span.text[0] in digits and span.text[-1] != "।"
-        if _is_one("1" if bare else last.text, span.text, gap, max(usual, 1)):
-            whole[-1] = Span(
-                last.text + span.text, last.start, span.end, min(last.confidence, span.confidence)
-            )
+        joint = host_joint(last.text, [span.text for span in spans[i : i + 2]])
+        if joint is not None or _is_one("1" if bare else last.text, span.text, gap, max(usual, 1)):
+            text = last.text + (joint or "") + span.text
+            whole[-1] = Span(text, last.start, span.end, min(last.confidence, span.confidence))
         else:
             whole.append(span)
     for i, span in enumerate(whole):
@@ -79,11 +70,8 @@ def tidied(spans: list[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
 
 def _is_one(left: str, right: str, columns: int, usual: int) -> bool:
     gap = columns / usual
-    if _ADDRESS.search(left + right[:1]) and left[-1].isascii() and _ADDRESS_PART.fullmatch(right):
-        if _SPLIT_HOST.search(f"{left} {right}"):
-            return True
-        goes_on = left[-1] in ":@_-=" or left.endswith("//") or (left[-1] in ".,/" and not right[0].isupper())
-        return gap < (_BESIDE_SIGN if goes_on or right[0] in ":/.@_" else _WITHIN)
+    if may_go_on(left, right):
+        return gap < (_BESIDE_SIGN if is_unfinished(left, right) else _WITHIN)
     if (left[-1] + right[0]).isdigit() and left[-1].isascii() != right[0].isascii():
         return False
     joint = left[-2:] + " " + right[:2]
@@ -125,17 +113,7 @@ def _settled(span: Span, dandas: bool) -> str:
         return found[0]
 
     text = _NUMBER.sub(number, span.text)
-    return _address(text) if _ADDRESS.search(text) else _LATIN_WORD.sub(word, text)
-
-
-def _address(text: str) -> str:
-    def host(found: re.Match[str]) -> str:
-        capitals = [c for c in found[0] if c.isupper()]
-        same_shape = all(c.translate(_TO_SMALL) != c for c in capitals)
-        return found[0].lower() if same_shape and not found[0].isupper() else found[0]
-
-    text = _SCHEME.sub(lambda found: found[0] if text.isupper() else f"http{found[1].lower()}://", text)
-    return _HOST.sub(host, _HOST_COMMA.sub(".", text))
+    return mended(text) if ADDRESS.search(text) else _LATIN_WORD.sub(word, text)
 
 
 class Zeros:

@@ -115,6 +115,11 @@ def test_parts_of_letters_are_not_lines_and_small_print_is_not_a_headline():
     ]
 
 
+def test_a_word_that_the_fine_map_sees_well_stays_in_its_line_though_a_coarse_map_overrates_it():
+    fine = [word(0, 200, 100, 7.2), word(202, 300, 100, 8.2)]
+    assert spans([*fine, word(202, 300, 99, 11.1, factor=3)]) == [(0, 300)]
+
+
 def test_the_scale_follows_the_print_and_no_line_is_lost_or_doubled():
     parts = [zoom(page()[:, :800], size) for size in (2, 0.45, 2)]
     image = np.vstack(

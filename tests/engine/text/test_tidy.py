@@ -28,6 +28,7 @@ def tidy(text, confidence=0.8, dandas=False):
         ("।_11/2011", "111/2011"),
         ("2077/ 078", "2077/078"),
         ("https: //a. org/x Then", "https://a.org/x Then"),
+        ("httpsl//a.org", "https://a.org"),
         ("www.a,org", "www.a.org"),
         ("htps:/Www.newS.org/Page", "https://www.news.org/Page"),
         ("me @example. in", "me@example.in"),
@@ -50,12 +51,22 @@ def test_what_is_left_alone(text):
     [
         (["https://news.", "com/c/1"], ["https://news.com/c/1"]),
         (["www.news,", "org/"], ["www.news.org/"]),
+        (["https://daily", "news.", "com/c"], ["https://daily.news.com/c"]),
+        (["www.news", "org.np"], ["www.news.org.np"]),
+        (["http://intranet", "in", "Pokhara"], ["http://intranet", "in", "Pokhara"]),
+        (["www.news.com,", "and/or"], ["www.news.com,", "and/or"]),
         (["https://news.com.", "then"], ["https://news.com.", "then"]),
         (["https://news.com/a,", "and/or"], ["https://news.com/a,", "and/or"]),
     ],
 )
 def test_a_host_goes_on_over_the_wide_gap_of_a_typewriters_stop(words, meant):
-    assert [span.text for span in tidied([Span(word, 0, 1, 0.8) for word in words], [15], False)] == meant
+    spans = [Span(word, 0, 1, 0.8) for word in words]
+    assert [span.text for span in tidied(spans, [15] * (len(words) - 1), False)] == meant
+
+
+@pytest.mark.parametrize("text", ["desk@news.org, www.news.org", "www.news.org, desk@news.org"])
+def test_two_addresses_in_a_list_stay_two(text):
+    assert tidy(text) == text
 
 
 @pytest.mark.parametrize(("gap", "meant"), [(11, ["2011"]), (15, ["201", "1"])])

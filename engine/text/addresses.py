@@ -1,0 +1,58 @@
+"""Web and e-mail addresses, which hold no spaces and few capitals."""
+
+import re
+from collections.abc import Sequence
+
+ADDRESS = re.compile(r"(?i)\bht{1,3}ps?(?:\b|.//)|www[.,]|\w@|^@")
+"""Found in a word that is an address, or the start of one."""
+_ANOTHER = re.compile(r"(?i)ht{1,3}ps?:|www[.,]|[\w.-]+@")
+_PART = re.compile(r"[!-~]+")
+_ENDING = "(?:com?|org|net|gov|edu|ac|nic|info|in|np)"
+# Typewriter faces leave as wide a gap at a stop as at a space, and a pale stop may be lost in it. Such a gap is known
+# by a host that has not ended on its left, and by the host's ending on its right.
+_AFTER_STOP = re.compile(r"(?://|\bwww\.)[\w.-]+[.,]$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}/")
+_LOST_STOP = re.compile(r"(?://|\bwww\.)[a-z\d-]+$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}[./]")
+_HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
+# Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
+_SCHEME = re.compile(r"(?i)\bht{1,3}p(s?)(?::/{0,3}|.?//)")
+_HOST = re.compile(r"(?i)(?:^|//|@|\bw{3}\.)[a-z\d.-]+\.[a-z]{2,}")
+_LIKE_SMALL = frozenset("ICOSUVWXZ")
+
+
+def host_joint(left: str, rest: Sequence[str]) -> str | None:
+    """What stands between `left` and the `rest` of a line's words if one host runs through them, however wide the gap."""
+    for joint, (before, after) in (("", _AFTER_STOP), (".", _LOST_STOP)):
+        if before.search(left) and after.match(" ".join(rest)) and not _ANOTHER.match(rest[0]):
+            return joint
+    return None
+
+
+def may_go_on(left: str, right: str) -> bool:
+    """Whether `right` could be more of an address that starts in `left`."""
+    return bool(
+        ADDRESS.search(left + right[:1])
+        and left[-1].isascii()
+        and _PART.fullmatch(right)
+        and not (left[-1] in ",;" and _ANOTHER.match(right))
+    )
+
+
+def is_unfinished(left: str, right: str) -> bool:
+    """Whether the two meet at a sign that joins the parts of an address."""
+    return (
+        left.endswith((*":@_-=", "//"))
+        or (left[-1] in ".,/" and not right[0].isupper())
+        or right[0] in ":/.@_"
+    )
+
+
+def mended(address: str) -> str:
+    """With its scheme spelt rightly, and its host in small letters and with stops for commas."""
+
+    def host(found: re.Match[str]) -> str:
+        same_shape = _LIKE_SMALL.issuperset(filter(str.isupper, found[0]))
+        return found[0].lower() if same_shape and not found[0].isupper() else found[0]
+
+    if not address.isupper():
+        address = _SCHEME.sub(lambda found: f"http{found[1].lower()}://", address)
+    return _HOST.sub(host, _HOST_COMMA.sub(".", address))
