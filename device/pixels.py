@@ -28,7 +28,7 @@ class Packing:
     def row_bytes(self) -> int:
         return max(self.padded, (self.width * self.channels * self.depth + 7) // 8)
 
-    def unpack(self, data: bytes) -> Grey:
+    def unpack(self, data: bytes | memoryview) -> Grey:
         """`data` is a whole number of rows."""
         rows = np.frombuffer(data, np.uint8).reshape(-1, self.row_bytes)
         count = self.width * self.channels
@@ -77,7 +77,7 @@ class RowAssembler:
         if not whole:
             return np.zeros((0, self.packing.width), np.uint8)
         if self._bits == 16:
-            return self.packing.unpack(data[:whole])
+            return self.packing.unpack(memoryview(data)[:whole])
         rows = np.frombuffer(data[:whole], ">u2").reshape(-1, self.packing.row_bytes // 2)
         return np.vstack([self._unpack_deep(row) for row in rows])
 

@@ -86,16 +86,15 @@ def load_model(
 
 
 @cache
-def _every_script() -> Model:
-    return load_model()
+def _shipped(lang: str) -> Model:
+    return load_model(lang)
 
 
-def other_scripts(model: Model) -> list[Model]:
-    """The shipped models that a user who named `model` may have needed instead."""
-    own = set(model.langs) if isinstance(model, AutoModel) else {model.lang}
-    if not model.turns or own >= set(SCRIPTS):
-        return []
-    return [other for other in _every_script().choices() if other.lang not in own]
+def other_scripts(model: Model, kin: str = "") -> list[Model]:
+    """The shipped models, or those with this `kin`, that a user who named `model` may have needed instead."""
+    own = model.langs if isinstance(model, AutoModel) else [model.lang]
+    langs = (lang for lang, script in SCRIPTS.items() if lang not in own and kin in ("", script.kin))
+    return list(map(_shipped, langs)) if model.turns else []
 
 
 class AutoModel(Model):

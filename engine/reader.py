@@ -77,7 +77,7 @@ class Reader:
                 self._step[self._filled : self._filled + more] = part
                 self._filled, part = self._filled + more, self._step
             if more == len(self._step) or self._filled == len(self._step):
-                events += self._advance(part, last=False, waiting=count - taken)
+                events += self._advance(part, last=False, coming=rows[taken:])
         return events
 
     def end_page(self, complete: bool = True) -> list[Event]:
@@ -85,7 +85,7 @@ class Reader:
         events: list[Event] = []
         width, height, rotation = self._step.shape[1], self._rows, 0
         if self._rows:
-            events = self._advance(self._step[: self._filled], last=True)
+            events = self._advance(self._step[: self._filled], last=True, coming=self._step[:0])
             if isinstance(self._stage, Page):
                 rotation = 180 * bool(self._stage.flipped)
                 if self._whole:
@@ -108,13 +108,13 @@ class Reader:
             self._stage = Sweep(width, ScriptDetector(self._model), self._observer)
         self._step = np.empty((self._stage.step if self._stage else _LINE_STEP, width), np.uint8)
 
-    def _advance(self, rows: Grey, last: bool, waiting: int = 0) -> list[Event]:
-        """`waiting` rows follow these in the same call of `feed`."""
+    def _advance(self, rows: Grey, last: bool, coming: Grey) -> list[Event]:
+        """`coming` are the rows that follow these in the same call of `feed`."""
         stage, events = self._stage, list[Event]()
         if isinstance(stage, Sweep):
             events = self._sweep(stage, rows, last)
         elif stage:
-            events = self._page(stage, rows, last, waiting)
+            events = self._page(stage, rows, last, coming)
         elif self._whole and not self._whole.add(rows):
             self._whole = None
         self._filled = 0
@@ -130,13 +130,13 @@ class Reader:
         swept, self._swept = self._swept, []
         return [*words, self._lone_line(swept, sweep.lang, sweep.rows_read)]
 
-    def _page(self, page: Page, rows: Grey, last: bool, waiting: int) -> list[Event]:
+    def _page(self, page: Page, rows: Grey, last: bool, coming: Grey) -> list[Event]:
         if self._whole and not self._whole.add(rows):
             self._whole = None
             if page.flipped is None:
                 page.stop_doubting()
-        page.find(rows, last)
-        if waiting >= page.step and page.may_run_ahead and not self._whole:
+        page.find(rows, last, coming)
+        if len(coming) >= page.step and page.may_run_ahead and not self._whole:
             return []
         return [event for found in page.read() for event in self._events(page, found)]
 

@@ -16,7 +16,7 @@ from .choices import FileChoices
 from .images import closing_fault, decode_page, opened
 from .limits import MAX_PIXELS, check_size
 
-_CHUNK = 1 << 19
+_CHUNK = 1 << 20
 _PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 

@@ -22,6 +22,7 @@ _SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text
 _WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
 _CLEAR = 0.7  # the map's mean chance over a word, as against a scrap
 _KEPT = 56  # map rows above the horizon, from which a map at another scale may have to start
+_FORESEEN = 128  # map rows made early; more would outgrow the cache, and be lost at a change of scale
 _CONTEXT = 24  # map rows that a map at a new scale sees again
 
 
@@ -52,6 +53,16 @@ class LineFinder:
         """Put rows in the band, and give the band's copy. Rows of lines already given may now be dropped."""
         self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
         return self.band.add(rows)
+
+    def foresee(self, coming: Grey) -> None:
+        """Hear of the rows that will follow those in the band. This saves time, and changes nothing that is found."""
+        if self._sized and not self._large:  # or the scale may be about to change
+            stream, steps = self._scale.stream, min(len(coming), _FORESEEN * self._scale.factor) // self.step
+            stream.foresee(self.band.since(stream.fed), coming[: steps * self.step])
+
+    def forget_foreseen(self) -> None:
+        """Hear that the rows just added are not as they were foreseen."""
+        self._scale.stream.forget_foreseen()
 
     def advance(self, last: bool = False) -> tuple[list[Track], list[Mark]]:
         pieces, marks = self._scale.advance(last)

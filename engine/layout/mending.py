@@ -56,9 +56,10 @@ class StreakMender:
     def __init__(self) -> None:
         self._dead: Array | None = None
 
-    def mend(self, rows: Grey) -> None:
+    def mend(self, rows: Grey) -> bool:
+        """Paint over the streaks, in place, and tell whether there were any."""
         if self._dead is not None and not len(self._dead):
-            return
+            return False
         if len(rows) >= _FEWEST_ROWS:
             lightest = rows[::4].max(axis=0)
             around = cv2.morphologyEx(lightest[None], cv2.MORPH_CLOSE, _KERNEL)[0]
@@ -69,3 +70,5 @@ class StreakMender:
             after = np.searchsorted(good, bad)
             left, right = good[np.maximum(after - 1, 0)], good[np.minimum(after, len(good) - 1)]
             rows[:, bad] = rows[:, left] // 2 + rows[:, right] // 2
+            return True
+        return False

@@ -35,7 +35,7 @@ class Scale:
     ) -> None:
         self._map, self._band, self._observer, self._depth = text_map, band, observer, depth
         self.factor, start = factor, int(max(top, band.top))
-        self._stream, self._pieces = MapStream(text_map, band.width, factor, start), PieceFinder(start)
+        self.stream, self._pieces = MapStream(text_map, band.width, factor, start), PieceFinder(start)
         self._coarser: Scale | None = None
         self._initials = Initials(band)
         self._large_until = -inf  # the source row
@@ -50,7 +50,7 @@ class Scale:
     def advance(self, last: bool) -> tuple[list[Piece], list[Mark]]:
         """Map the band's new rows."""
         pieces, marks, initials = [], [], []
-        if patch := self._stream.add(self._band.since(self._stream.fed), last):
+        if patch := self.stream.add(self._band.since(self.stream.fed), last):
             if self._observer:
                 self._observer(patch)
             pieces = self._pieces.add(patch, last)

@@ -41,6 +41,11 @@ class Attempt:
         self.letters = len(_OTHERS.sub("", "".join([span.text for span in self.reading.spans])))
 
     @property
+    def is_familiar(self) -> bool:
+        """Whether its words are like those of the model's language."""
+        return self.merit >= _FAMILIAR * self.reading.quality
+
+    @property
     def evidence(self) -> float:
         """That this is text, the right way up."""
         return max(len(self.reading.units) - _FLUKE, 0) * max(self.merit - _CHANCE, 0)
@@ -76,7 +81,7 @@ class ScriptDetector:
         best, quality, others = first, first.reading.quality, list[Model]()
         if self._all.lang == "auto" and quality > PLAIN:
             # Clear shapes in unfamiliar words can only be a sister script's.
-            if first.merit < _FAMILIAR * quality:
+            if not first.is_familiar:
                 others = [
                     model for model in self._all.choices(kin=first.model.kin) if model is not first.model
                 ]

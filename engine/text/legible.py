@@ -47,9 +47,9 @@ class _Unread(NamedTuple):
 
 
 class Legibility:
-    """`others` gives the models of the scripts that were not asked for."""
+    """`others` gives the models of the scripts that were not asked for: those of one kin, or all for ""."""
 
-    def __init__(self, others: Callable[[], Sequence[Model]]) -> None:
+    def __init__(self, others: Callable[[str], Sequence[Model]]) -> None:
         self._others, self._asked = others, 0
         self._unread: list[_Unread] = []
         self._small = 0.0
@@ -110,7 +110,11 @@ class Legibility:
         self._small += track.length
 
     def _in_another_script(self, attempt: Attempt) -> bool:
-        if attempt.merit > PLAIN or self._asked >= _MOST_ASKED or not (others := self._others()):
+        # Only a sister script reads fairly well in the wrong model, and its words are then unfamiliar.
+        fair = attempt.merit > _WRONG_SCRIPT
+        if attempt.merit > PLAIN or (fair and attempt.is_familiar) or self._asked >= _MOST_ASKED:
+            return False
+        if not (others := self._others(attempt.model.kin if fair else "")):
             return False
         best = best_of(attempt, others)
         if (
