@@ -4,15 +4,18 @@ import logging
 from collections.abc import Callable, Generator, Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, Reader, ScannerError, Word
 from ..engine.arrays import Grey
-from .output.debug import DebugPictures
 from .output.destination import Output
 from .stream import Document, Interrupted, Item, PageDone, PageStart, Receipt, Recognised, Stop
-from .wire.recording import Recorder
+
+if TYPE_CHECKING:
+    from .output.debug import DebugPictures
+    from .wire.recording import Recorder
 
 log = logging.getLogger("lipiscan")
 

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from math import inf
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -20,8 +20,7 @@ _CURL_BLUR = cv2.getGaussianKernel(21, 4.0).ravel()  # points: a page bends over
 _LEAST_BEND = 0.2  # bodies: the models bear less than this, and a straight strip is quicker to cut
 
 
-@dataclass(frozen=True, slots=True)
-class Track:
+class Track(NamedTuple):
     """Where a stretch of a line runs, in source pixels: y = offset + slope * x, plus any bend."""
 
     left: float

@@ -2,7 +2,6 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 from math import inf, log
 
@@ -75,9 +74,9 @@ class Neighbours:
                 rise = other.middle(x) + self._skew * (lone.left - x) - lone.y(lone.left)
                 if abs(rise) < STEP * other.body:
                     moved = (
-                        replace(lone, offset=lone.offset + rise, body=other.body) if length < LONE else lone
+                        lone._replace(offset=lone.offset + rise, body=other.body) if length < LONE else lone
                     )
-                    return replace(moved, in_row=True)
+                    return moved._replace(in_row=True)
         return lone
 
     def with_room(self, track: Track, marks: Sequence[Mark]) -> Track:
@@ -106,10 +105,10 @@ class Neighbours:
             elif mark.left >= end and mark.top < y1 < mark.bottom:
                 high = min(high, (mark.left + end) / 2)
         if marks and track.length < 2 * _CELL and _in_cell(track, marks):
-            track = replace(track, in_cell=True)
+            track = track._replace(in_cell=True)
         if marks and _in_picture(track, [mark for mark in marks if mark.kind is Plane.PICTURE]):
-            track = replace(track, pictured=1.0)
-        return track if (low, high) == (-inf, inf) else replace(track, room=(low, high))
+            track = track._replace(pictured=1.0)
+        return track if (low, high) == (-inf, inf) else track._replace(room=(low, high))
 
 
 def _bar(other: Track, track: Track) -> float:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import exp
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -42,6 +43,15 @@ class Piece:
         return self.ys[len(self.ys) // 2]
 
 
+class _Pixels(NamedTuple):
+    """Those of the core that lie in some piece, row by row."""
+
+    rows: Array
+    columns: Array
+    piece: Array
+    chance: Array
+
+
 class PieceFinder:
     def __init__(self, top: int) -> None:
         self.horizon: float = top
@@ -54,30 +64,48 @@ class PieceFinder:
             patch = Patch(np.concatenate((before.core, patch.core)), cells, before.top, patch.factor)
         self._open, self.horizon = None, patch.bottom
         mask = patch.core > _EDGE
-        count, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=4)
-        if count == 1:
+        if not len(at := mask.ravel().nonzero()[0]):
             return []
-        tops, heights = boxes[:, cv2.CC_STAT_TOP], boxes[:, cv2.CC_STAT_HEIGHT]
-        going_on = (tops + heights == len(mask)) & (heights < _TALLEST) & (not last)
-        going_on[0] = False
-        if going_on.any():
-            first = int(tops[going_on].min())
-            self.horizon = patch.top + first * patch.factor
-            start = first // CELL * CELL
-            self._open = Patch(
-                patch.core[start:] * going_on[labels[start:]],
-                patch.cells[:, start // CELL :],
-                patch.top + start * patch.factor,
-                patch.factor,
-            )
-        return _measure(patch, mask, labels, boxes, ~going_on)
+        # OpenCV's statistics of the components would cost four times as much as their labels.
+        count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=4)
+        pixels = _Pixels(
+            *np.divmod(at, mask.shape[1]),
+            labels.take(at).astype(np.intp) - 1,
+            patch.core.take(at).astype(float),
+        )
+        going_on = np.zeros(count, bool)  # by label, of which 0 is the ground
+        if not last and pixels.rows[-1] == len(mask) - 1:
+            tops = _extremes(np.minimum, pixels.piece, pixels.rows, count - 1)
+            going_on[labels[-1]] = True
+            going_on[0] = False
+            going_on[1:] &= len(mask) - tops < _TALLEST
+            if len(own := tops[going_on[1:]]):
+                self._keep_open(patch, int(own.min()), going_on, labels)
+        return _measure(patch, pixels, ~going_on[1:])
+
+    def _keep_open(self, patch: Patch, first: int, going_on: Array, labels: Array) -> None:
+        """`first` is the highest row of the components that are `going_on`."""
+        self.horizon, start = patch.top + first * patch.factor, first // CELL * CELL
+        self._open = Patch(
+            patch.core[start:] * going_on.take(labels[start:]),
+            patch.cells[:, start // CELL :],
+            patch.top + start * patch.factor,
+            patch.factor,
+        )
 
 
-def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Array) -> list[Piece]:
-    at = mask.ravel().nonzero()[0]
-    rows = at // mask.shape[1]
-    columns, label, chance = at - rows * mask.shape[1], labels.take(at) - 1, patch.core.take(at).astype(float)
-    lefts, _, widths, _, areas = boxes[1:].T
+def _extremes(kind: np.ufunc, piece: Array, values: Array, count: int) -> Array:
+    """The least or the greatest of the `values` of each piece's pixels."""
+    found = np.empty(count, values.dtype)
+    found[piece] = values
+    kind.at(found, piece, values)
+    return found
+
+
+def _measure(patch: Patch, pixels: _Pixels, wanted: Array) -> list[Piece]:
+    rows, columns, label, chance = pixels
+    lefts, areas = _extremes(np.minimum, label, columns, len(wanted)), np.bincount(label)
+    widths = _extremes(np.maximum, label, columns, len(wanted)) + 1 - lefts
     bins = np.maximum(widths // _BIN, 1)
     starts = bins.cumsum() - bins
     # Each piece is cut into equal bins, and the centre of each bin's profile is a point on the line.
@@ -99,7 +127,7 @@ def _measure(patch: Patch, mask: Array, labels: Array, boxes: Array, wanted: Arr
         CORE_COLUMN * factor,
     )
     table = zip(
-        *(a.tolist() for a in (lefts, widths, starts, bins, totals / areas, wanted[1:] & sure)),
+        *(a.tolist() for a in (lefts, widths, starts, bins, totals / areas, wanted & sure)),
         planes,
         strict=True,
     )

@@ -1,6 +1,5 @@
 """The text map: a small network that marks where lines run, how large they are, and what else is on the page."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from functools import cache
 from pathlib import Path
@@ -34,8 +33,7 @@ class Plane(IntEnum):
     PICTURE = 5
 
 
-@dataclass(frozen=True, slots=True)
-class Patch:
+class Patch(NamedTuple):
     """Some rows of the map."""
 
     core: Array

@@ -1,10 +1,11 @@
 """Glyph units in drawing order to well-formed NFC, whatever the classifier said."""
 
+import re
+import string
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from itertools import pairwise
 
 from . import ZWJ, ZWNJ, Script
 
@@ -57,20 +58,31 @@ def mend(units: Sequence[str], script: Script) -> list[str]:
     return out
 
 
-def word_text(units: Sequence[str], script: Script) -> str:
-    """What `compose` makes of the mended units. Syllables recur far more than words do, so their texts are kept."""
-    if not _twofold(script).isdisjoint(units):
-        units = mend(units, script)
-    if not script.subscripts or script.virama in units:  # the next syllable may then depend on the last
-        return compose(units, script)
-    dependent = dependent_units(script)
-    starts = [i for i, unit in enumerate(units) if unit not in dependent]
-    return "".join([_kept(script, *units[a:b]) for a, b in pairwise([*starts, len(units)])])
+class WordTexts:
+    """What `compose` makes of a word's mended units, which are given as a byte for each one's place in `units`.
 
+    Syllables recur far more than words do, so their texts are kept.
+    """
 
-@lru_cache(maxsize=4096)
-def _kept(script: Script, *units: str) -> str:
-    return compose(units, script)
+    def __init__(self, units: Sequence[str], script: Script) -> None:
+        def any_of(wanted: Container[str]) -> bytes:
+            return re.escape(bytes(i for i, unit in enumerate(units) if unit in wanted))
+
+        self._units, self._script = units, script
+        dependent = any_of(dependent_units(script))
+        self._syllables = re.compile(b"[^%b][%b]*" % (dependent, dependent))
+        # What `mend` may change, and a virama, on which the next syllable depends.
+        entangled = any_of({*script.digits, *string.digits, "o", script.visarga, script.virama})
+        self._entangled = re.compile(b"[%b]|^[%b]" % (entangled, any_of({script.anusvara})))
+        self._kept = lru_cache(maxsize=4096)(self._composed)
+
+    def __call__(self, word: bytes) -> str:
+        if not self._script.subscripts or self._entangled.search(word):
+            return compose(mend([self._units[unit] for unit in word], self._script), self._script)
+        return "".join(map(self._kept, self._syllables.findall(word)))
+
+    def _composed(self, syllable: bytes) -> str:
+        return compose([self._units[unit] for unit in syllable], self._script)
 
 
 def compose(units: Sequence[str], script: Script) -> str:

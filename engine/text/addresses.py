@@ -20,7 +20,7 @@ _LIKE_SMALL = frozenset("ICOSUVWXZ")
 
 
 def host_joint(left: str, rest: Sequence[str]) -> str | None:
-    """What stands between `left` and the `rest` of a line's words if one host runs through them, however wide the gap."""
+    """What stands between `left` and the words after it, if one host runs through them."""
     for joint, (before, after) in (("", _AFTER_STOP), (".", _LOST_STOP)):
         if before.search(left) and after.match(" ".join(rest)) and not _ANOTHER.match(rest[0]):
             return joint

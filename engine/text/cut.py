@@ -1,8 +1,8 @@
 """Cuts a line out of the scan as a straight strip of standard height, and maps its words back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
 from math import inf, log, log2
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -42,8 +42,7 @@ _CORE, _ABOVE, _BELOW = (
 _SHRINK_EARLY = 1.04  # a scale just under a power of two is shrunk too, which is quicker and looks the same
 
 
-@dataclass(frozen=True, slots=True)
-class Strip:
+class Strip(NamedTuple):
     ink: Ink
     """(40 × zoom, columns), with the columns a multiple of `STRIDE`."""
     track: Track
@@ -86,7 +85,7 @@ class Strip:
             start, end = sorted(_origin(track, self.flipped) + step * column for column in columns)
             seen = [(max(a, start), min(b, end)) for a, b in track.parts if a < end and b > start]
             if sum(b - a for a, b in seen) > _SIGN * track.body:
-                found.append(replace(track, left=seen[0][0], right=seen[-1][1]))
+                found.append(track._replace(left=seen[0][0], right=seen[-1][1]))
         return found
 
 
@@ -105,7 +104,7 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
         return cut_as_is(grey, top, track, zoom, flipped)
     if usual and track.length < _SIGN:
-        return cut_as_is(grey, top, replace(track, body=usual), zoom, flipped)
+        return cut_as_is(grey, top, track._replace(body=usual), zoom, flipped)
     sign = -1 if flipped else 1
     for attempt in range(_MEASURINGS):
         tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
@@ -115,16 +114,16 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         body = _trusted(own, usual, (track.right - track.left) / own)
         shift = round(middle - CENTRE - _SPARE)
         settled = abs(body / track.body - 1) < _TOLERANCE and abs(shift) <= _SPARE
-        track = replace(track, offset=track.offset + sign * shift * scale)
+        track = track._replace(offset=track.offset + sign * shift * scale)
         if settled or attempt == _MEASURINGS - 1:
             break
-        track = replace(
-            track, body=min(max(body, _RESIZE[0] * track.body, _LEAST_BODY), _RESIZE[1] * track.body)
+        track = track._replace(
+            body=min(max(body, _RESIZE[0] * track.body, _LEAST_BODY), _RESIZE[1] * track.body)
         )
     limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
     if settled and zoom == 1:
         return Strip(_docked(tall[_SPARE + shift : _SPARE + shift + HEIGHT]), track, own, limits, flipped)
-    return replace(cut_as_is(grey, top, track, zoom, flipped), body=own)
+    return cut_as_is(grey, top, track, zoom, flipped)._replace(body=own)
 
 
 def cut_as_is(grey: Grey, top: int, track: Track, zoom: int = 1, flipped: bool = False) -> Strip:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from math import exp
 
+import numpy as np
+
 from ..arrays import Array
 from .ngram import CONTEXT_MASK, ORDER, Ngram
 
@@ -21,7 +23,8 @@ _BEAM = 4  # paths; a doubt is nearly always between two glyphs, in at most two 
 _AGREED = 0xFFFF  # paths whose last two tokens agree have heard nearly all that the n-gram has to say
 _PRUNE = 0.02  # of the best path's probability; the n-gram cannot make up for more
 
-_Choices = list[tuple[int, float]]  # classes with their probabilities
+_Choice = tuple[int, float]  # a class and its probability
+_Choices = list[_Choice]
 # The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
 _Paths = dict[tuple[int, ...], tuple[float, float, int, tuple[int, ...]]]
 
@@ -48,10 +51,10 @@ class Decoder:
         units, positions, sureness = out.units, out.positions, out.sureness
         paths: _Paths | None = None  # the beam, while it is open
         repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
-        for position, choices in _candidates(probabilities).items():
-            gap, last, sure = position > last + 1, position, len(choices) == 1
-            if paths is None and sure:
-                unit, p = choices[0]
+        found, doubts = _candidates(probabilities)
+        for position, (unit, p) in found.items():
+            gap, last = position > last + 1, position
+            if paths is None and position not in doubts:
                 if unit and (gap or unit != repeat):
                     units.append(unit)
                     positions.append(position)
@@ -63,10 +66,11 @@ class Decoder:
             if paths is None:
                 held = float(bool(repeat) and not gap)
                 paths = {(): (1 - held, held, self._context(out), ())}
+            choices = doubts.get(position) or [(unit, p)]
             paths = self._extend(paths, choices, position, gap, units[-1] if units else 0)
-            if sure and _agree(paths):
+            if len(choices) == 1 and _agree(paths):
                 _settle(paths, out)
-                paths, repeat = None, choices[0][0]
+                paths, repeat = None, unit
         if paths:
             _settle(self._ended(paths), out)
         return out
@@ -119,28 +123,39 @@ class Decoder:
         return {k: (b / best, h / best, c, at) for k, (b, h, c, at) in new.items() if b + h >= least}
 
 
-def _candidates(probabilities: Array) -> dict[int, _Choices]:
-    """The possible classes at each position that may hold a glyph. Most are plainly blank, and are left out."""
+def _candidates(probabilities: Array) -> tuple[dict[int, _Choice], dict[int, _Choices]]:
+    """A possible class for each position that may hold a glyph, and all of them where there are several.
+
+    Most positions are plainly blank, and are left out.
+    """
     possible = probabilities > POSSIBLE
     possible[:, 0] &= probabilities[:, 0] < 1 - POSSIBLE
-    flat, found, doubted = possible.ravel().nonzero()[0], dict[int, _Choices](), []
-    classes, last = probabilities.shape[1], -1
-    for at, p in zip(flat.tolist(), probabilities.take(flat).tolist(), strict=True):
-        if (position := at // classes) == last:
-            found[position].append((at % classes, p))
-            doubted.append(position)
-        else:
-            found[last := position] = [(at % classes, p)]
-    # A glyph's mark may spill onto the position beside it. That is no doubt about the glyph.
-    spilt = {
-        position: sure
-        for position in doubted
-        if len(choices := found[position]) == 2 and not choices[0][0]
-        for beside in (position - 1, position + 1)
-        if len(sure := found.get(beside, [])) == 1 and sure[0][0] == choices[1][0]
-    }
-    found.update(spilt)
-    return found
+    flat = possible.ravel().nonzero()[0]
+    rows, classes = np.divmod(flat, probabilities.shape[1])
+    positions, choices = (
+        rows.tolist(),
+        list(zip(classes.tolist(), probabilities.take(flat).tolist(), strict=True)),
+    )
+    found, doubts = dict(zip(positions, choices, strict=True)), dict[int, _Choices]()
+    if len(found) < len(choices):
+        for i in (rows[1:] == rows[:-1]).nonzero()[0].tolist():
+            doubts.setdefault(positions[i], [choices[i]]).append(choices[i + 1])
+        _gather_spills(found, doubts)
+    return found, doubts
+
+
+def _gather_spills(found: dict[int, _Choice], doubts: dict[int, _Choices]) -> None:
+    """A glyph's mark may spill onto the position beside it. Which of the two holds it is no doubt about the glyph."""
+    faint = {at: choices[0][1] for at, choices in doubts.items() if len(choices) == 2 and not choices[0][0]}
+    for at, blank in faint.items():
+        unit = found[at][0]
+        beside = [other for other in (at - 1, at + 1) if other in found and found[other][0] == unit]
+        if sure := [other for other in beside if other not in doubts]:
+            found[at] = found[sure[0]]
+            del doubts[at]
+        elif beside == [at - 1] and at - 1 in faint and blank * faint[at - 1] < POSSIBLE:
+            found[at] = found[at - 1] = unit, 1 - blank * faint[at - 1]
+            del doubts[at], doubts[at - 1]
 
 
 def _agree(paths: _Paths) -> bool:

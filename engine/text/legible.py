@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from ..arrays import Ink
 from ..events import Box, union
 from ..model import Model
 from ..track import Track
@@ -66,7 +67,7 @@ class Legibility:
 
     def accepts(self, attempt: Attempt) -> bool:
         track, reading = attempt.strip.track, attempt.reading
-        long, faint = track.length > _WORTH_A_WARNING, attempt.strip.ink[::2].max() < _SHOW_THROUGH
+        long, faint = track.length > _WORTH_A_WARNING, _is_faint(attempt.strip.ink)
         # What could not be read outside a table, such as signatures, says nothing of its cells.
         among_unread = any(
             r.length > _WORTH_A_WARNING and r.in_cell >= track.in_cell and _near(_box(track), r.box, r.body)
@@ -84,7 +85,7 @@ class Legibility:
             _AMONG_UNREAD * among_unread,
             _UNPROVEN * (long and not self._proven),
             _SHORT * (not long and len(reading.units) < _FEW),
-            _FAINT * bool(faint),
+            _FAINT * faint,
         )
         doubt += (
             _ONLY_STOPS * all(c in _STOPS for span in reading.spans for c in span.text) - _IN_ROW * vouched
@@ -95,7 +96,7 @@ class Legibility:
             self._note_small(track)
         elif long and self._in_another_script(attempt):
             legible = False
-        self._shows_through |= long and not legible and (bool(faint) or not reading.spans)
+        self._shows_through |= long and not legible and (faint or not reading.spans)
         printed = track.strength > (_SURE_LONG if long and reading.spans else _SURE_PRINT)
         if not (legible or faint) and printed and track.pictured < 0.5:
             self._note_unread(_box(track), track)
@@ -157,6 +158,11 @@ class Legibility:
                 self._warnings.append((_UNREAD, box))
         due, self._warnings = self._warnings, []
         return due
+
+
+def _is_faint(ink: Ink) -> bool:
+    """One row through the letters is nearly always enough to say that they are not."""
+    return bool(ink[len(ink) * 2 // 5].max() < _SHOW_THROUGH and ink[::2].max() < _SHOW_THROUGH)
 
 
 def _box(track: Track) -> Box:

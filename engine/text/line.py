@@ -1,7 +1,5 @@
 """The line layout: an image that holds one line or one word."""
 
-from dataclasses import replace
-
 import cv2
 import numpy as np
 
@@ -80,7 +78,7 @@ def read_line(grey: Grey, detector: ScriptDetector, observer: Observer | None) -
         for size, rise in _TRIES[1:]:
             strips.append(
                 cut_as_is(
-                    grey, 0, replace(track, body=size * track.body, offset=track.offset + rise * track.body)
+                    grey, 0, track._replace(body=size * track.body, offset=track.offset + rise * track.body)
                 )
             )
     tried = zip(strips, [first.reading, *model.read([strip.ink for strip in strips[1:]])], strict=True)

@@ -13,7 +13,7 @@ from ..arrays import Array, Ink
 from ..errors import UsageError
 from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
-from ..scripts.compose import dependent_units, word_text
+from ..scripts.compose import WordTexts, dependent_units
 from ..scripts.spell import UnspellableError, spell
 from .decode import Decoded, Decoder
 from .ngram import Ngram, tokens
@@ -63,7 +63,7 @@ class TextModel(Model):
         self._space = self.units.index(" ")
         self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
-        self._twins = Twins(self.units, self.script)
+        self._twins, self._text = Twins(self.units, self.script), WordTexts(self.units, self.script)
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
         table = Ngram(open_array(folder / "ngram.npy"))
@@ -150,19 +150,21 @@ class TextModel(Model):
         beyond = [at[-1] + i for i, p in enumerate(spaced[at[-1] :].tolist()) if p > 0.5]
         closing = gap_at(inked, beyond[0]) if beyond else (0, len(inked))
         spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), closing]
+        space, padded = bytes([self._space]), inked + _APART
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
-            own = [i for i in range(before + 1, after) if units[i] != self._space]
-            if text := word_text([self.units[units[i]] for i in own], self.script):
-                first, last = at[own[0]] * STRIDE, at[own[-1]] * STRIDE
+            word = bytes(units[before + 1 : after])
+            if text := self._text(word.replace(space, b"")):
+                own = slice(after - len(word.lstrip(space)), before + 1 + len(word.rstrip(space)))
+                first, last = at[own.start] * STRIDE, at[own.stop - 1] * STRIDE
                 start = max(min(spaces[number][1], first), first - _REACH, inked.rfind(_APART, 0, first))
                 end = min(
                     max(spaces[number + 1][1], start + 1),
                     last + _REACH,
-                    (inked + _APART).find(_APART, last) + len(_APART),
+                    padded.find(_APART, last) + len(_APART),
                 )
                 sure = max(prod(decoded.sureness[max(before, 0) : after + 1]), 0.0)
-                near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min([nearness[i] for i in own])
+                near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[own])
                 spans.append(Span(text, start, end, sure * near))
                 widths.append(spaces[number][0])
         return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))

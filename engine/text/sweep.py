@@ -61,7 +61,7 @@ class Sweep:
         held = self._held = np.hstack((self._held, *self._new))
         self._new, self._due = [], self.rows_read + _CONTEXT * self._body
         track = (
-            replace(self._track, right=held.shape[1])
+            self._track._replace(right=held.shape[1])
             if self._track
             else locate(held, light=False)
             if held.size
@@ -95,7 +95,7 @@ class Sweep:
         drop = max(round(before) - self._left, 0)
         self._held, self._left = self._held[:, drop:], self._left + drop
         if self._track:
-            self._track = replace(self._track, left=self._track.left - drop, offset=self._track.y(drop))
+            self._track = self._track._replace(left=self._track.left - drop, offset=self._track.y(drop))
 
     def _read(self, track: Track, last: bool) -> list[Word]:
         held, start = self._held, self._said - self._left
@@ -106,7 +106,7 @@ class Sweep:
             self._follow(track, 0.0, [], 0)
             if b"\0" + b"\1" * round(_SURE_GAP * self._body) not in self._paper_of(held.T):
                 return []
-        track = replace(track, left=max(track.left, start - (_CONTEXT - 1) * track.body))
+        track = track._replace(left=max(track.left, start - (_CONTEXT - 1) * track.body))
         attempt = self._detector.read(
             [cut(held, 0, track, self._body * bool(self._spaces), self._detector.model.zoom)]
         )[0]

@@ -123,9 +123,10 @@ class Zeros:
         self._zero = ""
 
     def settled(self, word: Word) -> Word:
-        own = _DIGIT.findall(word.text)
-        if own and (telling := next((digit for digit in own if int(digit)), "")):
+        if not (own := _DIGIT.findall(word.text)):
+            return word
+        if telling := next((digit for digit in own if int(digit)), ""):
             self._zero = chr(ord(telling) - int(telling))
-        elif own and self._zero and not any(map(str.isalpha, word.text)):
+        elif self._zero and not any(map(str.isalpha, word.text)):
             return replace(word, text=_DIGIT.sub(self._zero, word.text))
         return word

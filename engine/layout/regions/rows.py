@@ -65,8 +65,7 @@ class Channel(NamedTuple):
         return (self.left + self.right) / 2
 
 
-@dataclass(frozen=True, slots=True)
-class Placed:
+class Placed(NamedTuple):
     """A line, and where it stands in the reading order."""
 
     items: list[Item]
