@@ -8,18 +8,22 @@ import sys
 from pathlib import Path
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
-_KEPT = 3 << 20  # bytes
+LINE_HEAP, PAGE_HEAP = 3 << 20, 20 << 20
+"""Bytes that are taken and freed for each line, and for each page of a file."""
+
+
+def keep_freed(size: int) -> None:
+    """Keep this much freed memory for the next use, since touching fresh pages takes time. For Linux with glibc."""
+    with contextlib.suppress(OSError, AttributeError):
+        for setting in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
+            ctypes.CDLL(None).mallopt(setting, size)
 
 
 def release_start_up_pages() -> None:
     """Hand back the heap that importing and loading a model used and freed. For Linux with glibc."""
     gc.freeze()  # the collector need not walk the modules' objects again, nor dirty them in a forked worker
     with contextlib.suppress(OSError, AttributeError):
-        libc = ctypes.CDLL(None)
-        libc.malloc_trim(0)
-        # Each line takes and frees a few megabytes. Returning them every time costs page faults, and saves nothing.
-        for setting in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
-            libc.mallopt(setting, _KEPT)
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def free_memory() -> int:

@@ -2,11 +2,12 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 _COMMANDS = {
     "demo": "replay a bundled recording at scanner speed",
@@ -47,11 +48,12 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for name, summary in _COMMANDS.items():
+    chosen = [name for name in argv[:1] if name in _COMMANDS]
+    for name in chosen or _COMMANDS:
         command = commands.add_parser(
-            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+            name, help=_COMMANDS[name], formatter_class=argparse.RawDescriptionHelpFormatter
         )
-        if name in argv[:1]:
+        if chosen:
             module = importlib.import_module(f".commands.{name}", __package__)
             command.description, command.epilog = module.__doc__, "examples:\n" + module.EXAMPLES.strip("\n")
             command.set_defaults(run=module.run)
@@ -73,9 +75,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
 
 
+@contextlib.contextmanager
+def _uncollected() -> Iterator[None]:
+    """Importing makes many objects and no garbage, so the collector would only take time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _run(argv: Sequence[str]) -> int:
-    from ..device.output.sinks import PipeClosedError
-    from ..engine import LipiscanError, OutputError, UsageError
+    with _uncollected():
+        from ..device.output.sinks import PipeClosedError
+        from ..engine import LipiscanError, OutputError, UsageError
 
     log = logging.getLogger("lipiscan")
     try:

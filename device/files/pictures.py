@@ -1,9 +1,7 @@
-"""Files that hold one picture, decoded by Pillow or OpenCV."""
+"""Files that hold one picture, decoded by Pillow unless they are plain PNGs."""
 
 import contextlib
-import os
 import warnings
-from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING
 
 import cv2
@@ -13,6 +11,8 @@ from ...engine import InputError
 from ...engine.arrays import Grey
 from . import levels
 from .limits import LARGE_PAGE, check_size
+from .png import plain_png
+from .quiet import quiet_codecs
 
 if TYPE_CHECKING:
     from PIL.Image import Image
@@ -32,31 +32,9 @@ class Picture:
         self._file = file
 
     def grey(self, index: int, name: object) -> Grey:
-        if (plain := _plain_png(self._file, name)) is not None:
+        if (plain := plain_png(self._file, name)) is not None:
             return plain
         return image_grey(open_image(self._file, name), name)
-
-
-def _plain_png(file: IO[bytes], name: object) -> Grey | None:
-    """An opaque PNG with square pixels. OpenCV decodes it sooner, straight to grey, and at its full depth."""
-    file.seek(0)
-    head = file.read(1 << 16)
-    chunks, found, _ = head.partition(b"IDAT")
-    size = chunks.partition(b"pHYs")[2]
-    if (
-        not (found and head.startswith(b"\x89PNG"))
-        or head[25] not in (0, 2)
-        or b"tRNS" in chunks
-        or size[:4] != size[4:8]
-    ):
-        return None
-    check_size(name, int.from_bytes(head[16:20]), int.from_bytes(head[20:24]))
-    file.seek(0)
-    with quiet_codecs():  # this follows EXIF
-        grey = cv2.imdecode(np.frombuffer(file.read(), np.uint8), cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH)
-    return (
-        grey if grey is None or grey.dtype == np.uint8 else levels.deep_grey(grey)
-    )  # if it failed, Pillow says why
 
 
 def open_image(file: IO[bytes], name: object) -> "Image":
@@ -77,19 +55,6 @@ def open_image(file: IO[bytes], name: object) -> "Image":
         pillow_heif.register_heif_opener()
         return Image.open(file, formats=("HEIF",))
     return Image.open(file, formats=_FORMATS)
-
-
-@contextlib.contextmanager
-def quiet_codecs() -> Iterator[None]:
-    """libtiff and libpng write their own complaints to standard error, beside the exception."""
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
-        os.dup2(saved, 2)
-        os.close(saved)
 
 
 def resolution(image: "Image") -> tuple[float, float]:

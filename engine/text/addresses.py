@@ -50,7 +50,7 @@ def mended(address: str) -> str:
     """With its scheme spelt rightly, and its host in small letters and with stops for commas."""
 
     def host(found: re.Match[str]) -> str:
-        same_shape = _LIKE_SMALL.issuperset(filter(str.isupper, found[0]))
+        same_shape = _LIKE_SMALL.issuperset(c for c in found[0] if c.isupper())
         return found[0].lower() if same_shape and not found[0].isupper() else found[0]
 
     if not address.isupper():

@@ -37,6 +37,14 @@ def test_any_chunking_gives_the_same_events(layout, sizes):
     assert found + reader.end_page() == events(image, layout=layout)
 
 
+def test_a_page_that_turns_dithered_gives_the_same_events_whole_as_in_small_parts():
+    tinted = page() * 0.8 > np.tile([[32, 160], [224, 96]], (1000, 1000))[: len(page()), : page().shape[1]]
+    image = np.vstack([page(), page(), tinted * np.uint8(255), page()])
+    reader = Reader(model("kn"))
+    found = [event for top in range(0, len(image), 16) for event in reader.feed(image[top : top + 16])]
+    assert found + reader.end_page() == events(image)
+
+
 def test_a_long_page_of_several_scripts_gives_the_same_events_whole_as_in_small_parts():
     parts = [page("kn"), fixture("unknown-script"), page("te"), page("ne"), page("kn"), page("kn")]
     width = max(part.shape[1] for part in parts)

@@ -9,7 +9,7 @@ from types import FrameType
 from typing import TypeVar
 
 from ...device.files.choices import FileChoices, parse_pages
-from ...device.memory import release_start_up_pages
+from ...device.memory import LINE_HEAP, keep_freed, release_start_up_pages
 from ...device.output.overlap import files_in
 from ...device.stream import Stop
 from ...engine import Model, UsageError, load_model
@@ -62,7 +62,9 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def chosen_model(args: argparse.Namespace) -> Model:
+def chosen_model(args: argparse.Namespace, heap: int = LINE_HEAP) -> Model:
+    """`heap` is how much freed memory the process keeps from now on."""
+    keep_freed(heap)
     model = load_model(args.model or args.lang, chars=args.chars, ngram=not args.no_ngram, fast=args.fast)
     if isinstance(model, AutoModel):
         model.after_loading = release_start_up_pages

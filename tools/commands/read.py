@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from ...device.files.choices import FileChoices
 from ...device.files.own import OwnFiles
+from ...device.memory import LINE_HEAP, PAGE_HEAP
 from ...device.output.formats import FORMATS, SUFFIXES
 from ...device.output.names import BatchNames
 from ...device.output.overlap import Place, check_outputs
@@ -124,7 +125,8 @@ def run(args: argparse.Namespace) -> int:
         or not names
         or names.plan(each.path or Path("stdin"), each.subfolder, args.skip_existing)
     ]
-    model, stop, own = common.chosen_model(args), common.Interruption(), OwnFiles()
+    model = common.chosen_model(args, PAGE_HEAP if files else LINE_HEAP)
+    stop, own = common.Interruption(), OwnFiles()
     own.places += filter(None, (args.record, args.debug_dir, args.out_dir))
     own.coming += filter(None, [args.record])
     shows_progress = sys.stderr.isatty() and (1 not in where.places() or not sys.stdout.isatty())

@@ -24,7 +24,7 @@ from .loads import Row
 
 _NETWORKS = ("vectors", "classify")  # functions, where the other stages have files
 _STAGES = {
-    "image decoding": ("images", "pictures", "tiff"),
+    "image decoding": ("images", "pictures", "png", "tiff"),
     "the text map": ("textmap", "mending", "band"),
     "finding lines": ("finder", "scales", "pieces", "marks", "lines"),
     "cutting strips": ("cut", "strip"),

@@ -1,5 +1,7 @@
 """The map's stream, and the pieces and lines that come from drawn maps."""
 
+from unittest.mock import Mock
+
 import cv2
 import numpy as np
 import pytest
@@ -26,6 +28,24 @@ def test_the_map_does_not_depend_on_its_steps():
     assert 0.05 < (whole > 0.5).mean() < 0.3
     for step in (64, 100, 256):
         assert np.abs(core_in_steps(step) - whole).max() < 1e-4
+
+
+@pytest.mark.parametrize("changed", [False, True])
+def test_foreseen_rows_give_the_same_map_in_fewer_runs_unless_they_then_change(changed, monkeypatch):
+    rows = page().copy()
+    rows[320:] //= 1 + changed
+    plain, early = (MapStream(shipped_map(), 1280, 4, 0) for _ in range(2))
+    wanted = [plain.add(rows[plain.fed : end], last=False) for end in range(64, 513, 64)]
+    runs, network = [], shipped_map().network
+    monkeypatch.setattr(shipped_map(), "network", Mock(run=lambda *a: runs.append(a) or network.run(*a)))
+    for end, patch in zip(range(64, 513, 64), wanted, strict=True):
+        if changed and end > 320:
+            early.forget_foreseen()
+        else:
+            early.foresee(rows[early.fed : end], page()[end:512])
+        found = early.add(rows[early.fed : end], last=False)
+        assert found is patch or (found.top == patch.top and all(map(np.array_equal, found[:2], patch[:2])))
+    assert len(runs) == (6 if changed else 2)
 
 
 def drawn_map(*strokes, body=6.0):

@@ -52,6 +52,12 @@ def test_the_odds_of_a_glyph_spread_over_two_positions_add_up():
     assert decode("ಕ", {"": 0.6, "ಮ": 0.4}, {"": 0.6, "ಮ": 0.4}, "ಲ", ngram=None)[0] == "ಕಮಲ"
 
 
+def test_a_glyph_that_is_surely_at_one_of_two_positions_is_read_once_and_is_sure():
+    spread = {"": 0.1, "ಮ": 0.9}
+    assert decode("ಕ", spread, spread, "ಲ") == ("ಕಮಲ", pytest.approx(0.99))
+    assert decode("ಕ", spread, spread, spread, "", "ಮ")[0] == "ಕಮಮ"
+
+
 def test_a_doubt_at_the_end_of_a_line_is_settled_by_how_words_end():
     assert decode({"ರ": 0.4, "ನ": 0.6})[0] == "ರ"  # words start with the second, but end with the first
 
