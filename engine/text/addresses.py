@@ -7,11 +7,12 @@ ADDRESS = re.compile(r"(?i)\bht{1,3}ps?(?:\b|.//)|www[.,]|\w@|^@")
 """Found in a word that is an address, or the start of one."""
 _ANOTHER = re.compile(r"(?i)ht{1,3}ps?:|www[.,]|[\w.-]+@")
 _PART = re.compile(r"[!-~]+")
+_START = r"(?i:[:/]/|\bwww[.,])"
 _ENDING = "(?:com?|org|net|gov|edu|ac|nic|info|in|np)"
 # Typewriter faces leave as wide a gap at a stop as at a space, and a pale stop may be lost in it. Such a gap is known
 # by a host that has not ended on its left, and by the host's ending on its right.
-_AFTER_STOP = re.compile(r"(?://|\bwww\.)[\w.-]+[.,]$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}/")
-_LOST_STOP = re.compile(r"(?://|\bwww\.)[a-z\d-]+$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}[./]")
+_AFTER_STOP = re.compile(rf"{_START}[\w.,-]+[.,]$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}/")
+_LOST_STOP = re.compile(rf"{_START}[a-z\d-]+$"), re.compile(rf"(?:[a-z\d-]+[.,] ?)?{_ENDING}[./]")
 _HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
 # Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
 _SCHEME = re.compile(r"(?i)\bht{1,3}p(s?)(?::/{0,3}|.?//)")

@@ -52,6 +52,7 @@ def test_what_is_left_alone(text):
         (["https://news.", "com/c/1"], ["https://news.com/c/1"]),
         (["www.news,", "org/"], ["www.news.org/"]),
         (["https://daily", "news.", "com/c"], ["https://daily.news.com/c"]),
+        (["https:/daily,news,", "com/c"], ["https://daily.news.com/c"]),
         (["www.news", "org.np"], ["www.news.org.np"]),
         (["http://intranet", "in", "Pokhara"], ["http://intranet", "in", "Pokhara"]),
         (["www.news.com,", "and/or"], ["www.news.com,", "and/or"]),
