@@ -8,6 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from ...device.files.folders import RECORDING_SUFFIX, list_images
+from ...device.memory import PAGE_HEAP, keep_freed
 from ...engine import InputError, UsageError, load_model
 from ...engine.catalogue import LANGUAGES
 from ...engine.text.taught import TaughtModel
@@ -62,6 +63,7 @@ def _images(folder: Path) -> list[Path]:
 def run(args: argparse.Namespace) -> int:
     if args.soak:
         return _soak(args.soak)
+    keep_freed(PAGE_HEAP)  # as `read` does
     if not args.folder:
         raise UsageError("give a folder of scans, or --soak")
     images, *others = map(_images, (args.folder, *args.also))
@@ -76,15 +78,15 @@ def run(args: argparse.Namespace) -> int:
     theirs, pages = args.tesseract_lang or args.lang.replace("auto", "kn"), sample_pages(images)
     bench = Benchmark(images, args.lang, theirs if shutil.which("tesseract") else None)
     mixed = [image for turn in zip_longest(images, *others) for image in turn if image]
+    _show(bench.whole_processes())
     for rows in (
-        bench.whole_processes(),
         bench.last_line(model),
         loads.hard_pages(model, pages),
         loads.packed_pages(model, pages),
         loads.sweeps(model, pages),
         loads.taught(taught, pages) if taught else (),
         *(loads.unnamed_language(own) for own in (pages, *map(sample_pages, others))),
-        work.stages(model, images),
+        work.stages(model, images, *bench.shares),
         work.counts(model, images),
         memory(mixed, "auto" if others else args.lang),
         waiting(),

@@ -11,6 +11,7 @@ from pathlib import Path
 from statistics import mean, median
 
 import cv2
+import numpy as np
 
 from ...device.files.images import open_pages
 from ...device.wire.protocol import Encoder
@@ -47,6 +48,8 @@ class Benchmark:
     def __init__(self, images: Sequence[Path], lang: str, tesseract_lang: str | None) -> None:
         self._images, self._lang, self._tesseract_lang = list(images), lang, tesseract_lang
         self._their_page = 0.0  # seconds from Tesseract's start to one page's text
+        self.shares = 0.0, 0.0
+        """Of Tesseract's CPU time, those of starting up and of then reading the pages as given, once they are known."""
 
     def _read(self, images: Sequence[Path], *flags: str, threads: int = 1) -> Run:
         return timed([*LIPISCAN, "read", "--lang", self._lang, "--threads", str(threads), *flags, *images])
@@ -68,6 +71,7 @@ class Benchmark:
             for image, copy in zip(images, copies, strict=True):
                 cv2.imwrite(str(copy), _first_page(image))
             (listing := Path(folder, "pages.txt")).write_text("".join(f"{copy}\n" for copy in copies))
+            cv2.imwrite(str(blank := Path(folder, "blank.pgm")), np.full((1, 1), 255, np.uint8))
             # In turns, so that a change in the machine's load strikes all alike.
             rounds = [
                 (
@@ -75,12 +79,16 @@ class Benchmark:
                     self._read(copies, "--fast"),
                     self._read(images),
                     self._read(images, threads=2),
+                    self._read([blank]),
                     self._tesseract(listing),
                 )
                 for _ in range(ROUNDS)
             ]
-        plain, fast, given, shared, theirs = zip(*rounds, strict=True)
+        plain, fast, given, shared, idle, theirs = zip(*rounds, strict=True)
         their_cpu = median(run.cpu for run in theirs)
+        if their_cpu:
+            start_up, whole = (median(run.cpu for run in runs) / their_cpu for runs in (idle, given))
+            self.shares = start_up, max(whole - start_up, 0)
         for kind, runs in ("as PGM", plain), ("as PGM with --fast", fast), ("as given", given):
             cpu = median(run.cpu for run in runs)
             yield f"CPU for {len(images)} pages {kind}", _beside(cpu, their_cpu, "s")

@@ -23,15 +23,18 @@ from ...models import FOLDER
 from .loads import Row
 
 _NETWORKS = ("vectors", "classify")  # functions, where the other stages have files
+# Each stage's budget in thousandths of Tesseract's CPU time, and its files. With the start-up's, the budgets come to a
+# thirteenth of Tesseract's time, or a sixteenth without image decoding.
+_START_UP_BUDGET = 6
 _STAGES = {
-    "image decoding": ("images", "pictures", "png", "tiff"),
-    "the text map": ("textmap", "mending", "band"),
-    "finding lines": ("finder", "scales", "pieces", "marks", "lines"),
-    "cutting strips": ("cut", "strip"),
-    "extractor and RBF": _NETWORKS,
-    "beam and n-gram": ("decode", "ngram"),
-    "composing words": ("recognise", "spacing", "compose", "tidy"),
-    "regions and events": ("page", "order", "reader", "detect", "legible"),
+    "image decoding": (14, "images", "pictures", "png", "tiff"),
+    "the text map": (8, "textmap", "mending", "band"),
+    "finding lines": (6, "finder", "scales", "pieces", "marks", "lines"),
+    "cutting strips": (8, "cut", "strip"),
+    "extractor and RBF": (16, *_NETWORKS),
+    "beam and n-gram": (6, "decode", "ngram"),
+    "composing words": (6, "recognise", "spacing", "compose", "tidy"),
+    "regions and events": (6, "page", "order", "reader", "detect", "legible"),
 }
 # Of each kind of node that multiplies: which input holds the weights, and which of their axes counts the outputs.
 _WEIGHTS = {"Conv": (1, 0), "QLinearConv": (3, 0), "Gemm": (1, 1), "MatMulInteger": (1, 1)}
@@ -48,9 +51,12 @@ def _place(frame: FrameType) -> str:
     return code.co_name if code.co_name in _NETWORKS else Path(code.co_filename).stem
 
 
-def stages(model: Model, images: Sequence[Path]) -> Iterator[Row]:
-    """Sampled by a timer on CPU time, which slows nothing."""
-    stage_of = {file: stage for stage, files in _STAGES.items() for file in files}
+def stages(model: Model, images: Sequence[Path], start_up: float, reading: float) -> Iterator[Row]:
+    """Sampled by a timer on CPU time, which slows nothing.
+
+    `start_up` and `reading` are the two parts of a whole process as shares of Tesseract's time, or else 0.
+    """
+    stage_of = {file: stage for stage, (_, *files) in _STAGES.items() for file in files}
     spent: Counter[str] = Counter()
     clock = [time.process_time()]
 
@@ -66,7 +72,13 @@ def stages(model: Model, images: Sequence[Path]) -> Iterator[Row]:
         _read(Reader(model), images)
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
-    yield from ((f"  {stage}", f"{spent[stage] / max(spent.total(), 1):.0%}") for stage in _STAGES)
+    if reading:
+        yield "Stages, in thousandths of Tesseract's CPU", ""
+        yield "  start-up", f"{1000 * start_up:.1f} of a budget of {_START_UP_BUDGET}"
+    for stage, (budget, *_) in _STAGES.items():
+        share = spent[stage] / max(spent.total(), 1)
+        against = f"{1000 * share * reading:.1f} of a budget of {budget}; " * bool(reading)
+        yield f"  {stage}", f"{against}{share:.0%} of a page"
 
 
 def multiply_adds(network: Path, inputs: dict[str, Array]) -> int:

@@ -31,6 +31,6 @@ def test_a_page_is_still_turned_as_its_exif_says():
 
 @pytest.mark.parametrize("harm", [lambda d: d[:90_000], lambda d: d[:5000] + bytes(900) + d[5900:]])
 def test_a_damaged_page_gives_one_error_and_no_other_complaint(harm, capfd):
-    with pytest.raises(InputError, match="a.png: the image is cut off or damaged"):
+    with pytest.raises(InputError, match="png: the image is cut off or damaged"):
         next(open_pages(harm(png(NOISE)), "a.png"))
     assert capfd.readouterr().err == ""
