@@ -111,10 +111,14 @@ class ScriptDetector:
 def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Attempt:
     """The best of `first` and the readings of `others`. If `loyal`, a few letters need a clear lead to win."""
     best, ink = first, first.strip.ink
-    least = first.merit + (_MARGIN[0] + _MARGIN[1] / max(len(first.reading.units), 2)) * loyal
     for model in others:
-        if least >= 1 or (best is not first and best.merit > PLAIN):
+        # English and digits read alike in a sister script's model, so only the script's own letters speak for it.
+        telling = first.letters if model.kin == first.model.kin else len(first.reading.units)
+        least = max(first.merit + (_MARGIN[0] + _MARGIN[1] / max(telling, 2)) * loyal, best.merit)
+        if best is not first and best.merit > PLAIN:
             break
+        if least >= 1:
+            continue
         start = (ink.shape[1] - _SAMPLE) // 8 * 4
         if (
             start > _SAMPLE / 4
@@ -124,7 +128,7 @@ def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Atte
         attempt = Attempt(model, first.strip)
         # Old or learned words are unfamiliar in their own language too, but their shapes are still clearest in it.
         if attempt.merit > least and (not loyal or attempt.reading.quality > first.reading.quality):
-            best, least = attempt, attempt.merit
+            best = attempt
     return best
 
 
