@@ -189,7 +189,7 @@ def _is_texture(large: Piece, others: list[Piece]) -> bool:
         p
         for p in others
         if p.strength > _CLEAR_PRINT
-        and (p.body < large.body / ratio or p.body < _WELL_SEEN * p.factor < _WELL_SEEN * large.factor)
+        and (p.body < large.body / ratio or (p.factor < large.factor and p.body < _WELL_SEEN * p.factor))
         and _within(p, large)
     )
     return sum(p.right - p.left for p in small) > (large.right - large.left) * share

@@ -1,6 +1,7 @@
 """The quick way of decoding a plain PNG gives what the ordinary way would, or leaves the file to it."""
 
 import io
+import zlib
 
 import cv2
 import numpy as np
@@ -29,8 +30,15 @@ def test_a_page_is_still_turned_as_its_exif_says():
     assert np.array_equal(next(open_pages(png(NOISE, exif=exif), "a.png")), NOISE[::-1, ::-1])
 
 
-@pytest.mark.parametrize("harm", [lambda d: d[:90_000], lambda d: d[:5000] + bytes(900) + d[5900:]])
-def test_a_damaged_page_gives_one_error_and_no_other_complaint(harm, capfd):
-    with pytest.raises(InputError, match="png: the image is cut off or damaged"):
+def with_unknown_filter(data):
+    header = data[12:27] + b"\x09\0"
+    return data[:12] + header + zlib.crc32(header).to_bytes(4) + data[33:]
+
+
+@pytest.mark.parametrize(
+    "harm", [lambda d: d[:90_000], lambda d: d[:5000] + bytes(900) + d[5900:], with_unknown_filter]
+)
+def test_a_damaged_page_gives_one_error_and_no_other_complaint(harm, capfd, caplog):
+    with pytest.raises(InputError, match="png: .* (damaged|file)"):
         next(open_pages(harm(png(NOISE)), "a.png"))
-    assert capfd.readouterr().err == ""
+    assert (capfd.readouterr().err, caplog.text) == ("", "")
