@@ -39,6 +39,6 @@ def with_unknown_filter(data):
     "harm", [lambda d: d[:90_000], lambda d: d[:5000] + bytes(900) + d[5900:], with_unknown_filter]
 )
 def test_a_damaged_page_gives_one_error_and_no_other_complaint(harm, capfd, caplog):
-    with pytest.raises(InputError, match="png: .* (damaged|file)"):
+    with pytest.raises(InputError, match=r"png: .* (damaged|file)"):
         next(open_pages(harm(png(NOISE)), "a.png"))
     assert (capfd.readouterr().err, caplog.text) == ("", "")

@@ -91,6 +91,7 @@ def test_the_mean_of_stages_lies_between_them_and_refuses_strangers(stock, tmp_p
     )
     assert cer(truth(), lines(page(), tmp_path / "m")) < 1
     assert read_card(tmp_path / "m")["stages"][:-1] == model("kn").card["stages"]
+    assert read_card(tmp_path / "m")["distance"] == model("kn").card["distance"]
     stranger = changed("stranger", lambda values: values[::-1] if values.ndim == 4 else values)
     for other, words in (stranger, "trained apart"), ("ne", "not those of a Kannada model"):
         assert (done := mean(other)).returncode == 2

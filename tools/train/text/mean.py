@@ -63,6 +63,8 @@ def train_mean(job: MeanJob) -> None:
         sample,
         ngram,
         continued(job.provenance, *cards),
+        # The stages measured theirs on real lines too. Drawn ones alone give more, and a blur would then pass for text.
+        near=sum(card["distance"]["near"] for card in cards) / len(cards),
     )
 
 

@@ -25,8 +25,12 @@ def save_model(
     sample: Array,
     ngram: Array,
     card: dict[str, Any],
+    near: float | None = None,
 ) -> None:
-    """`sample` is a batch of typical strips, and `card` holds the fields that say how the model was made."""
+    """`sample` is a batch of typical strips, and `card` holds the fields that say how the model was made.
+
+    `near` is the usual distance from a glyph to its centre, if that is not to be measured on `sample`.
+    """
     make_folder(folder)
     features, rbf = export_features(network, sample), export_rbf(network)
     for stale in FAST_FILES:  # they would belong to the RBF network that is being replaced
@@ -34,12 +38,7 @@ def save_model(
     write_file(folder / "features.onnx", features)
     write_file(folder / "rbf.onnx", rbf)
     np.save(folder / "ngram.npy", ngram)
-    extractor, classifier = open_network(features), open_network(rbf)
-    outputs = [
-        classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample
-    ]
-    distances = np.concatenate([d[p.argmax(axis=1) > 1] for p, d in outputs] + [[0.0, 1.0]])
-    near = round(float(np.percentile(distances, 75)), 2)
+    near = round(near or _usual_distance(features, rbf, sample), 2)
     write_card(
         folder,
         kind="text",
@@ -50,3 +49,12 @@ def save_model(
         distance={"near": near, "far": round(_FAR * near, 2)},
         **card,
     )
+
+
+def _usual_distance(features: bytes, rbf: bytes, sample: Array) -> float:
+    extractor, classifier = open_network(features), open_network(rbf)
+    outputs = [
+        classifier.run(None, {"vectors": extractor.run(None, {"ink": ink[None]})[0]}) for ink in sample
+    ]
+    distances = np.concatenate([d[p.argmax(axis=1) > 1] for p, d in outputs] + [[0.0, 1.0]])
+    return float(np.percentile(distances, 75))
