@@ -2,6 +2,7 @@
 
 import os
 import select
+import stat
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -16,7 +17,8 @@ from .choices import FileChoices
 from .images import closing_fault, decode_page, opened
 from .limits import MAX_PIXELS, check_size
 
-_CHUNK = 1 << 20
+# Bytes read at a time: from a file, enough for several steps of the engine; from a pipe, as much as that holds.
+_FILE_CHUNK, _PIPE_CHUNK = 1 << 20, 1 << 16
 _PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 
@@ -112,9 +114,10 @@ def looks_whole(path: Path, choices: FileChoices, stop: Stop) -> bool:
 
 def _chunks(fd: int, name: object, stop: Stop) -> Iterator[bytes]:
     try:
+        size = _FILE_CHUNK if stat.S_ISREG(os.fstat(fd).st_mode) else _PIPE_CHUNK
         while not stop:
             if select.select([fd], [], [], POLL)[0]:
-                if not (data := os.read(fd, _CHUNK)):
+                if not (data := os.read(fd, size)):
                     return
                 yield data
     except OSError as error:
