@@ -164,8 +164,8 @@ class Column:
 
     def _in_doubt(self, rows: list[Row]) -> bool:
         # Once lines have been given with that room beside them, as of centred verse, waiting gains nothing.
-        conceded = len(self.past) >= PROOF and self._room(self.past[-PROOF:])
-        if len(rows) <= PROOF + 1 and not conceded and self._room(rows):
+        roomed = len(rows) <= PROOF + 1 and self._room(rows)
+        if roomed and not (len(self.past) >= PROOF and self._room(self.past[-PROOF:])):
             return True
         for x in inner_uprights(rows[:1] + rows[-1:], self._furniture):
             near = rows[-1].body

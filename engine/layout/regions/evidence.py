@@ -3,8 +3,10 @@
 Evidence is in nats: the log of how much likelier the lines are beside a gutter than within a paragraph.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from .furniture import Furniture
 from .rows import NARROWEST_GAP, Channel, Item, Row
@@ -27,15 +29,20 @@ INTERLEAVED = 1.6
 """Bodies. The lines of one column are farther apart."""
 PICTURE_ABOVE = 4.5
 """Bodies from a caption's first two lines up to its picture."""
+_LEFT = attrgetter("left")
 
 
 def evidence(rows: Sequence[Row], channel: Channel, furniture: Furniture) -> float:
     total, body = _OFF_BASELINE * _interleaved(rows, channel), rows[0].body
     starts: list[tuple[float, float | None]] = []  # of the words after the channel, and what their gaps say
+    middle, pictures = channel.x, furniture.has_pictures
     for row in rows:
-        at = sum(item.left < channel.x for item in row.items)
-        total += _RULED * any(channel.left < x < channel.right for x in furniture.uprights(row))
-        if furniture.picture_ends(channel, row.y - PICTURE_ABOVE * row.body, row.y, WIDE * row.body):
+        at = bisect_left(row.items, middle, key=_LEFT)
+        if uprights := furniture.uprights(row):
+            total += _RULED * any(channel.left < x < channel.right for x in uprights)
+        if pictures and furniture.picture_ends(
+            channel, row.y - PICTURE_ABOVE * row.body, row.y, WIDE * row.body
+        ):
             total += _CAPTION * (0 < at < len(row.items) or under_picture(row, furniture))
         if not at:
             starts.append((row.left, None))
@@ -79,7 +86,8 @@ def _is_off_baseline(left: Item, right: Item) -> bool:
 
 def _interleaved(rows: Sequence[Row], channel: Channel) -> int:
     """How many lines lie wholly on one side, just below one that lies wholly on the other."""
-    sides = [((row.left < channel.x) - (row.right > channel.x), row) for row in rows]
+    x = channel.x
+    sides = [((row.left < x) - (row.right > x), row) for row in rows]
     return sum(
         a * b < 0 and low.y - high.y < INTERLEAVED * low.body for (a, high), (b, low) in pairwise(sides)
     )

@@ -40,8 +40,10 @@ def cell_gaps(rows: Sequence[Row], found: Sequence[Channel], furniture: Furnitur
 
 def inner_uprights(rows: Sequence[Row], furniture: Furniture) -> list[float]:
     """The xs of the upright rules that have words on both sides."""
+    if not (uprights := [x for row in rows for x in furniture.uprights(row)]):
+        return []
     left, right = extent(rows)
-    return _merged([], [x for row in rows for x in furniture.uprights(row) if left < x < right], rows[0].body)
+    return _merged([], [x for x in uprights if left < x < right], rows[0].body)
 
 
 def _merged(edges: list[float], more: list[float], body: float) -> list[float]:
