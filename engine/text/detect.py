@@ -14,6 +14,7 @@ PLAIN = 0.92
 """Only the right model reaches this, the right way up."""
 _SISTER = 0.79  # a sister script's model seldom reaches this
 _WORN = 0.74  # the right model seldom gives less, however worn the print; a blur in any model seldom more
+_UNRELATED = 0.55  # a sister script's model seldom gives less, and an unrelated one's seldom more
 _DIP = 0.08  # below the page's usual merit, from which a line may be in another script
 _MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
 _FAMILIAR = 0.96  # of its quality, for the merit of a line in the model's own language
@@ -78,16 +79,8 @@ class ScriptDetector:
 
     def best(self, first: Attempt, learn: bool = True) -> Attempt:
         """`first`, or the same strip as a model of another script reads it."""
-        best, quality, others = first, first.reading.quality, list[Model]()
-        if self._all.lang == "auto" and quality > PLAIN:
-            # Clear shapes in unfamiliar words can only be a sister script's.
-            if not first.is_familiar:
-                others = [
-                    model for model in self._all.choices(kin=first.model.kin) if model is not first.model
-                ]
-        elif self._all.lang == "auto" and first.merit < max(self._usual.get(first.model, 1) - _DIP, _SISTER):
-            others = [model for model in self._all.choices() if model is not first.model]
-        if others:
+        best = first
+        if self._all.lang == "auto" and (others := self._rivals(first)):
             best = best_of(first, others, self.settled)
             # A worn line may read a little better in a sister script, but not as well as its page's lines do.
             if best.merit < min(
@@ -97,6 +90,20 @@ class ScriptDetector:
         if learn:
             self.learn(best)
         return best
+
+    def _rivals(self, first: Attempt) -> list[Model]:
+        """The models that might read a strip better, with the likeliest first."""
+        own, quality = first.model, first.reading.quality
+        if quality > PLAIN:  # clear shapes in unfamiliar words can only be a sister script's
+            doubted = not first.is_familiar
+        else:
+            doubted = first.merit < max(self._usual.get(own, 1) - _DIP, _SISTER)
+        fair = quality > PLAIN or first.merit > _SISTER
+        # Every model reads English and digits, so a page that has shown its script need not look further for them.
+        if not doubted or (fair and self.settled and not first.letters):
+            return []
+        others = [model for model in self._all.choices(kin=own.kin if fair else "") if model is not own]
+        return sorted(others, key=lambda model: (model.kin == own.kin) == (first.merit < _UNRELATED))
 
     def learn(self, attempt: Attempt) -> None:
         if not self._usual and attempt.letters:  # short lines add up, until a long one has spoken
@@ -120,8 +127,10 @@ def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Atte
         if least >= 1:
             continue
         start = (ink.shape[1] - _SAMPLE) // 8 * 4
+        likely = not loyal and model is others[0]  # so that a sample would seldom save its whole reading
         if (
             start > _SAMPLE / 4
+            and not likely
             and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - 2 * _DIP
         ):
             continue

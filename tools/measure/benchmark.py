@@ -72,9 +72,11 @@ class Benchmark:
                 cv2.imwrite(str(copy), _first_page(image))
             (listing := Path(folder, "pages.txt")).write_text("".join(f"{copy}\n" for copy in copies))
             cv2.imwrite(str(blank := Path(folder, "blank.pgm")), np.full((1, 1), 255, np.uint8))
-            # In turns, so that a change in the machine's load strikes all alike.
+            # In turns, so that a change in the machine's load strikes all alike. A turn's first run is not counted: it
+            # would pay for the libraries and pages that left the disk cache during Tesseract's long run.
             rounds = [
                 (
+                    self._read([*copies, *images]),
                     self._read(copies),
                     self._read(copies, "--fast"),
                     self._read(images),
@@ -84,7 +86,7 @@ class Benchmark:
                 )
                 for _ in range(ROUNDS)
             ]
-        plain, fast, given, shared, idle, theirs = zip(*rounds, strict=True)
+        _, plain, fast, given, shared, idle, theirs = zip(*rounds, strict=True)
         their_cpu = median(run.cpu for run in theirs)
         if their_cpu:
             start_up, whole = (median(run.cpu for run in runs) / their_cpu for runs in (idle, given))
