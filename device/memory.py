@@ -19,11 +19,16 @@ def keep_freed(size: int) -> None:
             ctypes.CDLL(None).mallopt(setting, size)
 
 
-def release_start_up_pages() -> None:
-    """Hand back the heap that importing and loading a model used and freed. For Linux with glibc."""
-    gc.freeze()  # the collector need not walk the modules' objects again, nor dirty them in a forked worker
+def hand_back_freed() -> None:
+    """Give the system all the heap that is free, even between parts in use. For Linux with glibc."""
     with contextlib.suppress(OSError, AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def release_start_up_pages() -> None:
+    """Hand back the heap that importing and loading a model used and freed."""
+    gc.freeze()  # the collector need not walk the modules' objects again, nor dirty them in a forked worker
+    hand_back_freed()
 
 
 def free_memory() -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, Reader, ScannerError, Word
 from ..engine.arrays import Grey
+from .memory import hand_back_freed
 from .output.destination import Output
 from .stream import Document, Interrupted, Item, PageDone, PageStart, Receipt, Recognised, Stop
 
@@ -44,6 +45,8 @@ class Session:
         self.skip_blank = False
         self.durable = False
         """Whether each page's text is synced as it ends, because its sheet cannot be read again."""
+        self.frugal = True
+        """Whether freed memory is handed back after each page, so that a large page leaves no mark on a long run."""
         self.exit_code = 0  # of the gravest fault so far
         self.tally = Tally()
         self._readers: dict[str, Reader] = {}
@@ -149,6 +152,8 @@ class Session:
             self._reader = None
             self._record(done)
             self._emit(reader.end_page(done.complete))
+            if self.frugal:
+                hand_back_freed()
 
     def _record(self, item: Item) -> None:
         if self.recorder:

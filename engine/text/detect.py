@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import cached_property
 
 from ..arrays import Grey
 from ..model import Model, Reading
@@ -33,13 +34,18 @@ _OTHERS = re.compile("[\0-\u0900]+")  # what is no script's own letter
 class Attempt:
     """One way of reading a stretch of a line."""
 
-    __slots__ = ("letters", "merit", "model", "reading", "strip")
-
     def __init__(self, model: Model, strip: Strip, reading: Reading | None = None) -> None:
         self.model, self.strip = model, strip
         self.reading = reading or model.read([strip.ink])[0]
-        self.merit = model.merit(self.reading)
-        self.letters = len(_OTHERS.sub("", "".join([span.text for span in self.reading.spans])))
+
+    @cached_property
+    def merit(self) -> float:
+        return self.model.merit(self.reading)
+
+    @cached_property
+    def letters(self) -> int:
+        """How many of its characters are a script's own."""
+        return len(_OTHERS.sub("", "".join([span.text for span in self.reading.spans])))
 
     @property
     def is_familiar(self) -> bool:
@@ -79,8 +85,10 @@ class ScriptDetector:
 
     def best(self, first: Attempt, learn: bool = True) -> Attempt:
         """`first`, or the same strip as a model of another script reads it."""
+        if self._all.lang != "auto":
+            return first
         best = first
-        if self._all.lang == "auto" and (others := self._rivals(first)):
+        if others := self._rivals(first):
             best = best_of(first, others, self.settled)
             # A worn line may read a little better in a sister script, but not as well as its page's lines do.
             if best.merit < min(

@@ -44,6 +44,7 @@ class Sweep:
         self._track: Track | None = None  # in the columns held, if the last reading went well
         self._rows, self._level = slice(0), 0  # the rows of the body, and the grey below which they have ink
         self._paper = b""  # a byte for each of the latest columns: 1 if it has no ink
+        self._gap = b""  # those bytes at the start of the narrowest gap that may be a space
         self._spaces: list[int] = []
         self._due = _CONTEXT * self._body  # the source column at which to read next, unless a gap comes first
 
@@ -53,12 +54,12 @@ class Sweep:
 
     def advance(self, columns: Grey, last: bool = False) -> list[Word]:
         self.rows_read += len(columns)
-        self._new.append(columns.T.copy())
+        self._new.append(columns.copy())
         if self._level and len(columns):
             self._look_for_gaps(columns)
         if self.rows_read < self._due and not last:
             return []
-        held = self._held = np.hstack((self._held, *self._new))
+        held = self._held = np.hstack((self._held, np.concatenate(self._new).T))
         self._new, self._due = [], self.rows_read + _CONTEXT * self._body
         track = (
             self._track._replace(right=held.shape[1])
@@ -81,14 +82,10 @@ class Sweep:
 
     def _look_for_gaps(self, columns: Grey) -> None:
         """`columns` are the latest, each as a row."""
-        body = self._body
-        gap = round(
-            min(_GAP_SHARE * min(self._spaces), _SURE_GAP * body) if self._spaces else _FIRST_GAP * body
-        )
-        self._paper = self._paper[-gap:] + self._paper_of(columns)
+        self._paper = self._paper[1 - len(self._gap) :] + self._paper_of(columns)
         at, first = -1, self.rows_read - len(self._paper)
-        while (at := self._paper.find(b"\0" + b"\1" * gap, at + 1)) >= 0:
-            if (due := first + at + _LOOKAHEAD * body + 2) > self.rows_read:
+        while (at := self._paper.find(self._gap, at + 1)) >= 0:
+            if (due := first + at + _LOOKAHEAD * self._body + 2) > self.rows_read:
                 self._due = min(self._due, due)
 
     def _forget(self, before: float) -> None:
@@ -137,5 +134,6 @@ class Sweep:
         waiting = (w.box[2] for w in seen[ready:] if w.box[2] + _FIRST_GAP * body < held.shape[1])
         ends = [self._left + end + _LOOKAHEAD * body + 1 for end in waiting]
         self._due = min([self.rows_read + _UNREAD * body, *ends])
-        self._paper = b""
+        gap = min(_GAP_SHARE * min(self._spaces), _SURE_GAP * body) if self._spaces else _FIRST_GAP * body
+        self._paper, self._gap = b"", b"\0" + b"\1" * round(gap)
         self._look_for_gaps(held[:, -round(_CONTEXT * body) :].T)

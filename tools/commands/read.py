@@ -194,7 +194,7 @@ def _workers(
 def _equipped(
     session: Session, args: argparse.Namespace, files: list[Path], stack: contextlib.ExitStack
 ) -> Session:
-    session.skip_blank = args.skip_blank
+    session.skip_blank, session.frugal = args.skip_blank, not files
     if args.debug_dir:
         from ...device.output.debug import DebugPictures
 
