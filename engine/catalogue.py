@@ -1,8 +1,7 @@
 """Finds and loads models by name or folder."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from ..models import FOLDER
@@ -85,18 +84,6 @@ def load_model(
         raise InputError(f"{folder}: its {CARD} is damaged ({error!r})") from error
 
 
-@cache
-def _shipped(lang: str) -> Model:
-    return load_model(lang)
-
-
-def other_scripts(model: Model, kin: str = "") -> list[Model]:
-    """The shipped models, or those with this `kin`, that a user who named `model` may have needed instead."""
-    own = model.langs if isinstance(model, AutoModel) else [model.lang]
-    langs = (lang for lang, script in SCRIPTS.items() if lang not in own and kin in ("", script.kin))
-    return list(map(_shipped, langs)) if model.turns else []
-
-
 class AutoModel(Model):
     """Stands for several text models. Each is loaded when a line first needs it."""
 
@@ -117,8 +104,11 @@ class AutoModel(Model):
         self.after_loading: Callable[[], None] = lambda: None
 
     def choices(self, first: str = "", kin: str = "") -> Iterator[Model]:
-        langs = (lang for lang in self.langs if kin in ("", SCRIPTS[lang].kin))
-        for lang in sorted(langs, key=lambda lang: lang != first):
+        return self.among(sorted(self.langs, key=lambda lang: lang != first), kin)
+
+    def among(self, langs: Iterable[str], kin: str) -> Iterator[Model]:
+        """The models of `langs`, or of those of them with this `kin`."""
+        for lang in (lang for lang in langs if kin in ("", SCRIPTS[lang].kin)):
             with self._lock:
                 if lang not in self._loaded:
                     self._loaded[lang] = load_model(
@@ -131,3 +121,12 @@ class AutoModel(Model):
         return max(
             (model.read(strips) for model in self.choices()), key=lambda rs: sum(r.quality for r in rs)
         )
+
+
+_SHIPPED = AutoModel(list(SCRIPTS), None, ngram=True)
+
+
+def other_scripts(model: Model, kin: str = "") -> list[Model]:
+    """The shipped models, or those with this `kin`, that a user who named `model` may have needed instead."""
+    own = model.langs if isinstance(model, AutoModel) else [model.lang]
+    return list(_SHIPPED.among((lang for lang in SCRIPTS if lang not in own), kin)) if model.turns else []

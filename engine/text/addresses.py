@@ -17,7 +17,8 @@ _HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
 # Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
 _SCHEME = re.compile(r"(?i)\bht{1,3}p(s?)(?::/{0,3}|.?//)")
 _HOST = re.compile(r"(?i)(?:^|//|@|\bw{3}\.)[a-z\d.-]+\.[a-z]{2,}")
-_LIKE_SMALL = frozenset("ICOSUVWXZ")
+LIKE_SMALL = "COSUVWXZ"
+"""The capitals that differ from their small letters only in size."""
 
 
 def host_joint(left: str, rest: Sequence[str]) -> str | None:
@@ -51,7 +52,7 @@ def mended(address: str) -> str:
     """With its scheme spelt rightly, and its host in small letters and with stops for commas."""
 
     def host(found: re.Match[str]) -> str:
-        same_shape = _LIKE_SMALL.issuperset(c for c in found[0] if c.isupper())
+        same_shape = all(c in LIKE_SMALL + "I" for c in found[0] if c.isupper())
         return found[0].lower() if same_shape and not found[0].isupper() else found[0]
 
     if not address.isupper():

@@ -13,11 +13,13 @@ from .cut import Strip, cut
 # Merits. On real lines the right model gives 0.8 to 1, a sister script's about 0.7, and any other less.
 PLAIN = 0.92
 """Only the right model reaches this, the right way up."""
-_SISTER = 0.79  # a sister script's model seldom reaches this
+SISTER = 0.79
+"""The right script's model passes this on most lines, and a sister script's seldom does."""
 _WORN = 0.74  # the right model seldom gives less, however worn the print; a blur in any model seldom more
 _UNRELATED = 0.55  # a sister script's model seldom gives less, and an unrelated one's seldom more
 _DIP = 0.08  # below the page's usual merit, from which a line may be in another script
-_MARGIN = 0.05, 0.7  # another model must win by the first, plus the second divided by the units read
+# Another model must win by the first, plus the second divided by how many units can tell the two models apart.
+_MARGIN = 0.05, 0.7
 _FAMILIAR = 0.96  # of its quality, for the merit of a line in the model's own language
 _MEMORY = 0.75  # the share of the usual merit that remains after each line
 _TELLING = 8  # units of a script's own letters; digits and English read alike in every model
@@ -51,6 +53,13 @@ class Attempt:
     def is_familiar(self) -> bool:
         """Whether its words are like those of the model's language."""
         return self.merit >= _FAMILIAR * self.reading.quality
+
+    @property
+    def rival_kin(self) -> str:
+        """The kin of the scripts that it could be in, or "" for any. Only a sister script reads fairly well in the
+        wrong model.
+        """
+        return self.model.kin if self.reading.quality > PLAIN or self.merit > SISTER else ""
 
     @property
     def evidence(self) -> float:
@@ -101,16 +110,15 @@ class ScriptDetector:
 
     def _rivals(self, first: Attempt) -> list[Model]:
         """The models that might read a strip better, with the likeliest first."""
-        own, quality = first.model, first.reading.quality
-        if quality > PLAIN:  # clear shapes in unfamiliar words can only be a sister script's
+        own, kin = first.model, first.rival_kin
+        if first.reading.quality > PLAIN:  # clear shapes in unfamiliar words can only be a sister script's
             doubted = not first.is_familiar
         else:
-            doubted = first.merit < max(self._usual.get(own, 1) - _DIP, _SISTER)
-        fair = quality > PLAIN or first.merit > _SISTER
+            doubted = first.merit < max(self._usual.get(own, 1) - _DIP, SISTER)
         # Every model reads English and digits, so a page that has shown its script need not look further for them.
-        if not doubted or (fair and self.settled and not first.letters):
+        if not doubted or (kin and self.settled and not first.letters):
             return []
-        others = [model for model in self._all.choices(kin=own.kin if fair else "") if model is not own]
+        others = [model for model in self._all.choices(kin=kin) if model is not own]
         return sorted(others, key=lambda model: (model.kin == own.kin) == (first.merit < _UNRELATED))
 
     def learn(self, attempt: Attempt) -> None:
@@ -127,11 +135,11 @@ def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Atte
     """The best of `first` and the readings of `others`. If `loyal`, a few letters need a clear lead to win."""
     best, ink = first, first.strip.ink
     for model in others:
+        if best is not first and best.merit > PLAIN:
+            break
         # English and digits read alike in a sister script's model, so only the script's own letters speak for it.
         telling = first.letters if model.kin == first.model.kin else len(first.reading.units)
         least = max(first.merit + (_MARGIN[0] + _MARGIN[1] / max(telling, 2)) * loyal, best.merit)
-        if best is not first and best.merit > PLAIN:
-            break
         if least >= 1:
             continue
         start = (ink.shape[1] - _SAMPLE) // 8 * 4

@@ -7,7 +7,7 @@ from ..arrays import Ink
 from ..events import Box, union
 from ..model import Model
 from ..track import Track
-from .detect import PLAIN, Attempt, best_of
+from .detect import PLAIN, SISTER, Attempt, best_of
 
 SMALLEST_BODY = 7.0
 """Source pixels. Below this, strokes merge and most words are misread."""
@@ -24,7 +24,6 @@ _CLEAR = (
 )
 _SURE_PRINT = 0.7  # the map's belief, from which unread marks are print
 _SURE_LONG = 0.63  # the same, for a long run of glyphs
-_WRONG_SCRIPT = 0.8  # merit: the right script's model passes this, and a sister script's does not
 _WORTH_A_WARNING = 6.0  # bodies of unread print in one place; less is an ornament or a pen stroke
 # Print fainter than this share of full ink must read well, or it is the other side of the sheet showing through.
 _SHOW_THROUGH, _FAINT = 0.75, 0.28
@@ -62,7 +61,7 @@ class Legibility:
         """Hear whether the page has shown a known script."""
         reading, long = attempt.reading, attempt.strip.track.length > _WORTH_A_WARNING
         self._proven |= len(reading.units) > 2 and (
-            reading.quality > _CLEAR or (long and attempt.merit > _WRONG_SCRIPT)
+            reading.quality > _CLEAR or (long and attempt.merit > SISTER)
         )
 
     def accepts(self, attempt: Attempt) -> bool:
@@ -77,7 +76,7 @@ class Legibility:
         vouched = attempt.model.forms or (
             (track.in_row or track.in_cell)
             and not among_unread
-            and (self._proven or reading.quality > _WRONG_SCRIPT)
+            and (self._proven or reading.quality > SISTER)
         )
         worth = reading.quality if vouched or reading.quality > _CLEAR else attempt.merit
         doubt = max(
@@ -111,18 +110,13 @@ class Legibility:
         self._small += track.length
 
     def _in_another_script(self, attempt: Attempt) -> bool:
-        # Only a sister script reads fairly well in the wrong model, and its words are then unfamiliar.
-        fair = attempt.merit > _WRONG_SCRIPT
-        if attempt.merit > PLAIN or (fair and attempt.is_familiar) or self._asked >= _MOST_ASKED:
+        kin = attempt.rival_kin
+        if attempt.merit > PLAIN or (kin and attempt.is_familiar) or self._asked >= _MOST_ASKED:
             return False
-        if not (others := self._others(attempt.model.kin if fair else "")):
+        if not (others := self._others(kin)):
             return False
         best = best_of(attempt, others)
-        if (
-            best is attempt
-            or best.merit < max(_WRONG_SCRIPT, attempt.merit + _UNPROVEN / 3)
-            or not best.letters
-        ):
+        if best is attempt or best.merit < max(SISTER, attempt.merit + _UNPROVEN / 3) or not best.letters:
             self._asked += 1
             return False
         if not self._advised:

@@ -8,18 +8,18 @@ from string import digits
 
 from ..events import Word
 from ..model import Span
-from .addresses import ADDRESS, host_joint, is_unfinished, may_go_on, mended
+from .addresses import ADDRESS, LIKE_SMALL, host_joint, is_unfinished, may_go_on, mended
 
 _NEEDS_IT = re.compile(r"[\da-zA-Z]")
 _DIGIT = re.compile(r"\d")
 _NUMBER = re.compile(r"[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+")
 _LATIN_WORD = re.compile(r"[A-Za-z01।]{3,}")
-_MID_SENTENCE = re.compile(r"[a-z]+,? [COSUVWXZ][a-z]+\W*")
+_MID_SENTENCE = re.compile(rf"[a-z]+,? [{LIKE_SMALL}][a-z]+\W*")
 _TO_DIGIT = str.maketrans("Il।Oo", "11100")
 # Each letter that differs from another only in size or not at all, as it is in a word of small or capital letters.
 _TO_SMALL, _TO_CAPITAL = (
-    str.maketrans("I1।0COSUVWXZ", "lllocosuvwxz"),
-    str.maketrans("l1।0cosuvwxz", "IIIOCOSUVWXZ"),
+    str.maketrans("I1।0" + LIKE_SMALL, "lllo" + LIKE_SMALL.lower()),
+    str.maketrans("l1।0" + LIKE_SMALL.lower(), "IIIO" + LIKE_SMALL),
 )
 _SURE = 0.9  # a word read with this confidence may really mix its cases, or end in a digit
 _SURE_CAPITAL = 0.95
