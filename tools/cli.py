@@ -88,6 +88,7 @@ def _uncollected() -> Iterator[None]:
 
 def _run(argv: Sequence[str]) -> int:
     with _uncollected():
+        from ..device.extras import how_to_install
         from ..device.output.sinks import PipeClosedError
         from ..engine import LipiscanError, OutputError, UsageError
 
@@ -109,7 +110,7 @@ def _run(argv: Sequence[str]) -> int:
     except ModuleNotFoundError as error:
         if (extra := _EXTRAS.get((error.name or "").partition(".")[0])) is None:
             raise
-        log.error("this needs %s; in the lipiscan checkout run: pip install '.[%s]'", error.name, extra)
+        log.error("this needs %s; %s", error.name, how_to_install(extra))
         return UsageError.exit_code
 
 

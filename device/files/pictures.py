@@ -9,6 +9,7 @@ import numpy as np
 
 from ...engine import InputError
 from ...engine.arrays import Grey
+from ..extras import how_to_install
 from . import levels
 from .limits import LARGE_PAGE, check_size
 from .png import plain_png
@@ -48,10 +49,9 @@ def open_image(file: IO[bytes], name: object) -> "Image":
         try:
             import pillow_heif
         except ImportError as error:
-            advice = (
-                "install pillow-heif, as with: pipx inject lipiscan pillow-heif, or pip install '.[heic]'"
-            )
-            raise InputError(f"{name}: reading HEIC needs an optional extra; {advice}") from error
+            raise InputError(
+                f"{name}: to read HEIC, install pillow-heif; {how_to_install('heic')}"
+            ) from error
         pillow_heif.register_heif_opener()
         return Image.open(file, formats=("HEIF",))
     return Image.open(file, formats=_FORMATS)
