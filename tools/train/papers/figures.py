@@ -45,7 +45,7 @@ def draw_figures(recipe: Recipe, letters: Letters, fonts: Sequence[Path], folder
 
     # Classical multidimensional scaling of Euclidean distances is the first two principal components.
     chosen = np.concatenate([np.flatnonzero(letters.labels == letter)[::3][:25] for letter in _LOOK_ALIKES])
-    points = PCA(2).fit_transform(scale(vectors)[chosen])
+    points = PCA(2).fit_transform(scale(vectors.astype(float))[chosen])
     axes = (figure := Figure((8, 6), layout="constrained")).subplots()
     axes.scatter(points[:, 0], points[:, 1], s=0)
     for (x, y), letter in zip(points, letters.labels[chosen], strict=True):
