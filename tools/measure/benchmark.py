@@ -3,9 +3,9 @@
 import json
 import subprocess
 import tempfile
-import threading
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import cycle, islice
 from pathlib import Path
 from statistics import mean, median
@@ -15,7 +15,7 @@ import numpy as np
 
 from ...device.files.images import open_pages
 from ...device.wire.protocol import Encoder
-from ...engine import Model, Reader
+from ...engine import InputError, Model, Reader
 from ...engine.arrays import Grey
 from ..cable import Cable
 from .loads import ROUNDS, Row
@@ -25,6 +25,8 @@ from .tesseract import Run, tesseract_command, timed
 _SAMPLE = 6  # pages, for the figures that need not use all
 _BATCH = 40  # pages, for the comparison with Tesseract
 _PIPED = (1, 10, 50, 100)  # pages after which the memory is looked at
+_GLANCE = 0.001  # seconds between looks at the private memory, whose peak the kernel does not keep
+_SETTLING = 0.2  # seconds after a page's last event, by which its memory has been handed back
 
 
 def _first_page(image: Path) -> Grey:
@@ -115,31 +117,39 @@ class Benchmark:
 
 
 def memory(images: Sequence[Path], lang: str) -> Iterator[Row]:
-    """One process reads `images` from a pipe, in turn and over again."""
+    """One process reads `images` from a pipe, in turn and over again. Its private memory is watched all the while."""
     command = [*LIPISCAN, "read", "-", "--lang", lang, "--format", "jsonl"]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    ) as process:
+    with (
+        subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        ) as process,
+        ThreadPoolExecutor(2) as pool,
+    ):
         assert process.stdin and process.stdout
-        pipe, seen, most = process.stdin, threading.Semaphore(), 0.0
+        pipe, most = process.stdin, 0.0
+        ends = (event for event in map(json.loads, process.stdout) if event["type"] == "page")
 
-        def pour() -> None:
-            for image in islice(cycle(images), _PIPED[-1]):
-                seen.acquire()
-                pipe.write(cv2.imencode(".pgm", _first_page(image))[1].tobytes())
-                pipe.flush()
+        def megabytes(field: str) -> float:
+            return status_kb(process.pid, field) * 1024 / 1e6
 
-        threading.Thread(target=pour, daemon=True).start()
-        ends = (event["page"] for event in map(json.loads, process.stdout) if event["type"] == "page")
-        for page in islice(ends, _PIPED[-1]):
-            peak, own = (status_kb(process.pid, field) * 1024 / 1e6 for field in ("VmHWM", "RssAnon"))
-            most = max(most, own)
+        def pour(data: bytes) -> None:
+            pipe.write(data)
+            pipe.flush()
+
+        for page, image in enumerate(islice(cycle(images), _PIPED[-1]), 1):
+            pool.submit(pour, cv2.imencode(".pgm", _first_page(image))[1].tobytes())
+            end = pool.submit(next, ends, None)
+            while wait([end], _GLANCE).not_done:
+                most = max(most, megabytes("RssAnon"))
+            if not end.result():
+                raise InputError(f"{image}: the reader stopped before the end of this page")
             if page in _PIPED:
+                time.sleep(_SETTLING)
                 yield (
                     f"Memory after {page} pages on a pipe",
-                    f"{own:.0f} MB private, {most:.0f} after any page; peak resident {peak:.0f} MB",
+                    f"{megabytes('RssAnon'):.0f} MB private, and at most {most:.0f} so far; "
+                    f"peak resident {megabytes('VmHWM'):.0f} MB",
                 )
-            seen.release()
 
 
 def waiting(seconds: float = 8) -> Iterator[Row]:
