@@ -104,8 +104,9 @@ def open_network(source: Path | bytes) -> Any:
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False
     options.log_severity_level = 4
     try:
-        data = source if isinstance(source, bytes) else source.read_bytes()
-        return onnxruntime.InferenceSession(data, options, providers=["CPUExecutionProvider"])
+        # A session keeps for ever any bytes that it is given, but it cannot open a name that is not UTF-8.
+        given = source if isinstance(source, bytes) or str(source).isprintable() else source.read_bytes()
+        return onnxruntime.InferenceSession(given, options, providers=["CPUExecutionProvider"])
     except Exception as error:  # onnxruntime's errors share no base
         name = source if isinstance(source, Path) else "the model"
         raise InputError(f"{name}: not a usable ONNX file ({error})") from error

@@ -4,6 +4,8 @@ import numpy as np
 
 from ..arrays import Grey
 
+_MOST_SPARE = 1 << 20  # pixels
+
 
 class Band:
     def __init__(self, width: int) -> None:
@@ -24,8 +26,9 @@ class Band:
         if self.bottom + len(rows) - self._origin > len(self._buffer):
             kept = self.rows
             # Room for as many rows again, so that they are seldom moved.
-            if 2 * len(kept) + len(rows) > len(self._buffer):
-                self._buffer = np.empty((2 * (len(kept) + len(rows)), self.width), np.uint8)
+            needed, spare = len(kept) + len(rows), _MOST_SPARE // self.width
+            if needed + min(len(kept), spare // 2) > len(self._buffer):
+                self._buffer = np.empty((needed + min(needed, spare), self.width), np.uint8)
             self._buffer[: len(kept)], self._origin = kept, self.top
         self.bottom += len(rows)
         own = self.since(self.bottom - len(rows))

@@ -20,6 +20,7 @@ CORE_COLUMN = 2
 """Map pixels across, for one answer of the core."""
 NO_GREY = 192
 """The grey that is 0 to the network, and so stands for all that lies beyond the page."""
+_MOST_PIXELS = 70_000  # of the map, in one run; the network takes some 40 bytes of memory for each
 
 
 class Plane(IntEnum):
@@ -147,9 +148,16 @@ class MapStream:
 
     def _run(self, small: Grey) -> tuple[Array, Array]:
         grey = cv2.copyMakeBorder(small, 0, 0, 0, self._padded - self._columns, cv2.BORDER_REPLICATE)
-        core, cells, *states = self._map.network.run(None, {"grey": grey[None, :, :, None], **self._states})
-        self._states = dict(zip(self._states, states, strict=True))
-        return core, cells
+        parts, most = [], max(_MOST_PIXELS // self._padded // ALIGN, 1) * ALIGN
+        for top in range(0, len(grey), most):
+            inputs = {"grey": grey[None, top : top + most, :, None], **self._states}
+            core, cells, *states = self._map.network.run(None, inputs)
+            self._states = dict(zip(self._states, states, strict=True))
+            parts.append((core, cells))
+        if len(parts) == 1:
+            return parts[0]
+        cores, planes = zip(*parts, strict=True)
+        return np.concatenate(cores), np.concatenate(planes, axis=1)
 
 
 def _paper(edge: Grey, rows: int) -> Grey:

@@ -43,7 +43,7 @@ class Decoded:
 class Decoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
-        self._odds = lru_cache(maxsize=4096)(self._weight)
+        self._odds = lru_cache(maxsize=1024)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
         """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""

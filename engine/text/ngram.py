@@ -3,7 +3,6 @@
 import string
 from bisect import bisect_left
 from collections.abc import Sequence
-from functools import lru_cache
 
 from ..arrays import Array
 from ..scripts import Script
@@ -35,14 +34,13 @@ class Ngram:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
         self._last = len(table) - 1
         self._index = table[::_RUN].tolist()  # a list is quicker to search than the mapped file
-        self.cost = lru_cache(maxsize=2048)(self._cost)
 
     def _find(self, gram: int) -> int:
         table, end = self._table, bisect_left(self._index, key := gram << 16) * _RUN
         at = bisect_left(table, key, end and end - _RUN, end if end < self._last else self._last)
         return entry if (entry := table[at]) >> 16 == gram else 0
 
-    def _cost(self, gram: int) -> float:
+    def cost(self, gram: int) -> float:
         """Minus the log probability of the gram's newest token, given the others."""
         if entry := self._find(gram):
             return (entry >> 8 & 255) * STEP

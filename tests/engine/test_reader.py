@@ -1,4 +1,6 @@
 import dataclasses
+import os
+import shutil
 import tracemalloc
 
 import cv2
@@ -20,6 +22,11 @@ def test_auto_picks_the_script_and_reads_it(lang):
     read = reading_order(events(page(lang), "auto"))
     assert {line.lang for line in read} == {lang}
     assert cer(truth(lang), [line.text for line in read]) < 0.5
+
+
+def test_a_model_opens_from_a_folder_whose_name_is_not_utf_8(tmp_path):
+    folder = shutil.copytree(model("kn").folder, tmp_path / os.fsdecode(b"mod\xe8le"))
+    assert lines(band(3), folder) == lines(band(3)) != []
 
 
 @pytest.mark.parametrize("layout", ["page", "line", "sweep"])

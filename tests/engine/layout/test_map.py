@@ -181,3 +181,23 @@ def test_small_or_black_and_white_print_is_not_taken_for_dithering(scale):
         for top in range(0, len(image) - 64, 7):
             undither(rows := image[top : top + 64].copy())
             assert (rows == image[top : top + 64]).all()
+
+
+def test_the_band_of_a_wide_page_keeps_its_rows_in_little_spare_room():
+    band, rows = Band(20_000), np.arange(250, dtype=np.uint8)[:, None].repeat(20_000, axis=1)
+    for top in range(0, 250, 10):
+        band.forget(top - 150)
+        band.add(rows[top : top + 10])
+        assert (band.rows == rows[max(top - 150, 0) : top + 10]).all()
+    assert len(band.rows.base) < 1.5 * len(band.rows)
+
+
+def test_many_rows_at_once_are_mapped_in_small_runs_that_join_exactly(monkeypatch):
+    stepped, shapes, network = MapStream(shipped_map(), 1280, 1, 0), [], shipped_map().network
+    wanted = [stepped.add(page()[stepped.fed : end], last=False) for end in range(32, 321, 32)]
+    watched = Mock(run=lambda _, given: shapes.append(given["grey"].shape) or network.run(None, given))
+    monkeypatch.setattr(shipped_map(), "network", watched)
+    whole = MapStream(shipped_map(), 1280, 1, 0).add(page()[:320], last=False)
+    assert max(shape[1] for shape in shapes) <= 64
+    assert np.allclose(whole.core, np.vstack([patch.core for patch in wanted if patch]), atol=1e-4)
+    assert np.allclose(whole.cells, np.hstack([patch.cells for patch in wanted if patch]), atol=1e-4)
