@@ -1,7 +1,7 @@
 """One page on its way through the stages: map, lines, strips, words, regions."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from math import inf
 from typing import NamedTuple
@@ -23,11 +23,13 @@ from .text.cut import Observer, Strip, cut
 from .text.detect import Attempt, Orientation, ScriptDetector
 from .text.legible import Legibility, Warning_
 from .text.scraps import without_scraps
+from .text.strip import BODY
 from .text.tidy import Zeros
 from .track import Track
 
 _SAME_SIZE = 1.25  # times; the map tells the size of a word or two no better
 _BATCH = 8000  # strip columns that are read together: about fifteen lines of a book, which take 3 MB
+_MOST_AHEAD = 4_000_000  # source pixels in which lines may be found before they are cut out
 _RECENT = 12  # stretches, which reach at least a line up on a page of many columns
 _MOST_UNDECIDED = 40  # strips kept until the way up is known
 _MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
@@ -36,7 +38,7 @@ _MOST_REVERSED = 4000  # stretches of an upside-down page that wait for its top
 class _Step(NamedTuple):
     """What the line finder gave for some rows, and where it stood then."""
 
-    strips: list[Strip]
+    cuts: list[Callable[[], Strip]]
     marks: list[Mark]
     skew: float
     horizon_before: float
@@ -74,7 +76,7 @@ class Page:
         self._items: list[list[Item]] = []  # for the regions, which must get them from the page's top down
         self._marks: list[Mark] = []
         self._ahead: list[_Step] = []
-        self._rows_found = self._columns_ahead = 0
+        self._rows_found, self._columns_ahead = 0, 0.0
         self._horizon = 0.0  # the finder's, after the step that is being read
 
     @property
@@ -85,10 +87,11 @@ class Page:
     @property
     def may_run_ahead(self) -> bool:
         """Whether `find` may be called again before `read`."""
-        return self.flipped is not None and self._columns_ahead < _BATCH
+        pixels = (self._rows_found - self.rows_read) * self.width
+        return self.flipped is not None and self._columns_ahead < _BATCH and pixels < _MOST_AHEAD
 
     def find(self, rows: Grey, last: bool = False, coming: Grey | None = None) -> None:
-        """Take `step` rows, or any fewer if they are the `last`, and cut out the lines that they complete.
+        """Take `step` rows, or any fewer if they are the `last`, and find the lines that they complete.
 
         `coming` are any rows that are known to follow them.
         """
@@ -114,20 +117,21 @@ class Page:
             if self._orientation.proven or len(self._undecided) > _MOST_UNDECIDED:
                 self.stop_doubting()
         for track in tracks:
-            strip = cut(
-                grey, top, track, _expected(track, usual), self._detector.model.zoom, bool(self.flipped)
+            zoom, finder.band.lent = self._detector.model.zoom, True
+            step.cuts.append(
+                partial(cut, grey, top, track, _expected(track, usual), zoom, bool(self.flipped))
             )
-            step.strips.append(strip)
-            self._columns_ahead += strip.ink.shape[1]
+            self._columns_ahead += track.length * BODY * zoom
 
     def read(self) -> Iterator[list[Placed]]:
         """The lines that each step placed. `rows_read` and `warnings` are those of the step that was given last."""
         steps, self._ahead, self._columns_ahead = self._ahead, [], 0
-        attempts = self._attempts([strip for step in steps for strip in step.strips])
+        attempts = self._attempts([cut_out() for step in steps for cut_out in step.cuts])
+        self._finder.band.lent = False
         for step in steps:
             self._stand_at(step)
             self._marks += map(self._level.mark, step.marks)
-            for _ in step.strips:
+            for _ in step.cuts:
                 self._keep(next(attempts))
             if step.last and self.flipped is None:
                 self.stop_doubting()

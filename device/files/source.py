@@ -17,8 +17,8 @@ from .choices import FileChoices
 from .images import closing_fault, decode_page, opened
 from .limits import MAX_PIXELS, check_size
 
-# Bytes read at a time: from a file, enough for several steps of the engine; from a pipe, as much as that holds.
-_FILE_CHUNK, _PIPE_CHUNK = 1 << 20, 1 << 16
+# Bytes read at a time: from a file, a whole book page; from a pipe, as much as that holds.
+_FILE_CHUNK, _PIPE_CHUNK = 1 << 22, 1 << 16
 _PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 

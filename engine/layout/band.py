@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Grey
 
-_MOST_SPARE = 1 << 20  # pixels
+_MOST_SPARE = 1 << 20  # pixels, however many the band holds
 
 
 class Band:
@@ -12,6 +12,8 @@ class Band:
         self.width, self.top, self.bottom = width, 0, 0
         self._buffer: Grey = np.empty((0, width), np.uint8)
         self._origin = 0  # the source row of the buffer's first
+        self.lent = False
+        """While this is set, no rows that were given out are overwritten, even once they are forgotten."""
 
     @property
     def rows(self) -> Grey:
@@ -24,16 +26,19 @@ class Band:
     def add(self, rows: Grey) -> Grey:
         """Gives the band's own copy of `rows`."""
         if self.bottom + len(rows) - self._origin > len(self._buffer):
-            kept = self.rows
-            # Room for as many rows again, so that they are seldom moved.
-            needed, spare = len(kept) + len(rows), _MOST_SPARE // self.width
-            if needed + min(len(kept), spare // 2) > len(self._buffer):
-                self._buffer = np.empty((needed + min(needed, spare), self.width), np.uint8)
-            self._buffer[: len(kept)], self._origin = kept, self.top
+            self._make_room(len(rows))
         self.bottom += len(rows)
         own = self.since(self.bottom - len(rows))
         own[:] = rows
         return own
+
+    def _make_room(self, count: int) -> None:
+        """For `count` more rows, and for as many again as the band then holds, so that they are seldom moved."""
+        kept, spare = self.rows, _MOST_SPARE // self.width
+        needed = len(kept) + count
+        if self.lent or needed + min(len(kept), spare // 2) > len(self._buffer):
+            self._buffer = np.empty((needed + min(needed, spare), self.width), np.uint8)
+        self._buffer[: len(kept)], self._origin = kept, self.top
 
     def forget(self, above: float) -> None:
         self.top = int(min(max(self.top, above), self.bottom))

@@ -101,14 +101,22 @@ class TextModel(Model):
         inked = [inked_columns(ink) for ink in strips]
         vectors = [self.vectors(ink) for ink in strips]
         classified = [self.classify(each) for each in vectors]
-        return [self.interpret(own, *each) for own, each in zip(inked, classified, strict=True)]
+        weighed = [self._weighed(own, each) for own, (each, _) in zip(inked, classified, strict=True)]
+        decoded = [self._decoder.decode(each) for each in weighed]
+        return list(map(self._reading, decoded, inked, weighed, (distances for _, distances in classified)))
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
         """The words of a strip, from its `inked_columns` and what `classify` gave for it, which this may change."""
+        probabilities = self._weighed(inked, probabilities)
+        return self._reading(self._decoder.decode(probabilities), inked, probabilities, distances)
+
+    def _weighed(self, inked: bytes, probabilities: Array) -> Array:
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         weigh_spaces(probabilities, inked, self._space)
-        decoded = self._decoder.decode(probabilities)
+        return probabilities
+
+    def _reading(self, decoded: Decoded, inked: bytes, probabilities: Array, distances: Array) -> Reading:
         if not decoded.units:
             return Reading(())
         self._twins.settle(decoded, probabilities, self._judge if self._decoder is self._judge else None)

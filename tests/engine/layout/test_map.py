@@ -192,6 +192,16 @@ def test_the_band_of_a_wide_page_keeps_its_rows_in_little_spare_room():
     assert len(band.rows.base) < 1.5 * len(band.rows)
 
 
+def test_rows_that_the_band_has_lent_stay_as_they_were():
+    band, rows, lent = Band(1), np.arange(200, dtype=np.uint8)[:, None], []
+    band.lent = True
+    for top in range(0, 200, 10):
+        band.forget(top)
+        band.add(rows[top : top + 10])
+        lent.append(band.rows)
+    assert (np.vstack(lent) == rows).all()
+
+
 def test_many_rows_at_once_are_mapped_in_small_runs_that_join_exactly(monkeypatch):
     stepped, shapes, network = MapStream(shipped_map(), 1280, 1, 0), [], shipped_map().network
     wanted = [stepped.add(page()[stepped.fed : end], last=False) for end in range(32, 321, 32)]
