@@ -59,6 +59,10 @@ class Model(ABC):
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
+    def read_if(self, ink: Ink, least: float) -> Reading:
+        """The reading of a strip, or an empty one if its quality would plainly be under `least`."""
+        return self.read([ink])[0]
+
     def choices(self, first: str = "", kin: str = "") -> Iterator["Model"]:
         """The models that may read a line, or those with this `kin`, starting with that of language `first`."""
         yield self

@@ -151,7 +151,10 @@ class Page:
         for number, attempt in enumerate(held):
             model = self._detector.model
             read = attempt.model is model and attempt.reading.units
-            held[number] = self._detector.best(attempt if read else Attempt(model, attempt.strip))
+            if read and not attempt.is_scrap:  # it has already beaten the other models
+                self._detector.learn(attempt)
+            else:
+                held[number] = self._detector.best(attempt if read else Attempt(model, attempt.strip))
             self._legibility.learn(held[number])
         for attempt in held:
             self._keep(attempt)

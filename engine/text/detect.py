@@ -26,6 +26,7 @@ _TELLING = 8  # units of a script's own letters; digits and English read alike i
 _SAMPLE = (
     320  # strip columns, or about four words: enough to see whether another model is worth a whole reading
 )
+_SCRAP = 0.65, 8  # the map's belief, which a word of print passes; and bodies, about two words
 _CHANCE = 0.68  # the merit of a wrong guess, above which each unit is evidence
 _FLUKE = 3  # units that any scrap of ink may be read as
 _PROOF = 3.0  # of that evidence, by which one way up must lead: about a dozen clear letters
@@ -53,6 +54,11 @@ class Attempt:
     def is_familiar(self) -> bool:
         """Whether its words are like those of the model's language."""
         return self.merit >= _FAMILIAR * self.reading.quality
+
+    @property
+    def is_scrap(self) -> bool:
+        """Whether it is short, and the text map doubts that it is print at all."""
+        return self.strip.track.strength < _SCRAP[0] and self.strip.track.length < _SCRAP[1]
 
     @property
     def rival_kin(self) -> str:
@@ -96,14 +102,15 @@ class ScriptDetector:
         """`first`, or the same strip as a model of another script reads it."""
         if self._all.lang != "auto":
             return first
+        # A scrap waits for the page to show its script, and is then taken to be in that, unless it may be a table's.
+        track = first.strip.track
+        if first.is_scrap and (not learn or (self.settled and not (track.in_row or track.in_cell))):
+            return first
         best = first
         if others := self._rivals(first):
-            best = best_of(first, others, self.settled)
             # A worn line may read a little better in a sister script, but not as well as its page's lines do.
-            if best.merit < min(
-                self._usual.get(first.model, 0) - _DIP / 2, max(first.merit + 2 * _DIP, _WORN)
-            ):
-                best = first
+            floor = min(self._usual.get(first.model, 0) - _DIP / 2, max(first.merit + 2 * _DIP, _WORN))
+            best = best_of(first, others, self.settled, floor)
         if learn:
             self.learn(best)
         return best
@@ -131,26 +138,27 @@ class ScriptDetector:
             self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
 
 
-def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True) -> Attempt:
-    """The best of `first` and the readings of `others`. If `loyal`, a few letters need a clear lead to win."""
+def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True, floor: float = 0.0) -> Attempt:
+    """The best of `first` and the readings of `others` that have a merit over `floor`.
+
+    If `loyal`, a few letters need a clear lead to win.
+    """
     best, ink = first, first.strip.ink
     for model in others:
         if best is not first and best.merit > PLAIN:
             break
         # English and digits read alike in a sister script's model, so only the script's own letters speak for it.
         telling = first.letters if model.kin == first.model.kin else len(first.reading.units)
-        least = max(first.merit + (_MARGIN[0] + _MARGIN[1] / max(telling, 2)) * loyal, best.merit)
+        least = max(first.merit + (_MARGIN[0] + _MARGIN[1] / max(telling, 2)) * loyal, best.merit, floor)
         if least >= 1:
             continue
         start = (ink.shape[1] - _SAMPLE) // 8 * 4
         likely = not loyal and model is others[0]  # so that a sample would seldom save its whole reading
-        if (
-            start > _SAMPLE / 4
-            and not likely
-            and model.merit(model.read([ink[:, start : start + _SAMPLE]])[0]) < least - 2 * _DIP
-        ):
-            continue
-        attempt = Attempt(model, first.strip)
+        if start > _SAMPLE / 4 and not likely:
+            sample, enough = ink[:, start : start + _SAMPLE], least - 2 * _DIP
+            if model.merit(model.read_if(sample, enough)) < enough:
+                continue
+        attempt = Attempt(model, first.strip, model.read_if(ink, least))
         # Old or learned words are unfamiliar in their own language too, but their shapes are still clearest in it.
         if attempt.merit > least and (not loyal or attempt.reading.quality > first.reading.quality):
             best = attempt
@@ -163,19 +171,24 @@ class Orientation:
     def __init__(self, detector: ScriptDetector) -> None:
         self._detector = detector
         self._evidence = [0.0, 0.0]  # upright, and upside down
+        self._likeliest: Model | None = None  # that of the last line that was plainly text
 
     def hear(self, grey: Grey, top: int, track: Track, usual: float) -> list[Attempt]:
         """The best reading of `track` upright, and unless that settles the matter, upside down."""
-        detector, ways = self._detector, list[Attempt]()
-        for flipped in (False, True):
-            strip = cut(grey, top, track, usual, detector.model.zoom, flipped)
-            if (
-                flipped and ways[0].evidence and ways[0].merit > PLAIN
-            ):  # it need not be read unless others outvote it
-                ways.append(Attempt(detector.model, strip, Reading(())))
-                break
-            ways.append(detector.best(Attempt(detector.model, strip), learn=False))
-            self._evidence[flipped] += ways[-1].evidence
+        detector = self._detector
+        model = self._likeliest or detector.model
+        upright, turned = (cut(grey, top, track, usual, model.zoom, flipped) for flipped in (False, True))
+        ways = [first := detector.best(Attempt(model, upright), learn=False)]
+        if first.evidence and first.merit > PLAIN:  # the other way need not be read unless others outvote it
+            ways.append(Attempt(detector.model, turned, Reading(())))
+        elif first.evidence and first.merit > SISTER:
+            ways.append(Attempt(first.model, turned))
+        else:
+            ways.append(detector.best(Attempt(model, turned), learn=False))
+        for flipped, attempt in enumerate(ways):
+            self._evidence[flipped] += attempt.evidence
+        if (better := max(ways, key=lambda attempt: attempt.evidence)).evidence:
+            self._likeliest = better.model
         return ways
 
     @property

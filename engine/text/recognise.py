@@ -41,6 +41,9 @@ _GLANCE, _SAMPLE = 14, 40  # units that are enough to tell a language: if they a
 # The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
 # Distance tells text from other marks well, but right words from wrong ones only a little.
 _FAR_QUALITY, _FAR_CONFIDENCE = 0.5, 0.2
+# A reading's quality is guessed from its likeliest glyphs, with the root of each one's chance, as the beam settles
+# many doubts. It is seldom more than the first above that guess, if there are more glyphs than the second.
+_LUCK, _TOO_FEW = 0.05, 6
 
 
 class TextModel(Model):
@@ -104,6 +107,17 @@ class TextModel(Model):
         weighed = [self._weighed(own, each) for own, (each, _) in zip(inked, classified, strict=True)]
         decoded = [self._decoder.decode(each) for each in weighed]
         return list(map(self._reading, decoded, inked, weighed, (distances for _, distances in classified)))
+
+    def read_if(self, ink: Ink, least: float) -> Reading:
+        # Another script's glyphs are all in doubt, so the beam would take longer over them than the networks do.
+        probabilities, distances = self.classify(self.vectors(ink))
+        best = probabilities.argmax(axis=1)
+        at = ((best > 0) & (best != self._space)).nonzero()[0]
+        if len(at) > _TOO_FEW:
+            farness = ((distances[at] - self._near) / (self._far - self._near)).clip(0, 1)
+            if (1 - _FAR_QUALITY * farness) @ np.sqrt(probabilities[at, best[at]]) / len(at) + _LUCK < least:
+                return Reading(())
+        return self.interpret(inked_columns(ink), probabilities, distances)
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
         """The words of a strip, from its `inked_columns` and what `classify` gave for it, which this may change."""
