@@ -133,7 +133,8 @@ class ScriptDetector:
             self._votes[attempt.model] += attempt.letters * (attempt.merit > _CHANCE)
             if self._votes.total() >= _TELLING:
                 self._model = self._votes.most_common(1)[0][0]
-        if attempt.letters >= _TELLING and attempt.merit > _CHANCE:
+        overturns = bool(self._usual) and attempt.model is not self._model  # a scribble or a blur must not
+        if attempt.letters >= _TELLING and attempt.merit > (_WORN if overturns else _CHANCE):
             self._model, usual = attempt.model, self._usual.get(attempt.model, attempt.merit)
             self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
 
