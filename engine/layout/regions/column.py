@@ -208,22 +208,24 @@ class Column:
             found = find_gutters(rows, self.past, self._furniture, final, below)
             found = [gutter for gutter in found if not head_length(rows, gutter, self._furniture)]
             # One gutter is taken at a time. The others may start lower, so each part looks for its own.
-            if gutters := found[:1] or self._lower_column(rows):
+            if gutters := found[:1] or self._lower_column(rows, below):
                 self._held = []
                 return Split(gutters, rows)
             if tables and final:
                 table = Table.unruled_in(rows, self._furniture)
         if table:
-            self._table, self._held, self.past = table, [], []
+            self._table, self._held, self.past, self.resumes = table, [], [], None
             self._table_number, self._table_row = next(self._outlet.table_numbers), 0
             self._block = next(self._outlet.blocks)
         return None
 
-    def _lower_column(self, rows: list[Row]) -> list[Channel]:
-        """The gutter on the left of running text that leaves room for a column there."""
+    def _lower_column(self, rows: list[Row], below: Row | None) -> list[Channel]:
+        """The gutter on the left of running text that leaves room for a column there, unless `below` has taken it."""
         if len(rows) < PROOF or not self._room(rows) or not is_prose(rows, PROOF):
             return []
         left = extent(rows)[0]
+        if below and below.left < left - below.body:
+            return []
         if sum(row.left - left < IN_LINE * row.body for row in rows) < PROOF:
             return []
         return [Channel(self.gutter.right if self.gutter else 0.0, left)]

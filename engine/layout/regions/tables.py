@@ -123,8 +123,9 @@ class Table:
 
     def _fit(self, row: Row) -> bool:
         """Move the edges into the gaps that `row` leaves, if it leaves them all open."""
-        open_ = [c for c in channels([*self.held, row]) if c.width > _SPACE * row.body]
-        before = channels(self.held)
+        above = self.held or [self._last]  # a very long cell is given out before it ends
+        open_ = [c for c in channels([*above, row]) if c.width > _SPACE * row.body]
+        before = channels(above)
         edges = []
         for x in self._edges:
             was = next((c for c in before if c.left <= x <= c.right), Channel(x, x))

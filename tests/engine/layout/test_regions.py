@@ -1,5 +1,6 @@
 """Reading order, from pictures made of letters. Each character is a body wide, and each row a line."""
 
+import random
 import re
 from itertools import groupby
 
@@ -195,3 +196,34 @@ def test_a_large_first_letter_joins_its_word():
     cap = Item(0, 55, 124, 3 * BODY, Word("Z", (0, 90, 55, 160), 1))
     lines = placed("   aaa aaaaa aaaaaaa aa\n   bbbbbb bbbb bbbb bbb\ncccccc ccccccccc cccccc", [cap])
     assert [line.items[0].word.text for line, _ in lines] == ["Zaaa", "bbbbbb", "cccccc"]
+
+
+def random_picture(rng):
+    """Bands of columns and pictures, of any widths, with white or a rule between some."""
+    rows = []
+    for _ in range(rng.randint(2, 6)):
+        edges = sorted(rng.sample(range(0, 100, rng.choice((4, 12))), rng.choice((2, 2, 4, 6))))
+        parts = [(a, b, rng.choice("aaaaa#")) for a, b in zip(edges[::2], edges[1::2], strict=True)]
+        ruled = rng.random() < 0.1
+        for _ in range(rng.choice((1, 1, 2, 5, 5, 8))):
+            row = ""
+            for left, right, sign in parts:
+                text = ""
+                while len(text) < right - left:
+                    text += sign * rng.randint(3, 8) + " " * (sign != "#")
+                row = row.ljust(left) + text[: right - left - 1] + sign + "|" * ruled
+            rows.append(row)
+        rows += rng.choice(([], [], [], [" "], [" ", " "], ["-" * 100]))
+    return "\n".join(rows)
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [range(60), (64, 7362, 13822), (961, 2619, 8485), (3187, 5640)],
+    ids=["any", "a line that takes the room for a column", "a very long cell", "a table between two columns"],
+)
+def test_every_word_of_any_layout_comes_out_once_and_sections_never_go_back(seeds):
+    for seed in seeds:
+        picture = random_picture(random.Random(seed))
+        boxes = [item.word.box for line, _ in placed(picture) for item in line.items]
+        assert len(boxes) == len(set(boxes)) == len(re.findall("a+", picture))
