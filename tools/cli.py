@@ -65,9 +65,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     # Work is shared out by page. Library threads would only spin and take memory.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ.setdefault(variable, "1")
-    os.environ.setdefault(
-        "NUMPY_MADVISE_HUGEPAGE", "0"
-    )  # huge pages would round each large array up by megabytes
+    # Huge pages would round each large array up by megabytes.
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     logging.basicConfig(format="lipiscan: %(message)s")
     logging.getLogger("lipiscan").setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):

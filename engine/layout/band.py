@@ -4,7 +4,7 @@ import numpy as np
 
 from ..arrays import Grey
 
-_MOST_SPARE = 1 << 20  # pixels, however many the band holds
+_MOST_SPARE = 1 << 20  # pixels; a smaller band has room for as many rows again as it holds
 
 
 class Band:
@@ -33,7 +33,7 @@ class Band:
         return own
 
     def _make_room(self, count: int) -> None:
-        """For `count` more rows, and for as many again as the band then holds, so that they are seldom moved."""
+        """For `count` more rows, and for some to spare, so that the band's rows are seldom moved."""
         kept, spare = self.rows, _MOST_SPARE // self.width
         needed = len(kept) + count
         if self.lent or needed + min(len(kept), spare // 2) > len(self._buffer):
