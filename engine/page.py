@@ -116,11 +116,10 @@ class Page:
             self._undecided.append(self._orientation.hear(grey, top, track, _expected(track, usual)))
             if self._orientation.proven or len(self._undecided) > _MOST_UNDECIDED:
                 self.stop_doubting()
+        zoom, flipped = self._detector.model.zoom, bool(self.flipped)
         for track in tracks:
-            zoom, finder.band.lent = self._detector.model.zoom, True
-            step.cuts.append(
-                partial(cut, grey, top, track, _expected(track, usual), zoom, bool(self.flipped))
-            )
+            finder.band.lent = True  # until `read` has cut the line out
+            step.cuts.append(partial(cut, grey, top, track, _expected(track, usual), zoom, flipped))
             self._columns_ahead += track.length * BODY * zoom
 
     def read(self) -> Iterator[list[Placed]]:
@@ -151,7 +150,7 @@ class Page:
         for number, attempt in enumerate(held):
             model = self._detector.model
             read = attempt.model is model and attempt.reading.units
-            if read and not attempt.is_scrap:  # it has already beaten the other models
+            if read and not attempt.is_scrap:  # it was weighed against the other models as it was heard
                 self._detector.learn(attempt)
             else:
                 held[number] = self._detector.best(attempt if read else Attempt(model, attempt.strip))

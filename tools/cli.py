@@ -90,7 +90,6 @@ def _uncollected() -> Iterator[None]:
 
 def _run(argv: Sequence[str]) -> int:
     with _uncollected():
-        from ..device.extras import how_to_install
         from ..device.output.sinks import PipeClosedError
         from ..engine import LipiscanError, OutputError, UsageError
 
@@ -112,6 +111,8 @@ def _run(argv: Sequence[str]) -> int:
     except ModuleNotFoundError as error:
         if (extra := _EXTRAS.get((error.name or "").partition(".")[0])) is None:
             raise
+        from ..device.extras import how_to_install
+
         log.error("this needs %s; %s", error.name, how_to_install(extra))
         return UsageError.exit_code
 

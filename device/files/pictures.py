@@ -9,7 +9,6 @@ import numpy as np
 
 from ...engine import InputError
 from ...engine.arrays import Grey
-from ..extras import how_to_install
 from . import levels
 from .limits import LARGE_PAGE, check_size
 from .png import plain_png
@@ -49,6 +48,8 @@ def open_image(file: IO[bytes], name: object) -> "Image":
         try:
             import pillow_heif
         except ImportError as error:
+            from ..extras import how_to_install
+
             raise InputError(
                 f"{name}: to read HEIC, install pillow-heif; {how_to_install('heic')}"
             ) from error

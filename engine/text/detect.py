@@ -172,7 +172,7 @@ class Orientation:
     def __init__(self, detector: ScriptDetector) -> None:
         self._detector = detector
         self._evidence = [0.0, 0.0]  # upright, and upside down
-        self._likeliest: Model | None = None  # that of the last line that was plainly text
+        self._likeliest: Model | None = None  # that of the last line that gave any evidence
 
     def hear(self, grey: Grey, top: int, track: Track, usual: float) -> list[Attempt]:
         """The best reading of `track` upright, and unless that settles the matter, upside down."""
