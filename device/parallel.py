@@ -17,7 +17,7 @@ from .files.choices import FileChoices
 from .files.images import Pages, closing_fault, decode_page, opened
 from .files.source import bad_page_items
 from .memory import free_memory
-from .stream import Document, Item, Origin, Recognised
+from .stream import AbandonedError, Document, Item, Origin, Recognised
 
 _WORKER_MEMORY = 200_000_000  # bytes, for a worker with a large page
 _reader: Reader  # a worker's own
@@ -90,7 +90,9 @@ class Workers:
                 starting = index is None
         except BrokenProcessPool as error:
             cause = "a worker was killed, perhaps for lack of memory"
-            raise InputError(f"{path}: {cause}; read it and the files after it with --threads 1") from error
+            raise AbandonedError(
+                f"{path}: {cause}; read it and the files after it with --threads 1"
+            ) from error
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)

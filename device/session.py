@@ -12,7 +12,18 @@ from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, R
 from ..engine.arrays import Grey
 from .memory import hand_back_freed
 from .output.destination import Output
-from .stream import Document, Interrupted, Item, PageDone, PageStart, Receipt, Recognised, Stop
+from .stream import (
+    AbandonedError,
+    Document,
+    Ending,
+    Interrupted,
+    Item,
+    PageDone,
+    PageStart,
+    Receipt,
+    Recognised,
+    Stop,
+)
 
 if TYPE_CHECKING:
     from .output.debug import DebugPictures
@@ -55,10 +66,11 @@ class Session:
         self._page, self._warned = 0, False
         self._unstarted: tuple[PageStart, list[Grey]] | None = None  # a page that may yet prove blank
 
-    def run(self, items: Iterable[Item], persist: bool = False) -> bool:
-        """Read a source to its end. False if it ended on a fault.
+    def run(self, items: Iterable[Item], persist: bool = False, stopped: Ending = Ending.CUT) -> None:
+        """Read a source to its end.
 
-        A scanner fault or a stop ends it early, unless `persist` leaves those to the source.
+        A scanner fault or a stop ends it early, unless `persist` leaves those to the source. `stopped` is what a
+        stop between two pages makes of the outputs.
         """
         try:
             for item in items:
@@ -68,15 +80,26 @@ class Session:
                     break
                 self._take(item)
         except (InputError, ScannerError) as error:
-            self._end_page(PageDone(complete=False))
+            self._leave_source(persist, stopped)
             if not self._stop:
                 self._report(error)
-            return False
+            return
         finally:
             if isinstance(items, Generator):
                 items.close()
+        self._leave_source(persist, stopped)
+
+    def _leave_source(self, persist: bool, stopped: Ending) -> None:
+        if self._stop and not persist:
+            self.mark(Ending.CUT if self._reader and stopped is not Ending.WHOLE else stopped)
         self._end_page(PageDone(complete=False))
-        return True
+
+    def mark(self, ending: Ending) -> None:
+        """Tell the outputs that the present input falls short."""
+        for output in self._outputs:
+            output.mark(ending)
+        if self.recorder:
+            self.recorder.mark(ending)
 
     def _take(self, item: Item) -> None:
         if isinstance(item, np.ndarray):
@@ -126,6 +149,7 @@ class Session:
 
     def _report(self, error: LipiscanError) -> None:
         log.error("%s", error)
+        self.mark(Ending.CUT if isinstance(error, AbandonedError) else Ending.FLAWED)
         self.tally.failures += 1
         self.exit_code = max(self.exit_code, error.exit_code)
 

@@ -61,9 +61,9 @@ def source_items(
         yield Document(Path(source))
         yield from file_items(Path(source), stop, choices)
     elif kind == "watch":
-        from .files.watch import watch_items
+        from .files.watch import OPTIONS, watch_items
 
-        check_names(options, ("settle", "ledger"), source)
+        check_names(options, OPTIONS, source)
         ledger = Path(options["ledger"]) if "ledger" in options else None
         yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), choices, own)
     elif kind == "sane":

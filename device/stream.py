@@ -3,14 +3,27 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 from typing import TypeAlias
 
-from ..engine import Event, LipiscanError
+from ..engine import Event, InputError, LipiscanError
 from ..engine.arrays import Grey
 
 POLL = 0.2
 """Seconds that any wait may last before it looks at the stop flag."""
+
+
+class Ending(IntEnum):
+    """How far an input was read, from best to worst."""
+
+    WHOLE = 0
+    FLAWED = 1  # as far as it could be, as a damaged file is, or a feeder up to a jam
+    CUT = 2  # the run ended before the input did
+
+
+class AbandonedError(InputError):
+    """A sound input was given up."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +50,13 @@ class PageStart:
     origin: Origin | None = None
     dpi: float = 0.0
     """The scanner's resolution, if it is known."""
+    place: int | None = None
+    """Among the pages of a stream, from 0, counting those that were left out."""
+
+    @property
+    def index(self) -> int | None:
+        """Its place in its input, if that is known."""
+        return self.origin.index if self.place is None and self.origin else self.place
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,6 +15,8 @@ from .text.recognise import TextModel
 LANGUAGES = (*SCRIPTS, "en")
 _THREE_LETTERS = {"kan": "kn", "tel": "te", "nep": "ne", "eng": "en"}  # as Tesseract names them
 _READS_ENGLISH = "kn"
+_HELPERS = {"layout": "a text map, which finds lines but does not read them", "english": "a list of words"}
+"""By kind, which is also the name of the shipped one."""
 
 
 def languages(names: str) -> list[str]:
@@ -24,9 +26,9 @@ def languages(names: str) -> list[str]:
 
 
 def shipped_models() -> dict[str, Path]:
-    """Those that read. The text map lies beside them."""
+    """Those that read. Those that help them lie beside them."""
     folders = (card.parent for card in sorted(FOLDER.glob(f"*/{CARD}")))
-    return {folder.name: folder for folder in folders if folder.name != "layout"}
+    return {folder.name: folder for folder in folders if folder.name not in _HELPERS}
 
 
 def model_folder(name: str | Path) -> Path:
@@ -69,8 +71,8 @@ def load_model(
     folder = model_folder(name)
     card = read_card(folder)
     try:
-        if card["kind"] == "layout":
-            raise UsageError(f"{folder}: this is a text map, which finds lines but does not read them")
+        if card["kind"] in _HELPERS:
+            raise UsageError(f"{folder}: this is {_HELPERS[card['kind']]}")
         if card["kind"] == "glyphs":
             from .glyphs.model import GlyphModel
 

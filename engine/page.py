@@ -90,21 +90,15 @@ class Page:
         pixels = (self._rows_found - self.rows_read) * self.width
         return self.flipped is not None and self._columns_ahead < _BATCH and pixels < _MOST_AHEAD
 
-    def find(self, rows: Grey, last: bool = False, coming: Grey | None = None) -> None:
-        """Take `step` rows, or any fewer if they are the `last`, and find the lines that they complete.
-
-        `coming` are any rows that are known to follow them.
-        """
+    def find(self, rows: Grey, last: bool = False) -> None:
+        """Take `step` rows, or any fewer if they are the `last`, and find the lines that they complete."""
         finder = self._finder
         self._rows_found += len(rows)
         if self._eraser:
             finder.add(self._eraser.add(rows, last))
         else:  # a tall handwritten stem could pass for a streak
             self._dithered = undither(own := finder.add(rows), self._dithered)
-            if self._streaks.mend(own) or self._dithered:
-                finder.forget_foreseen()
-            elif coming is not None:
-                finder.foresee(coming)
+            self._streaks.mend(own)
         before = finder.horizon
         tracks, marks = finder.advance(last)
         step = _Step([], marks, finder.lines.skew, before, finder.horizon, self._rows_found, last)

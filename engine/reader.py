@@ -135,7 +135,7 @@ class Reader:
             self._whole = None
             if page.flipped is None:
                 page.stop_doubting()
-        page.find(rows, last, coming)
+        page.find(rows, last)
         if len(coming) >= page.step and page.may_run_ahead and not self._whole:
             return []
         return [event for found in page.read() for event in self._events(page, found)]

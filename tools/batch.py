@@ -22,6 +22,8 @@ class Input:
     subfolder: Path = Path()
     """Where it lies below the folder that was named."""
     fault: InputError | None = None
+    listed: bool = False
+    """Whether it was found in a folder, and not named itself."""
 
     @property
     def path(self) -> Path | None:
@@ -44,7 +46,9 @@ def inputs(source: str, recursive: bool, outputs: Collection[Path]) -> Iterator[
     top, found = Path(source), False
     for folder in (top, *(subfolders(top, outputs) if recursive else ())):
         try:
-            scans = [Input(as_source(path), folder.relative_to(top)) for path in list_images(folder)]
+            scans = [
+                Input(as_source(path), folder.relative_to(top), listed=True) for path in list_images(folder)
+            ]
         except InputError as error:
             scans = [Input(str(folder), fault=error)]
         found |= bool(scans)

@@ -8,6 +8,9 @@ import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
+from typing import NoReturn
+
+from .terminal import PlainFormatter, printable
 
 _COMMANDS = {
     "demo": "replay a bundled recording at scanner speed",
@@ -40,8 +43,13 @@ class _Version(argparse.Action):
         parser.exit()
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="lipiscan",
         description="Live OCR for Kannada, Telugu and Nepali.",
         epilog="example: lipiscan read page.png",
@@ -67,7 +75,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.environ.setdefault(variable, "1")
     # Huge pages would round each large array up by megabytes.
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
-    logging.basicConfig(format="lipiscan: %(message)s")
+    (handler := logging.StreamHandler()).setFormatter(PlainFormatter("lipiscan: %(message)s"))
+    logging.basicConfig(handlers=[handler])
     logging.getLogger("lipiscan").setLevel(logging.INFO)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")

@@ -1,6 +1,7 @@
 """What `lipiscan.read` and `lipiscan.read_text` do."""
 
 import logging
+import math
 import os
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -13,11 +14,12 @@ import numpy as np
 
 from ..device.files import levels
 from ..device.files.choices import FileChoices, parse_pages
+from ..device.files.images import decoding
 from ..device.files.pictures import image_grey
 from ..device.files.source import chunk_items, file_items
 from ..device.output.formats.text import Text
 from ..device.stream import Item, PageDone, PageStart, Stop, page_items
-from ..engine import Event, InputError, LipiscanError, Model, Notice, Reader, Word, load_model
+from ..engine import Event, InputError, LipiscanError, Model, Notice, Reader, UsageError, Word, load_model
 from ..engine.arrays import Array, Grey
 
 if TYPE_CHECKING:
@@ -33,6 +35,8 @@ def events(
     """Wrong arguments are refused at once, and bad input only as it is reached."""
     model = lang if isinstance(lang, Model) else load_model(lang) if os.path.isdir(lang) else _model(lang)
     readers = {kind: Reader(model, kind) for kind in (layout, "sweep")}
+    if dpi and not 0 < dpi < math.inf:
+        raise UsageError(f"dpi must be a positive number, not {dpi!r}")
     choices = FileChoices(layout == "sweep", dpi or 0.0, password, parse_pages(str(pages)) if pages else ())
     return _read(_items(source, choices), readers, layout)
 
@@ -45,8 +49,9 @@ def _items(source: Source, choices: FileChoices) -> Iterator[Item]:
     if isinstance(source, np.ndarray):
         return page_items(_array_grey(source), choices.sweep)
     if hasattr(source, "getexif"):
-        source.load()  # so that the caller's image is left in colour
-        return page_items(image_grey(source, "the image given"), choices.sweep)
+        with decoding("the image given"):
+            source.load()  # so that the caller's image is left in colour
+            return page_items(image_grey(source, "the image given"), choices.sweep)
     raise TypeError(f"give a path, bytes, a Pillow image or an array, not {type(source).__name__}")
 
 
@@ -81,7 +86,7 @@ def _read(items: Iterator[Item], readers: dict[str, Reader], layout: str) -> Ite
             if isinstance(item, PageStart):
                 reader, page = (
                     readers["sweep" if item.sweep else layout],
-                    (item.origin.index if item.origin else page) + 1,
+                    (page if item.index is None else item.index) + 1,
                 )
             elif isinstance(item, LipiscanError):
                 faults.append(item)

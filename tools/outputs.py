@@ -10,9 +10,10 @@ from pathlib import Path
 
 from ..device.files.folders import is_scan
 from ..device.files.own import OwnFiles
+from ..device.output.batch import Batch
 from ..device.output.destination import FolderOutput, Output
 from ..device.output.formats import FORMATS, Format
-from ..device.output.names import BatchNames, unused
+from ..device.output.names import unused
 from ..device.output.overlap import Place
 from ..device.output.sinks import FileSink, Sink, StdoutSink
 from ..device.patience import Patience
@@ -65,11 +66,11 @@ class Destinations:
             if self.endless and FORMATS[name].live and is_scan(path) and path.exists():
                 raise UsageError(f"{path} looks like a scan, and adding text to it would damage it")
 
-    def open(self, stop: Stop, own: OwnFiles, names: BatchNames | None = None) -> Iterator[Output]:
+    def open(self, stop: Stop, own: OwnFiles, batch: Batch | None = None) -> Iterator[Output]:
         patience = Patience(stop) if self.service else None
         for number, kind in enumerate(FORMATS[name] for name in self.formats):
             if folder := self.settings.out_dir:
-                output = FolderOutput(kind, folder, names, patience)
+                output = FolderOutput(kind, folder, batch, patience)
                 output.on_name = own.coming.append
                 yield output
             else:

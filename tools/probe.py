@@ -9,6 +9,7 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ..device.files import watch
 from ..device.options import check_names, number
 from ..device.output.sinks import writing
 from ..device.patience import check_room
@@ -20,6 +21,7 @@ from ..device.serial.source import OPTIONS
 from ..device.store import state_folder
 from ..device.stream import Stop
 from ..engine import InputError, LipiscanError, OutputError, ScannerError
+from .terminal import printable
 
 _NO_PORT = (
     "; check the cable and the name, which `lipiscan devices` lists. On a Pi, enable the UART and reboot"
@@ -31,9 +33,9 @@ def probe(config: argparse.Namespace) -> int:
     code = 0
     for name, attempt in _attempts(config):
         try:
-            print(f"ok      {name}: {attempt()}", flush=True)
+            print(printable(f"ok      {name}: {attempt()}"), flush=True)
         except LipiscanError as error:
-            print(f"FAILED  {name}: {error}", flush=True)
+            print(printable(f"FAILED  {name}: {error}"), flush=True)
             code = max(code, error.exit_code)
     return code
 
@@ -85,6 +87,8 @@ def _port(url: str, baud: int, fault: type[LipiscanError]) -> str:
 
 
 def _watched(folder: str, config: argparse.Namespace) -> str:
+    check_names(config.options, watch.OPTIONS, config.source)
+    number(config.options, "settle", 1)
     try:
         os.listdir(folder)
     except OSError as error:

@@ -14,7 +14,7 @@ _REFUSED = (
     "jxl djvu djv psd xcf tga pcx jb2 jbig2 dng cr2 cr3 nef arw"  # pictures too, so each gets a message
 )
 _SUFFIXES = {f".{suffix}" for suffix in f"{_READ} {_STREAMED} {_REFUSED}".split()}
-_MAGIC = re.compile(
+MAGIC = re.compile(
     rb"\x89PNG|\xff\xd8\xff|II[*+]\0|MM\0[*+]|GIF8[79]a|%PDF-|RIFF....WEBP|....jP  |\xff\x4f\xff\x51"
     rb"|....ftyp(avif|heic|heix|mif1)|P[4-6]\s+\d+\s",
     re.DOTALL,
@@ -32,7 +32,7 @@ def is_unmarked_scan(path: Path) -> bool:
         return False
     try:
         with path.open("rb") as file:
-            return bool(_MAGIC.match(file.read(24)))
+            return bool(MAGIC.match(file.read(24)))
     except OSError:
         return False
 

@@ -24,6 +24,14 @@ class Sighting(NamedTuple):
     name: str
     size: int
     modified: int
+    instance: tuple[int, ...] = ()
+    """Its device, inode and time of change. A wand with no clock makes all else alike on each card."""
+
+    @classmethod
+    def of(cls, name: str, status: os.stat_result) -> "Sighting":
+        return cls(
+            name, status.st_size, status.st_mtime_ns, (status.st_dev, status.st_ino, status.st_ctime_ns)
+        )
 
 
 class Ledger:
@@ -32,11 +40,6 @@ class Ledger:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._store: Store | None = Store(path, _VERSIONS)
-        rows = self._run(
-            "SELECT path, size, modified FROM files WHERE pages = ? AND digest != ?", WHOLE, _CLAIM
-        )
-        self.taken = {Sighting(os.fsdecode(name), size, modified) for name, size, modified in rows}
-        """The files that this run need not look at again."""
 
     def _run(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
         # A document that is written only as the run ends is recorded after the watch has let go of the ledger.
@@ -67,7 +70,12 @@ class Ledger:
 
     def record(self, file: Sighting, digest: bytes, pages: int) -> None:
         self._run(
-            "REPLACE INTO files VALUES (?, ?, ?, ?, ?)", os.fsencode(file.name), digest, *file[1:], pages
+            "REPLACE INTO files VALUES (?, ?, ?, ?, ?)",
+            os.fsencode(file.name),
+            digest,
+            file.size,
+            file.modified,
+            pages,
         )
 
     def claim(self, name: str) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import io
 import re
 import zlib
 from collections.abc import Iterator
@@ -35,6 +36,7 @@ _RUBBER_STAMP = re.compile(  # the names that ISO 32000 defines
     "(Not)?(Approved|ForPublicRelease)|Experimental|AsIs|Expired|Confidential|Final|Sold|Departmental|ForComment"
     "|TopSecret|Draft"
 )
+_MOST_KEPT = 16 << 20  # bytes; PDFium keeps all that it has read of a document, until that is closed
 _DEEPEST = 12  # forms within forms
 
 
@@ -52,7 +54,7 @@ def open_pdf(file: IO[bytes], name: object, password: str = "") -> Any:
         raise InputError(f"{name}: the PDF is cut off or damaged") from error
 
 
-def drawn_objects(
+def _drawn_objects(
     page: Any, form: Any = None, outer: Any = None, depth: int = 0
 ) -> Iterator[tuple[Any, Any]]:
     """Each object in the order of drawing, with the matrix from its own space to the page's."""
@@ -61,14 +63,28 @@ def drawn_objects(
         if thing.type != raw.FPDF_PAGEOBJ_FORM:
             yield thing, matrix
         elif depth < _DEEPEST:
-            yield from drawn_objects(page, thing, matrix, depth + 1)
+            yield from _drawn_objects(page, thing, matrix, depth + 1)
 
 
-def is_visible_text(thing: Any) -> bool:
+def _is_visible_text(thing: Any) -> bool:
     return bool(
         thing.type == raw.FPDF_PAGEOBJ_TEXT
         and raw.FPDFTextObj_GetTextRenderMode(thing) != raw.FPDF_TEXTRENDERMODE_INVISIBLE
     )
+
+
+class _Counted(io.RawIOBase):
+    """A file that knows how much has been read from it."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.count = file, 0
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._file.seek(offset, whence)
+
+    def readinto(self, buffer: Any) -> int:
+        self.count += (size := cast(io.BufferedIOBase, self._file).readinto(buffer))
+        return size
 
 
 class PdfPages:
@@ -76,16 +92,25 @@ class PdfPages:
 
     def __init__(self, file: IO[bytes], name: object, dpi: float, password: str) -> None:
         self._file, self._dpi, self._password = file, dpi, password
-        self._document = open_pdf(file, name, password)
         self._structure: Any = None
+        self._open(name)
+        self.count = len(self._document)
+
+    def _open(self, name: object) -> None:
+        self._counted = _Counted(self._file)
+        self._document = open_pdf(cast(IO[bytes], self._counted), name, self._password)
         with contextlib.suppress(pdfium.PdfiumError):
             self._document.init_forms()
-        self.count = len(self._document)
+        self._counted.count = 0
 
     def close(self) -> None:
         self._document.close()
 
     def grey(self, index: int, name: object) -> Grey:
+        if self._counted.count > _MOST_KEPT:
+            older = self._document
+            self._open(name)
+            older.close()
         try:
             page = self._document[index]
         except pdfium.PdfiumError as error:
@@ -107,13 +132,13 @@ class PdfPages:
         area, paths = max(width * height, 1), 0
         pictures: list[tuple[float, float]] = []  # the scale and area of each
         sizes: list[float] = []
-        for thing, matrix in drawn_objects(page):
+        for thing, matrix in _drawn_objects(page):
             if thing.type == raw.FPDF_PAGEOBJ_IMAGE:
                 columns, rows = thing.get_px_size()
                 check_size(name, columns, rows)
                 if covered := abs(matrix.a * matrix.d - matrix.b * matrix.c):
                     pictures.append((sqrt(columns * rows / covered), covered))
-            elif is_visible_text(thing):
+            elif _is_visible_text(thing):
                 sizes.append(thing.get_font_size() * hypot(matrix.c, matrix.d))
             paths += thing.type == raw.FPDF_PAGEOBJ_PATH
         scale, covered = 0.0, 0.0
@@ -192,13 +217,19 @@ def _render(page: Any, width: int, height: int) -> Grey:
     return grey
 
 
+def _decode(picture: Any) -> None:
+    if not (bitmap := raw.FPDFImageObj_GetBitmap(picture)):
+        raise pdfium.PdfiumError
+    raw.FPDFBitmap_Destroy(bitmap)
+
+
 def _check_pictures(page: Any, name: object) -> None:
-    for thing, _ in drawn_objects(page):
+    for thing, _ in _drawn_objects(page):
         if thing.type == raw.FPDF_PAGEOBJ_IMAGE:
             try:
                 if thing.get_filters() == ["FlateDecode"]:
                     zlib.decompressobj().decompress(bytes(thing.get_data()), 1 << 20)
                 if thing.get_px_size()[0] * thing.get_px_size()[1] < LARGE_PAGE:
-                    thing.get_bitmap().close()
+                    _decode(thing)
             except (pdfium.PdfiumError, zlib.error) as error:
                 raise InputError(f"{name}: the page's picture is damaged") from error

@@ -4,7 +4,8 @@ import os
 import select
 import stat
 from collections.abc import Iterable, Iterator
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..wire import recording
 from . import pnm
 from .choices import FileChoices
 from .images import closing_fault, decode_page, opened
+from .joined import pictures_in
 from .limits import MAX_PIXELS, check_size
 
 # Bytes read at a time: from a file, a whole book page; from a pipe, as much as that holds.
@@ -70,7 +72,24 @@ def chunk_items(
                 raise InputError(
                     f"{name}: over {MAX_PIXELS // 10**6} MB of something other than PNM; read it from a file"
                 )
-        yield from _decoded_items(bytes(data), name, choices)
+        yield from _joined_items(bytes(data), name, choices)
+
+
+def _joined_items(data: bytes, name: object, choices: FileChoices) -> Iterator[Item]:
+    """Files that came one after another are the pages of one document."""
+    if len(files := list(pictures_in(data))) == 1:
+        yield from _decoded_items(data, name, choices)
+        return
+    every = replace(choices, pages=(), skip=0)
+
+    def items() -> Iterator[Item]:
+        for number, file in enumerate(files, 1):
+            try:
+                yield from chunk_items(iter([file]), f"{name}, file {number}", every)
+            except InputError as error:
+                yield error
+
+    yield from _chosen(items(), choices)
 
 
 def _decoded_items(source: Path | bytes, name: object, choices: FileChoices) -> Iterator[Item]:
@@ -98,7 +117,7 @@ def _chosen(items: Iterator[Item], choices: FileChoices) -> Iterator[Item]:
     for item in items:
         index += isinstance(item, PageStart)
         if index < 0 or choices.wants(index):
-            yield item
+            yield replace(item, place=index) if isinstance(item, PageStart) else item
 
 
 def looks_whole(path: Path, choices: FileChoices, stop: Stop) -> bool:
@@ -125,11 +144,14 @@ def _chunks(fd: int, name: object, stop: Stop) -> Iterator[bytes]:
 
 
 def _by_columns(items: Iterable[Item], name: object) -> Iterator[Item]:
-    rows, count = [], 0
+    rows, count, place = [], 0, None
     for item in items:
-        if isinstance(item, np.ndarray):
+        if isinstance(item, PageStart):
+            place = item.place
+        elif isinstance(item, np.ndarray):
             rows.append(item)
             check_size(name, item.shape[1], count := count + len(item))
         elif isinstance(item, PageDone):
-            yield from page_items(np.vstack(rows), sweep=True)
+            yield PageStart(sweep=True, place=place)
+            yield from islice(page_items(np.vstack(rows), sweep=True), 1, None)
             rows, count = [], 0

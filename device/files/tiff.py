@@ -1,8 +1,10 @@
 """TIFF. Pillow decodes the common kinds, and tifffile the deep, planar and large ones, a strip at a time."""
 
+import io
 import logging
+import struct
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import tifffile
@@ -13,11 +15,17 @@ from . import levels
 from .limits import LARGE_PAGE, check_size
 from .pictures import ORIENTATION_TAG, image_grey, open_image
 
+if TYPE_CHECKING:
+    from PIL.Image import Image
+
 _WHITE_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 2, 3, 5, 6
 _OLD_JPEG, _JPEG = 6, 7
 _PILLOWS_COMPRESSIONS = (1, 2, 3, 4, 5, 7, 8, 32773, 32946)
 _LUMA = (0.299, 0.587, 0.114)
 _BAND_BYTES = 4 << 20
+_DATA_TAGS = (273, 324)  # where the strips or the tiles lie
+_LINK_TAGS = (330, 34665, 34853, 40965)  # where other directories lie
+_OFFSET_TYPES = {4: 4, 8: 16}  # by an offset's size in bytes
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # the damage that matters is reported here
 
 
@@ -25,16 +33,15 @@ class Tiff:
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
         self._tiff = tifffile.TiffFile(file, name="scan.tif", is_imagej=False, is_ome=False)
-        self.pages: list[tuple[int | None, Any]] = []
-        """Each page, after its place in the file's main chain if it is in that."""
-        self.damage, previews = "", list[tuple[int | None, Any]]()
+        self.pages: list[Any] = []
+        self.damage, previews = "", list[Any]()
         try:
-            for frame, page in enumerate(self._tiff.pages):
+            for page in self._tiff.pages:
                 if not (page.is_reduced or page.is_mask):
-                    self.pages.append((frame, page))
+                    self.pages.append(page)
                 elif page.subifds and page.pages:
-                    self.pages += ((None, own) for own in page.pages if not own.is_reduced)
-                previews.append((frame, page))
+                    self.pages += (own for own in page.pages if not own.is_reduced)
+                previews.append(page)
             # The last link of a whole chain is zero.
             link, size = self._tiff.pages.next_page_offset, self._tiff.tiff.offsetsize
             file.seek(link or 0)
@@ -42,24 +49,58 @@ class Tiff:
                 self.damage = "the file is cut off or damaged"
         except Exception as error:  # a broken directory raises many kinds
             self.damage = f"the file is cut off or damaged ({error})"
-        self.pages = self.pages or sorted(previews, key=lambda each: each[1].size)[-1:]
+        self.pages = self.pages or sorted(previews, key=lambda each: each.size)[-1:]
         self.count = len(self.pages)
 
     def grey(self, index: int, name: object) -> Grey:
-        frame, page = self.pages[index]
+        page = self.pages[index]
         check_size(name, page.imagewidth, page.imagelength)
         if any(
             a + n > self._tiff.filehandle.size
             for a, n in zip(page.dataoffsets, page.databytecounts, strict=False)
         ):
             raise InputError(f"{name}: the file is cut off")
-        if frame is not None and _suits_pillow(page):
-            image = open_image(self._file, name)
-            image.seek(frame)
-            return image_grey(image, name)
+        if _suits_pillow(page):
+            return image_grey(self.image(index, name), name)
         across, down = page.resolution
         grey = levels.squared(_decode(page), across, down, name)
         return levels.upright(grey, int(page.tags.valueof(ORIENTATION_TAG, 1)))
+
+    def image(self, index: int, name: object) -> "Image":
+        """A page as Pillow opens it. That would walk the whole file for each, so it is shown this page alone."""
+        page = self.pages[index]
+        if page.compression != _OLD_JPEG and (self.count > 1 or page.index or page.is_subifd):
+            return open_image(io.BytesIO(_alone(self._file, page)), name)
+        image = open_image(self._file, name)
+        image.seek(page.index)
+        return image
+
+
+def _alone(file: IO[bytes], page: Any) -> bytes:
+    """A TIFF of one page's own tags and data."""
+    form = page.parent.tiff
+
+    def read(offset: int, size: int) -> bytes:
+        file.seek(offset)
+        return file.read(size)
+
+    out, places, entries = bytearray(read(0, 2 * form.offsetsize)), [], []
+    for offset, size in zip(page.dataoffsets, page.databytecounts, strict=False):
+        places.append(len(out))
+        out += read(offset, size)
+    for tag in (tag for tag in page.tags if tag.code not in _LINK_TAGS):
+        kind, count, value = tag.dtype, tag.count, read(tag.valueoffset, tag.valuebytecount)
+        if tag.code in _DATA_TAGS:
+            kind, count = _OFFSET_TYPES[form.offsetsize], len(places)
+            value = b"".join(struct.pack(form.offsetformat, place) for place in places)
+        if len(value) > form.offsetsize:
+            out += value
+            value = struct.pack(form.offsetformat, len(out) - len(value))
+        entries.append(
+            struct.pack(form.tagformat1, tag.code, kind) + struct.pack(form.tagformat2, count, value)
+        )
+    out[form.offsetsize : 2 * form.offsetsize] = struct.pack(form.offsetformat, len(out))
+    return b"".join([out, struct.pack(form.tagnoformat, len(entries)), *entries, bytes(form.offsetsize)])
 
 
 def _suits_pillow(page: Any) -> bool:

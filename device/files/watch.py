@@ -20,6 +20,7 @@ from .ledger import WHOLE, Ledger, Sighting
 from .own import OwnFiles
 from .source import file_items, looks_whole
 
+OPTIONS = ("settle", "ledger")
 _PATIENCE = 10  # times `settle`, before an unchanging file that does not decode is called bad
 _IDLE = 200  # times the cost of a listing, between two listings: a full card must not keep the processor busy
 _LONGEST_SLEEP = 30.0  # seconds
@@ -48,6 +49,7 @@ class _Watch:
         self._folder, self._stop, self._ledger, self._settle = folder, stop, ledger, settle
         self._choices, self._own = choices, own
         self._ignored = {self._below(place) for place in own.places}
+        self._taken: set[Sighting] = set()  # the files that need no further look while they stay in sight
         self._told: set[str] = set()  # the faults that have been reported
         self._faults: list[InputError] = []
 
@@ -58,11 +60,11 @@ class _Watch:
         waiting: dict[Sighting, float] = {}
         while not self._stop:
             began = time.monotonic()
-            waiting = {
-                f: waiting.get(f, began) for f in self._listing(self._folder) if f not in self._ledger.taken
-            }
+            listed = set(self._listing(self._folder))
+            self._taken &= listed
+            waiting = {file: waiting.get(file, began) for file in listed - self._taken}
             cost = time.monotonic() - began
-            for file in sorted(waiting, key=lambda file: natural_key(Path(file.name))):
+            for file in sorted(sorted(waiting), key=lambda file: natural_key(Path(file.name))):
                 if not self._stop and began - waiting[file] >= self._settle:
                     yield from self._consider(file, overdue=began - waiting[file] >= _PATIENCE * self._settle)
             yield from self._faults
@@ -89,7 +91,7 @@ class _Watch:
                 if entry.is_dir(follow_symlinks=False):
                     yield from self._listing(Path(entry), f"{prefix}{entry.name}/")
                 elif _is_watched(Path(entry)) and (status := entry.stat()) and entry.is_file():
-                    yield Sighting(prefix + entry.name, status.st_size, status.st_mtime_ns)
+                    yield Sighting.of(prefix + entry.name, status)
             except OSError as error:
                 self._tell_once(Path(entry), error)
 
@@ -115,8 +117,7 @@ class _Watch:
 
     def _is_there(self, file: Sighting) -> bool:
         with contextlib.suppress(OSError):
-            status = (self._folder / file.name).stat()
-            return (status.st_size, status.st_mtime_ns) == file[1:]
+            return Sighting.of(file.name, (self._folder / file.name).stat()) == file
         return False
 
     def _consider(self, file: Sighting, overdue: bool) -> Iterator[Item]:
@@ -124,7 +125,7 @@ class _Watch:
             return
         done = self._ledger.pages_read(file, digest, lambda name: not (self._folder / name).exists())
         if done == WHOLE:
-            self._ledger.taken.add(file)
+            self._taken.add(file)
         elif done or overdue or looks_whole(self._folder / file.name, self._choices, self._stop):
             yield Document(self._folder / file.name)
             yield from self._read(file, digest, done)
@@ -149,7 +150,7 @@ class _Watch:
                 self._claim()
                 yield Receipt(partial(self._ledger.record, file, digest, done))
         else:
-            self._ledger.taken.add(file)
+            self._taken.add(file)
             yield PageDone(complete=False)  # if one is open
             self._claim()
             yield Receipt(partial(self._ledger.record, file, digest, WHOLE))

@@ -13,6 +13,7 @@ from ...engine.events import union
 from ...engine.layout.textmap import Patch, Plane
 from ...engine.model import Reading
 from ...engine.text.cut import Strip
+from .names import fitted
 from .overlap import files_in, identity
 from .sinks import make_folder, write_file
 
@@ -26,6 +27,7 @@ _PLANES = {
     Plane.UPRIGHT_RULE: (0, 170, 0),
 }
 _OPACITY = 0.6
+_NAME_ROOM = "-p99999++++.png"  # what may follow an input's stem
 _MOST_PIXELS = 40_000_000  # of an endless stream, only the start is drawn
 
 
@@ -43,7 +45,7 @@ class DebugPictures:
         self.start_page(Path("scan"), 0, False)
 
     def start_page(self, source: Path, page: int, swept: bool) -> None:
-        self._name, self._swept = f"{source.stem}-p{page}", swept
+        self._name, self._swept = f"{fitted(self._folder / source.stem, _NAME_ROOM).name}-p{page}", swept
         while self._name in self._names or self._holds_input(self._folder / self._name):
             self._name += "+"
         self._names.add(self._name)

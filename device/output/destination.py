@@ -1,4 +1,8 @@
-"""Joins a format to its destination: one stream for everything, or a file for each input."""
+"""Joins a format to its destination: one stream for everything, or a file for each input.
+
+One rule holds for every file. It takes its name once its input has been read to the end. If the input was flawed, it
+takes the name only where that replaces no good file. A new live file has its name from the start.
+"""
 
 import contextlib
 import logging
@@ -8,9 +12,10 @@ from pathlib import Path
 from ...engine import Event, Line, OutputError, PageEnd
 from ...engine.arrays import Grey
 from ..patience import Patience, check_room
-from ..stream import PageStart
+from ..stream import Ending, PageStart
+from .batch import Batch, Job
 from .formats import Format
-from .names import BatchNames, unused
+from .names import unused
 from .sinks import FileSink, Sink, make_folder
 
 log = logging.getLogger("lipiscan")
@@ -24,10 +29,9 @@ class Output:
         self._format: Format | None = None
         self._source = Path("scan")
         self._receipts: list[Callable[[], None]] = []
-        self._produced = self._broken = False
-        self._before = self._pages = (
-            0  # in the file or stream being written: before this document, and in all
-        )
+        self._produced = self._broken = self._interrupted = False
+        self._ending = Ending.WHOLE
+        self._before = self._pages = 0  # of the file being written: before this document, and in all
 
     def document(self, path: Path) -> None:
         self._source, self._before = path, self._pages
@@ -40,7 +44,7 @@ class Output:
 
     def number(self, start: PageStart) -> int:
         """The number that the page would get. That of a file's page counts the pages left out before it."""
-        return self._before + start.origin.index + 1 if start.origin else self._pages + 1
+        return self._pages + 1 if start.index is None else self._before + start.index + 1
 
     @property
     def sink(self) -> Sink | None:
@@ -51,8 +55,9 @@ class Output:
         self._format = self._format or self.kind()
         self._format.source, self._format.start_of_page = str(self._source), start
         if first:
+            self._format.folder = self._sink.folder if self._sink else None
             self._write(lambda form: [form.start()])
-        self._pages = self.number(start)
+        self._pages, self._interrupted = self.number(start), False
 
     def rows(self, rows: Grey) -> None:
         if self._format:
@@ -91,64 +96,85 @@ class Output:
 
     def interrupt(self) -> None:
         """Hear that the document breaks off, and will come again."""
+        self._interrupted = not self.kind.live
 
-    def close(self, whole: bool = True) -> None:
-        """Unless the input was read `whole`, no older file is replaced."""
+    def mark(self, ending: Ending) -> None:
+        """Hear that the input being written falls short."""
+        self._ending = max(self._ending, ending)
+
+    def close(self) -> None:
         try:
             self._write(lambda form: form.finish())
-        finally:
-            sink, started, produced = self._sink, bool(self._format), self._produced
-            unfinished = self._broken or not whole
-            self._sink, self._format, self._produced, self._before, self._pages = None, None, False, 0, 0
-            if isinstance(sink, FileSink) and not produced and (sink.replaces or not started):
-                sink.set_aside(keep=False)
-            elif (
-                isinstance(sink, FileSink) and unfinished and self._spares(sink) and sink.set_aside(keep=True)
-            ):
-                log.warning("the run did not finish; its text so far is in %s", sink.partial)
-            if sink:
-                sink.close()
+        except BaseException:
+            with contextlib.suppress(OutputError):
+                self._close_sink()
+            raise
+        self._close_sink()
         self._give_receipts()
 
-    def _spares(self, sink: FileSink) -> bool:
-        """Whether an unfinished file must not take its own name."""
-        return sink.replaces or self._broken
+    def _close_sink(self) -> None:
+        sink, started, produced = self._sink, bool(self._format), self._produced
+        ending = Ending.CUT if self._broken or self._interrupted else self._ending
+        self._sink, self._format, self._produced, self._before, self._pages = None, None, False, 0, 0
+        self._ending, self._interrupted = Ending.WHOLE, False
+        if isinstance(sink, FileSink) and not sink.closed:
+            spares = ending is Ending.FLAWED and self._is_good(sink)
+            if not produced and (sink.replaces or not started or ending is Ending.CUT):
+                sink.set_aside(keep=False)
+            elif (ending is Ending.CUT or spares) and sink.set_aside(keep=True):
+                cause = (
+                    "the older file is kept, as not all could be read" if spares else "the run did not finish"
+                )
+                log.warning("%s; the text so far is in %s", cause, sink.partial)
+                self._receipts = []
+            else:
+                self._publish(sink, whole=ending is Ending.WHOLE)
+        if sink:
+            sink.close()
+
+    def _is_good(self, sink: FileSink) -> bool:
+        """Whether a good file has the name that `sink` wants."""
+        return sink.replaces
+
+    def _publish(self, sink: FileSink, whole: bool) -> None:
+        sink.close()
 
 
 class FolderOutput(Output):
-    """Writes a file for each document. One that `names` has not planned gets a name that replaces nothing."""
+    """Writes a file for each document. One that `batch` has not planned gets a name that replaces nothing."""
 
     def __init__(
-        self,
-        kind: type[Format],
-        folder: Path,
-        names: BatchNames | None = None,
-        patience: Patience | None = None,
+        self, kind: type[Format], folder: Path, batch: Batch | None = None, patience: Patience | None = None
     ) -> None:
         super().__init__(kind, None, patience)
         make_folder(folder)
-        self._folder, self._names = folder, names
-        self._planned: Path | None = None
+        self._folder, self._batch = folder, batch
+        self._job: Job | None = None
+        self._path = Path()
         self.on_name: Callable[[Path], object] = lambda path: None
         """Told of each file before it exists."""
 
     def document(self, path: Path) -> None:
         self.close()
         super().document(path)
-        self._planned = self._names.take(path, self.kind.suffix) if self._names else None
+        self._job = self._batch.take(path, self.kind.suffix) if self._batch else None
         if self._patience:
             self._patience(lambda: make_folder(self._folder))
         self._await_room(self._folder)
 
     def start_page(self, start: PageStart) -> None:
         if self._sink is None:
-            path = self._planned or unused(self._folder / self._source.stem, self.kind.suffix)
+            job, suffix = self._job, self.kind.suffix
+            path = Path(f"{job.stem}{suffix}") if job else unused(self._folder / self._source.stem, suffix)
             with contextlib.suppress(OutputError):  # the sink says why
                 make_folder(path.parent)
+            self._path = path
             self.on_name(path)
-            # A batch's file gets its name last, since --skip-existing takes the name for proof that it is whole.
-            live = self.kind.live and not (self._planned and self._source.is_file())
+            # Nobody follows the text of a batch of stored files, so it may as well get its name last.
+            live = self.kind.live and not (job and self._source.is_file())
             self._sink = FileSink(path, live, patience=self._patience)
+            if self._sink.has_name:
+                self._note(whole=False)
         super().start_page(start)
 
     def interrupt(self) -> None:
@@ -156,5 +182,16 @@ class FolderOutput(Output):
             self._sink.set_aside(keep=False)
             self._format, self._receipts = None, []
 
-    def _spares(self, sink: FileSink) -> bool:
-        return bool(self._planned) or super()._spares(sink)
+    def _is_good(self, sink: FileSink) -> bool:
+        return sink.replaces and not (self._batch and self._batch.is_unfinished(self._path))
+
+    def _publish(self, sink: FileSink, whole: bool) -> None:
+        """In an order that never lets an unfinished file pass for done, wherever the power is cut."""
+        if not whole:
+            self._note(whole, None if sink.has_name else sink.partial)
+        sink.close()
+        self._note(whole)
+
+    def _note(self, whole: bool, file: Path | None = None) -> None:
+        if self._batch and self._job:
+            self._batch.note(self._job, self._path, whole, file)

@@ -1,55 +1,51 @@
-"""The names of the files in an output folder."""
+"""File names that are free, and short enough for their folder."""
 
+import contextlib
+import hashlib
 import os
-from collections import defaultdict, deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
 
-from .overlap import identity
-from .sinks import PARTIAL
+PARTIAL = ".partial"
+# Bytes in a name on Linux's usual file systems.
+_LONGEST_NAME = 255
 
 
-def numbered(stem: Path, free: Callable[[Path], bool]) -> Path:
-    """`stem`, or the first of STEM-2, STEM-3 and so on that is `free`."""
-    return next(s for n in count(1) if free(s := stem.with_name(stem.name + (f"-{n}" if n > 1 else ""))))
+def _longest_in(folder: Path) -> int:
+    with contextlib.suppress(OSError):
+        if (limit := os.pathconf(folder, "PC_NAME_MAX")) > 0:
+            return min(limit, _LONGEST_NAME)
+    return _LONGEST_NAME
+
+
+def fitted(stem: Path, ending: str) -> Path:
+    """`stem`, less as many letters as must go for `ending` to fit after it."""
+    name, room = stem.name, _longest_in(stem.parent) - len(os.fsencode(ending))
+    while len(os.fsencode(name)) > room and len(name) > 1:
+        name = name[:-1]
+    return stem.with_name(name)
+
+
+def partial_name(path: Path) -> Path:
+    """What a file is called until it is whole. A name that has to be cut gets a tag, so that it stays its own."""
+    if fitted(path, PARTIAL) == path:
+        return Path(f"{path}{PARTIAL}")
+    ending = f"~{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:8]}{PARTIAL}"
+    return Path(f"{fitted(path, ending)}{ending}")
+
+
+def numbered(stem: Path, suffix: str, free: Callable[[Path], bool]) -> Path:
+    """`stem`, or the first of STEM-2, STEM-3 and so on that is `free`, with room for `suffix`."""
+    numbers = (f"-{n}" if n > 1 else "" for n in count(1))
+    return next(s for n in numbers if free(s := Path(f"{fitted(stem, n + suffix)}{n}")))
 
 
 def unused(stem: Path, suffix: str) -> Path:
     """A path that replaces nothing, not even what a failed run left."""
 
     def free(candidate: Path) -> bool:
-        return not any(os.path.lexists(f"{candidate}{suffix}{end}") for end in ("", PARTIAL))
+        path = Path(f"{candidate}{suffix}")
+        return not (os.path.lexists(path) or os.path.lexists(partial_name(path)))
 
-    return Path(f"{numbered(stem, free)}{suffix}")
-
-
-class BatchNames:
-    """Names a batch's outputs before any is read, so that a resumed run gives each input the same name.
-
-    Files of an earlier run are replaced, but an input never is.
-    """
-
-    def __init__(self, folder: Path, suffixes: Sequence[str], inputs: Iterable[Path]) -> None:
-        self._folder, self._suffixes = folder, suffixes
-        self._inputs = {identity(path) for path in inputs} - {None}
-        self._taken: set[str] = set()  # names that differ only in case are one file on a memory card
-        self._planned: dict[Path, deque[Path]] = defaultdict(deque)
-
-    def _free(self, stem: Path) -> bool:
-        paths = (f"{stem}{suffix}{end}" for suffix in self._suffixes for end in ("", PARTIAL))
-        return str(stem).casefold() not in self._taken and not any(identity(p) in self._inputs for p in paths)
-
-    def plan(self, source: Path, subfolder: Path, skip_existing: bool = False) -> bool:
-        """Choose the name for `source`. False if it is to be skipped."""
-        stem = numbered(self._folder / subfolder / source.stem, self._free)
-        self._taken.add(str(stem).casefold())
-        if skip_existing and all(os.path.exists(f"{stem}{suffix}") for suffix in self._suffixes):
-            return False
-        for suffix in self._suffixes:
-            self._planned[Path(f"{source}{suffix}")].append(Path(f"{stem}{suffix}"))
-        return True
-
-    def take(self, source: Path, suffix: str) -> Path | None:
-        planned = self._planned.get(Path(f"{source}{suffix}"))
-        return planned.popleft() if planned else None
+    return Path(f"{numbered(stem, suffix, free)}{suffix}")

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...engine import UsageError
-from .sinks import PARTIAL
+from .names import partial_name
 
 Place = Path | str | int | None
 """A path, or an open descriptor such as that of standard input."""
@@ -30,7 +30,7 @@ def check_outputs(outputs: Iterable[Place], inputs: Iterable[Place]) -> None:
         name = "standard output" if isinstance(place, int) else place
         if (own := identity(place)) is None:
             continue
-        if own in read or identity(f"{name}{PARTIAL}") in read:
+        if own in read or identity(partial_name(Path(os.path.realpath(str(name))))) in read:
             raise UsageError(f"{name} is an input, and writing to it would destroy it")
         if own in written:
             raise UsageError(f"{name} is given for two outputs; choose a name for each")

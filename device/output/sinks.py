@@ -3,15 +3,19 @@
 import contextlib
 import errno
 import os
+import shutil
 import stat
+import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Protocol
 
 from ...engine import OutputError
 from ..patience import Patience
+from .names import PARTIAL, partial_name
+from .ownership import WRITE, check_unowned, own, own_afresh
 
-PARTIAL = ".partial"
+_MOST_HELD = 8 << 20  # bytes that a patient file keeps in memory before it syncs them
 
 
 class Sink(Protocol):
@@ -86,6 +90,7 @@ class FileSink:
 
     A `live` file that replaces nothing has its own name from the start, so that it can be followed as it grows,
     and is renamed if a write fails. With `patience`, a write that fails is kept, and `sync` waits until it works.
+    No other run can write the same file until this is closed.
     """
 
     def __init__(
@@ -97,23 +102,31 @@ class FileSink:
         self._direct = special or (os.path.exists(path) and not os.path.isfile(path))
         self._path = path if self._direct else Path(os.path.realpath(path))
         self.folder = None if self._direct else self._path.parent
-        self.replaces = not (append or self._direct) and os.path.isfile(path) and os.path.getsize(path) > 0
-        """Whether closing will take the place of a file that has something in it."""
-        self.partial = self._path.with_name(self._path.name + PARTIAL)
-        staged = not (append or self._direct) and (self.replaces or not live)
-        self._at = self.partial if staged else self._path
+        self._live, self._at = live, self._path
+        self.partial = self._path if self._direct else partial_name(self._path)
         self._fd: int | None = None
-        self._closed = self._named = self._emptying = False
+        self._locks = contextlib.ExitStack()
+        self.closed = self._named = False
         self._held, self._sent = bytearray(), 0  # what is not yet safe, and how much of that has been written
         self._start = 0  # the file's size before it
         if append or not patience:
             self._open()
 
+    @property
+    def has_name(self) -> bool:
+        """Whether what is written goes under the file's own name already."""
+        return self._fd is not None and self._at == self._path
+
+    @property
+    def replaces(self) -> bool:
+        """Whether closing will take the place of a file that has something in it."""
+        return not self.has_name and os.path.isfile(self._path) and os.path.getsize(self._path) > 0
+
     def _open(self) -> int:
         if self._fd is None:
-            with writing(self._name):
-                self._fd = self._create()
-                self._start = os.fstat(self._fd).st_size
+            with writing(self._name), contextlib.ExitStack() as locks:
+                self._fd = self._create(locks)
+                self._locks, self._start = locks.pop_all(), os.fstat(self._fd).st_size
                 if (
                     self._append
                     and self._start
@@ -123,33 +136,47 @@ class FileSink:
                     self._held[:0] = b"\n"  # a power cut left half a line
         return self._fd
 
-    def _create(self) -> int:
-        flags = os.O_WRONLY | os.O_CREAT | os.O_APPEND
-        if self._at != self.partial:
-            return os.open(self._at, flags, 0o666)
-        if os.path.exists(self._path):
-            os.close(
-                os.open(self._path, os.O_WRONLY)
-            )  # a file that may not be written is not replaced either
+    def _create(self, locks: contextlib.ExitStack) -> int:
+        def kept(fd: int) -> int:
+            locks.callback(_close, fd)
+            return fd
+
+        if self._direct:
+            return kept(os.open(self._path, WRITE | os.O_CREAT, 0o666))
+        check_unowned(self.partial)  # or a refused run would leave an empty file
+        older = None
+        if self._live or self._append or os.path.exists(self._path):
+            # A file that may not be written is not replaced either.
+            older = os.fstat(fd := kept(own(self._path, WRITE | os.O_CREAT)))
+            if self._append or (self._live and not older.st_size):
+                check_unowned(self.partial)
+                return fd
         try:
-            self.partial.unlink(missing_ok=True)
-            fd = os.open(self.partial, flags | os.O_EXCL, 0o666)
-        except PermissionError:  # the file may be written, but not its folder
-            self._at, self._emptying = self._path, True
-            return os.open(self._at, flags, 0o666)
+            fd = kept(own_afresh(self.partial))
+        except PermissionError:
+            if not older:
+                raise
+            fd, name = tempfile.mkstemp(PARTIAL, "lipiscan-")  # the file may be written, but not its folder
+            self._at = self.partial = Path(name)
+            return kept(fd)
+        self._at = self.partial
+        if not older:
+            check_unowned(self._path)
+            return fd
         with contextlib.suppress(OSError):
-            old = self._path.stat()
-            os.fchmod(fd, stat.S_IMODE(old.st_mode))
-            os.fchown(fd, old.st_uid, old.st_gid)
+            os.fchmod(fd, stat.S_IMODE(older.st_mode))
+            os.fchown(fd, older.st_uid, older.st_gid)
         return fd
 
     def write(self, data: bytes) -> None:
-        if self._closed:
+        if self.closed:
             return
         self._held += data
         if self._patience:
             with contextlib.suppress(OutputError):
                 self._flush()
+            if len(self._held) > _MOST_HELD:
+                self.sync()
         else:
             self._insist(self._flush)
             self._held, self._sent = bytearray(), 0
@@ -157,14 +184,11 @@ class FileSink:
     def _flush(self) -> None:
         fd = self._open()
         with writing(self._name):
-            if self._emptying:
-                os.ftruncate(fd, 0)
-                self._emptying, self._start = False, 0
             while self._sent < len(self._held):
                 self._sent += os.write(fd, self._held[self._sent :])
 
     def sync(self) -> None:
-        if not self._closed:
+        if not self.closed:
             self._insist(self._sync)
 
     def _sync(self) -> None:
@@ -177,6 +201,7 @@ class FileSink:
                 # Linux forgets what it failed to sync, so it is written again, in the same place if that is ours.
                 if self._sent and os.fstat(fd).st_size == self._start + self._sent:
                     os.ftruncate(fd, self._start)
+                    os.lseek(fd, self._start, os.SEEK_SET)
                 self._start, self._sent = os.fstat(fd).st_size, 0
                 raise
             self._held, self._sent, self._start = bytearray(), 0, os.fstat(fd).st_size
@@ -188,32 +213,37 @@ class FileSink:
         try:
             self._patience(action) if self._patience else action()
         except OutputError as error:
-            self._release()
             with contextlib.suppress(OSError):
-                if not (self._append or self._direct):
+                if self._fd is not None and not (self._append or self._direct):
                     self._at.replace(self.partial)
-                    raise OutputError(f"{error}; what was written is in {self.partial.name}") from error
+                    error.args = (f"{error}; what was written is in {self.partial}",)
+            self._release()
+            raise
+        except BaseException:
+            self._release()
             raise
 
     def _release(self) -> None:
-        if self._fd is not None and not self._closed:
-            with contextlib.suppress(OSError):
-                os.close(self._fd)
-        self._closed = True
+        self._locks.close()
+        self.closed = True
 
-    def _rename(self) -> None:
+    def _take_name(self) -> None:
         with writing(self._name):
-            if self._at != self._path:
-                self._at = self._at.replace(self._path)
+            if self._at.parent != self._path.parent:
+                _copy_over(self._at, self._path)
+                self._at.unlink()
+            elif self._at != self._path:
+                self._at.replace(self._path)
                 self._named = False
+            self._at = self._path
             if self.folder and not self._named:
                 sync_folder(self.folder)
 
     def close(self) -> None:
-        if not self._closed:
+        if not self.closed:
             self._named = self._named or self._at != self._path  # one sync of the folder, after the rename
             self.sync()
-            self._insist(self._rename)
+            self._insist(self._take_name)
             self._release()
 
     def set_aside(self, keep: bool) -> bool:
@@ -221,13 +251,35 @@ class FileSink:
 
         False, and nothing is done, if it has its own name already.
         """
-        if self._closed or not (self._at == self.partial or (self._emptying and not keep)):
+        if self.closed or self.has_name:
             return False
-        self._release()
-        if not keep:
+        if keep:
+            self.sync()
+        elif self._fd is not None:
             with contextlib.suppress(OSError):
                 self.partial.unlink()
+        self._release()
         return True
+
+
+def _close(fd: int) -> None:
+    with contextlib.suppress(OSError):
+        os.close(fd)
+
+
+def _copy_over(new: Path, old: Path) -> None:
+    """Where nothing can be renamed. The room is taken first, so that a full disk leaves the old file as it was."""
+    with new.open("rb") as source, open(os.open(old, os.O_WRONLY), "wb") as target:
+        before, size = os.fstat(target.fileno()).st_size, new.stat().st_size
+        try:
+            if size > before:
+                os.posix_fallocate(target.fileno(), before, size - before)
+        except OSError:
+            target.truncate(before)
+            raise
+        shutil.copyfileobj(source, target)
+        target.truncate()
+        sync_descriptor(target.fileno())
 
 
 def _is_plain(path: Path) -> bool:

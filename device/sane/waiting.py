@@ -74,6 +74,15 @@ def find_sensors(scanner: SaneScanner, triggers: Triggers) -> Sensors:
     return found
 
 
+def _takes_paper(scanner: SaneScanner) -> bool:
+    """On a flatbed, paper in the feeder stays there however often the glass is scanned.
+
+    Some sheet-fed scanners call their source a flatbed too, but they offer no other.
+    """
+    only_source = len(scanner.options.get("source", {}).get("choices", ())) == 1
+    return scanner.feeder or only_source or "flatbed" not in str(scanner.get("source")).lower()
+
+
 class Waiter:
     """It outlives each opening of the scanner, and so knows the scanner again after a fault."""
 
@@ -90,7 +99,9 @@ class Waiter:
         self._follower = Follower(source.removeprefix("sane:"), follow=True)
         self._asked = triggers.scan_asked or threading.Event()
         self._retried = False  # whether the pending SCAN has met a fault already
-        self._held = False  # a button, or paper that no scan takes away, starts one scan until it is released
+        self._held: set[str] = (
+            set()
+        )  # each button, or paper that no scan takes, starts one scan until released
 
     def items(self) -> Iterator[Item]:
         """Until stopped, or until a fault, which is raised."""
@@ -112,14 +123,13 @@ class Waiter:
     def _while_open(self, scanner: SaneScanner, sensors: Sensors, released: bool) -> Iterator[Item]:
         """Until the scanner has been idle for long enough to be released."""
         poll, idle = self._triggers.poll, self._triggers.release_after or inf
-        # On a flatbed, paper in the feeder stays there however often the glass is scanned.
-        takes_paper = scanner.feeder or "flatbed" not in str(scanner.get("source")).lower()
+        takes_paper = _takes_paper(scanner)
         edges = sensors.buttons + ([] if takes_paper else sensors.paper)
         now = time.monotonic()
         release, look, unlatch, pause = now + (0 if released else idle), now, now, _FIRST_TRY * poll
         while not self._stop:
-            pressed, asked = any(scanner.get(name) for name in edges), self._asked.is_set()
-            meant, loaded = asked or (pressed and not self._held), False
+            pressed, asked = set(filter(scanner.get, edges)), self._asked.is_set()
+            meant, loaded = asked or bool(pressed - self._held), False
             if not meant and now >= look:
                 loaded = sensors.tries_feeder or (
                     takes_paper and any(scanner.get(name) for name in sensors.paper)
@@ -137,12 +147,12 @@ class Waiter:
                 look, pause = now + pause, min(_SLOWER * pause, _IDLE_TRY * poll)
             # A sensor that is still set may have latched, which only closing the scanner undoes.
             stale = (loaded and not pages and not sensors.tries_feeder) or (
-                pressed and now >= unlatch and any(scanner.get(name) for name in sensors.buttons)
+                now >= unlatch and any(scanner.get(name) for name in sensors.buttons if name in pressed)
             )
             if stale and not self._stop:
                 scanner.reopen()
                 self._held, unlatch = (
-                    any(scanner.get(name) for name in edges),
+                    {name for name in self._held if scanner.get(name)},
                     time.monotonic() + _FIRST_TRY * poll,
                 )
             if now >= release:

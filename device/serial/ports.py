@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import os
+import re
 import termios
 
 import serial
@@ -15,6 +16,23 @@ GONE = (OSError, termios.error)
 """SerialException is an OSError. `in_waiting` raises a plain one, and `flush` a termios.error."""
 
 
+class _SearchedPort(serial.Serial):
+    """pyserial looks for a hwgrep:// port once, as it is made. An adapter may come later, or under a new name."""
+
+    def __init__(self, url: str, baud: int, rtscts: bool) -> None:
+        super().__init__(None, baud, timeout=POLL, rtscts=rtscts, exclusive=True)
+        self._url = url
+        with contextlib.suppress(serial.SerialException):  # so that only a wrong URL is refused
+            self._search()
+
+    def _search(self) -> None:
+        self.port = serial.serial_for_url(self._url, do_not_open=True).port
+
+    def open(self) -> None:
+        self._search()
+        super().open()
+
+
 def make_port(url: str, baud: int, rtscts: bool = False) -> serial.Serial:
     """A port that is not open yet: 8N1, with no XON/XOFF, which would eat two byte values.
 
@@ -23,8 +41,10 @@ def make_port(url: str, baud: int, rtscts: bool = False) -> serial.Serial:
     try:
         if not url or baud <= 0:
             raise ValueError("give a port, as in serial:/dev/ttyUSB0, and a positive baud rate")
+        if url.lower().startswith("hwgrep://"):
+            return _SearchedPort(url, baud, rtscts)
         return serial.serial_for_url(url, baud, timeout=POLL, rtscts=rtscts, exclusive=True, do_not_open=True)
-    except (ValueError, serial.SerialException) as error:
+    except (ValueError, re.error, serial.SerialException) as error:
         raise UsageError(f"serial:{url}: {error}") from error
 
 

@@ -1,5 +1,6 @@
 """.lscan recordings: a header, then the scanner protocol's frames."""
 
+import logging
 import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...engine import InputError
 from ..output.sinks import FileSink
-from ..stream import Item, PageDone, PageStart, Stop
+from ..stream import Ending, Item, PageDone, PageStart, Stop
 from .protocol import VERSION, Decoder, Encoder, Status
 
 MAGIC = b"LSCAN"
@@ -25,7 +26,10 @@ class Recorder:
             time.monotonic(),
         )
         self._file.write(HEADER)
-        self._has_rows = False
+        self._has_rows, self._whole = False, True
+
+    def mark(self, ending: Ending) -> None:
+        self._whole &= ending is Ending.WHOLE
 
     def add(self, item: Item) -> None:
         if isinstance(item, PageStart):
@@ -45,6 +49,10 @@ class Recorder:
         if not self._has_rows:
             self._file.set_aside(keep=False)
         self._file.write(self._encoder.end(self._ms()))
+        if not self._whole and self._file.set_aside(keep=True):
+            logging.getLogger("lipiscan").warning(
+                "the older recording is kept; the rows so far are in %s", self._file.partial
+            )
         self._file.close()
 
 

@@ -10,6 +10,7 @@ from .lines import LineJoiner
 from .marks import Mark
 from .pieces import Piece
 from .scales import MapObserver, Scale
+from .screens import Screens
 from .textmap import ALIGN, Plane, TextMap
 
 # Map rows taken at a time: fewer cost time, and more cost lag. At least the first, or the second in source rows.
@@ -22,7 +23,6 @@ _SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text
 _WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
 _CLEAR = 0.7  # the map's mean chance over a word, as against a scrap
 _KEPT = 56  # map rows above the horizon, from which a map at another scale may have to start
-_FORESEEN = 128  # map rows made early; more would outgrow the cache, and be lost at a change of scale
 _CONTEXT = 24  # map rows that a map at a new scale sees again
 
 
@@ -30,6 +30,7 @@ class LineFinder:
     def __init__(self, text_map: TextMap, width: int, observer: MapObserver | None = None) -> None:
         self._map, self._observer = text_map, observer
         self.band, self.lines = Band(width), LineJoiner()
+        self._screens = Screens(self.band)
         factor = max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
         self._scale = Scale(text_map, self.band, factor, 0, observer)
         self.horizon = 0.0
@@ -54,27 +55,20 @@ class LineFinder:
         self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
         return self.band.add(rows)
 
-    def foresee(self, coming: Grey) -> None:
-        """Hear of the rows that will follow those in the band. This saves time, and changes nothing that is found."""
-        if self._sized and not self._large:  # or the scale may be about to change
-            stream, steps = self._scale.stream, min(len(coming), _FORESEEN * self._scale.factor) // self.step
-            stream.foresee(self.band.since(stream.fed), coming[: steps * self.step])
-
-    def forget_foreseen(self) -> None:
-        """Hear that the rows just added are not as they were foreseen."""
-        self._scale.stream.forget_foreseen()
-
     def advance(self, last: bool = False) -> tuple[list[Track], list[Mark]]:
-        pieces, marks = self._scale.advance(last)
+        pieces, marks = self._scale.advance(self._screens, last)
+        if self._screens.found_under(pieces):
+            self._restart(self._scale.factor)
+            pieces, marks = self._scale.advance(self._screens, last)
         if factor := self._plainly_coarser(pieces):
             self._restart(factor)
-            pieces, marks = self._scale.advance(last)
+            pieces, marks = self._scale.advance(self._screens, last)
         if self._may_have_missed(pieces, marks):
             self._restart(self._first, _KEPT)
-            pieces, marks = self._scale.advance(last)
+            pieces, marks = self._scale.advance(self._screens, last)
         while factor := self._finer(pieces):
-            self._restart(factor)
-            pieces, marks = self._scale.advance(last)
+            self._restart(self._scale.factor if self._screens.found_under(pieces) else factor)
+            pieces, marks = self._scale.advance(self._screens, last)
         self.lines.add(pieces, marks, self.horizon < self._again)
         horizon = inf if last else self._scale.horizon
         tracks = self.lines.release(horizon)

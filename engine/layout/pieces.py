@@ -12,6 +12,8 @@ from .textmap import CELL, CORE_COLUMN, Patch, Plane
 
 # Chances on the map. A piece reaches as far as the first, and must pass the second somewhere.
 _EDGE, _SURE = 0.35, 0.55
+CLEAR_PRINT = 0.72
+"""The map's mean chance over a word, which scraps and textures do not reach."""
 _BIN = 4  # core columns in each profile: about one body, over which a line is straight
 _INSIDE = 1e-6  # columns, so that rounding cannot put a bin's first column into the bin before
 _TALLEST = 96  # map rows; a line as wide as a page and skewed by 6° is less tall

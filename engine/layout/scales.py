@@ -11,6 +11,7 @@ from .band import Band
 from .initials import Initials
 from .marks import Mark, find_marks
 from .pieces import Piece, PieceFinder
+from .screens import Screens
 from .textmap import CELL, MapStream, Patch, Plane, TextMap
 
 # Bodies in map pixels. A line over the first is looked for on a coarser map, which gives all over the second.
@@ -47,19 +48,19 @@ class Scale:
             self._pieces.horizon, self._initials.horizon, self._coarser.horizon if self._coarser else inf
         )
 
-    def advance(self, last: bool) -> tuple[list[Piece], list[Mark]]:
+    def advance(self, screens: Screens, last: bool) -> tuple[list[Piece], list[Mark]]:
         """Map the band's new rows."""
         pieces, marks, initials = [], [], []
-        if patch := self.stream.add(self._band.since(self.stream.fed), last):
+        if patch := self.stream.add(screens.smoothed(self.stream.fed), last):
             if self._observer:
                 self._observer(patch)
-            pieces = self._pieces.add(patch, last)
+            pieces = screens.sifted(self._pieces.add(patch, last))
             marks = [] if self._depth else find_marks(patch)
             self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > 0.5, pieces)
             if not self._depth:
                 initials = self._initials.add(patch, large, pieces, last)
         if coarser := self._coarser:
-            pieces += (p for p in coarser.advance(last)[0] if p.body > _HANDED_OVER * self.factor)
+            pieces += (p for p in coarser.advance(screens, last)[0] if p.body > _HANDED_OVER * self.factor)
             if coarser.horizon > self._large_until:
                 self._coarser = None
         pieces = [piece for piece in pieces if not self._initials.covers(piece)]

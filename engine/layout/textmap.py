@@ -64,15 +64,6 @@ def shipped_map() -> TextMap:
     return TextMap(FOLDER / "layout")
 
 
-class _Foreseen(NamedTuple):
-    """Map rows that were made early, and the network's state before them."""
-
-    grey: Grey
-    core: Array
-    cells: Array
-    states: dict[str, Array]
-
-
 class MapStream:
     """Maps a page at one scale, from source row `top` down. The map does not depend on how the rows are divided."""
 
@@ -86,44 +77,17 @@ class MapStream:
             for i, (channels, rows, narrower) in enumerate(text_map.states)
         }
         self._edge: Grey | None = None  # the last rows taken
-        self._foreseen: _Foreseen | None = None
-        self._used = 0  # of its rows
-
-    def foresee(self, rows: Grey, coming: Grey) -> None:
-        """Map `rows`, which start at `fed`, and those `coming` after them in one run of the network.
-
-        That costs far less than a run for each step. `add` then gives the same patches as it would have.
-        """
-        if self._edge is not None and not self._foreseen and len(coming):
-            states, rows = self._states, np.concatenate((rows, coming))
-            grey = self._shrunk(rows, len(rows) // self.factor // ALIGN * ALIGN)
-            self._foreseen, self._used = _Foreseen(grey, *self._run(grey), states), 0
-
-    def forget_foreseen(self) -> None:
-        """Hear that the rows still to be added will not be the ones that were foreseen."""
-        if foreseen := self._foreseen:
-            self._foreseen, self._states = None, foreseen.states
-            if self._used:
-                self._run(foreseen.grey[: self._used])
 
     def add(self, rows: Grey, last: bool) -> Patch | None:
         """Take as many of `rows`, which start at `fed`, as make whole steps, or all if they are the `last`."""
         count = len(rows) // self.factor if last else len(rows) // self.factor // ALIGN * ALIGN
-        if self._foreseen and (last or self._used + count > len(self._foreseen.grey)):
-            self.forget_foreseen()
-        answers = self._recalled(self._foreseen, count) if self._foreseen else self._mapped(rows, count, last)
+        answers = self._mapped(rows, count, last)
         self.fed += count * self.factor
         if not answers or not len(answers[0]):
             return None
         patch = Patch(*answers, self._done, self.factor)
         self._done = patch.bottom
         return patch
-
-    def _recalled(self, foreseen: _Foreseen, count: int) -> tuple[Array, Array]:
-        start, end = self._used, self._used + count
-        self._foreseen, self._used = foreseen if end < len(foreseen.grey) else None, end
-        self._edge = foreseen.grey[end - CELL : end] if end else self._edge
-        return foreseen.core[start:end], foreseen.cells[:, start // CELL : end // CELL]
 
     def _mapped(self, rows: Grey, count: int, last: bool) -> tuple[Array, Array] | None:
         parts, skip, delay = [], 0, self._map.delay

@@ -1,5 +1,7 @@
 """Whether a word goes on in the next line. Indic print breaks words with no hyphen, so the n-gram must tell."""
 
+import re
+import zlib
 from functools import cache
 
 from ...models import FOLDER
@@ -9,6 +11,7 @@ from ..scripts.spell import UnspellableError, fold, spell
 from .decode import Decoder
 from .ngram import ORDER, Ngram, tokens
 
+ENGLISH_WORDS = "words.npy"
 _BROKEN_COST = 1.5  # nats: a line ends within a word far less often than between two
 
 
@@ -33,6 +36,24 @@ def joining_odds(before: str, after: str, lang: str) -> float:
     right = [*right, index[" "]][: 2 * ORDER]
     joined, apart = [*left, *right], [*left, index[" "], *right]
     return decoder.cost(apart) * len(apart) - decoder.cost(joined) * len(joined) - _BROKEN_COST
+
+
+def word_key(word: str) -> int:
+    """What the list of English words stores for one."""
+    return zlib.crc32(word.lower().encode())
+
+
+def _is_english(word: str) -> bool:
+    keys = open_array(FOLDER / "english" / ENGLISH_WORDS)
+    return bool(keys.take(keys.searchsorted(key := word_key(word)), mode="clip") == key)
+
+
+def keeps_hyphen(before: str, after: str) -> bool:
+    """Whether the hyphen that ends a line's last word is part of the spelling, as in well-known."""
+    left, right = re.search(r"([A-Za-z]+)-$", before), re.match(r"([A-Za-z]+)", after)
+    if after[0].isupper() or not (left and right):
+        return after[0].isupper()
+    return not _is_english(left[1] + right[1]) and _is_english(left[1]) and _is_english(right[1])
 
 
 def _is_letter(char: str, lang: str) -> bool:

@@ -8,6 +8,7 @@ import threading
 from contextlib import closing
 from pathlib import Path
 
+import pytest
 from helpers import CHECKOUT, FIXTURES, cli, config, contents, page, running, text, tool, until
 
 from lipiscan.device.files.watch import watch_items
@@ -147,3 +148,9 @@ def test_a_version_1_ledger_keeps_opening(tmp_path):
         watch_items(card, Stop(), shutil.copy(FIXTURES / "ledger-v1.sqlite", tmp_path / "l"), 0.01)
     ) as items:
         assert next(items) == Document(card / "b-new.pgm")
+
+
+@pytest.mark.parametrize("options", [{"setle": 2}, {"settle": "soon"}])
+def test_probe_refuses_a_wrong_watch_option(options, tmp_path):
+    done = cli("serve", config(tmp_path, source=f"watch:{tmp_path}", options=options), "--probe")
+    assert (done.returncode, done.out.startswith("FAILED"), "settle" in done.out) == (2, True, True)

@@ -126,16 +126,36 @@ def test_read_text_keeps_what_it_read_before_a_fault():
     assert caught.value.text.startswith(text())
 
 
-@pytest.mark.parametrize("turns", [0, 1])
-def test_ocrmypdf_reads_with_our_engine_and_no_tesseract(turns, tmp_path):
-    Image.fromarray(np.rot90(page(), turns)).save(tmp_path / "in.pdf", resolution=300, quality=95)
-    (tmp_path / "gs").symlink_to(tool("gs"))
-    command = "-m ocrmypdf --plugin lipiscan.ocrmypdf -l kan --rotate-pages --sidecar out.txt in.pdf out.pdf"
-    subprocess.run(
-        [sys.executable, *command.split()], cwd=tmp_path, check=True, env=os.environ | {"PATH": str(tmp_path)}
-    )
-    found = subprocess.run(
-        [tool("pdftotext"), "out.pdf", "-"], cwd=tmp_path, capture_output=True
-    ).stdout.decode()
+def ocrmypdf(folder, flags, turns=0):
+    """Its run with no Tesseract in reach, and the text of its result."""
+    Image.fromarray(np.rot90(page(), turns)).save(folder / "in.pdf", resolution=300, quality=95)
+    (folder / "gs").symlink_to(tool("gs"))
+    command = [sys.executable, *f"-m ocrmypdf --plugin lipiscan.ocrmypdf {flags} in.pdf out.pdf".split()]
+    done = subprocess.run(command, cwd=folder, capture_output=True, env=os.environ | {"PATH": str(folder)})
+    found = subprocess.run([tool("pdftotext"), "out.pdf", "-"], cwd=folder, capture_output=True)
+    return done, found.stdout.decode().strip()
+
+
+@pytest.mark.parametrize(
+    ("turns", "flags"), [(0, "--output-type pdfa --pdfa-image-compression jpeg"), (1, "")]
+)
+def test_ocrmypdf_reads_with_our_engine_and_no_tesseract(turns, flags, tmp_path):
+    done, found = ocrmypdf(tmp_path, f"-l kan --rotate-pages --sidecar out.txt {flags}", turns)
+    assert done.returncode == 0
     assert cer(truth(), found) < 1
     assert cer(truth(), contents(tmp_path / "out.txt")) < 1
+
+
+@pytest.mark.parametrize("flags", ["--ocr-engine none", "--tesseract-timeout 0", "--ocr-engine tesseract"])
+def test_the_plugin_stands_aside_when_asked(flags, tmp_path):
+    done, found = ocrmypdf(tmp_path, flags)
+    missing = flags.endswith("tesseract")
+    assert (found, done.returncode != 0, b"'tesseract'" in done.stderr) == ("", missing, missing)
+
+
+def test_the_library_refuses_a_wrong_dpi_and_a_cut_image(png):
+    with pytest.raises(UsageError, match="dpi"):
+        lipiscan.read(png, dpi=-1)
+    png.write_bytes(png.read_bytes()[:9999])
+    with pytest.raises(InputError, match="cut off"), Image.open(png) as image:
+        lipiscan.read_text(image)

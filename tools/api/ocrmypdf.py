@@ -15,7 +15,7 @@ from PIL import Image
 
 import lipiscan
 from lipiscan.device.output.formats import FORMATS
-from lipiscan.device.output.pdf.font import add_font
+from lipiscan.device.output.pdf.font import Font
 from lipiscan.device.output.pdf.layer import add_layer
 from lipiscan.device.output.pdf.pictures import PLAIN_DPI
 from lipiscan.engine import Event, Line, Notice, PageEnd, reading_order
@@ -88,7 +88,7 @@ class LipiscanEngine(OcrEngine):
                 0,
                 *(72 * side / float(d) for side, d in zip(image.size, dpi, strict=True)),
             ]
-            add_layer(page, add_font(pdf), reading_order(events), end)
+            add_layer(page, Font(pdf), reading_order(events), end)
             if "/Contents" in page.obj:
                 page.contents_coalesce()  # OCRmyPDF takes one stream only
             pdf.save(output_pdf)
@@ -105,13 +105,35 @@ def initialize(plugin_manager: Any) -> None:
     plugin_manager.register(options_only)
 
 
+def _stands_aside(options: Any) -> bool:
+    """Whether the user has asked for another engine, or for none."""
+    return options is not None and options.ocr_engine != "auto"
+
+
 @hookimpl
 def check_options(options: Any) -> None:
-    """OCRmyPDF's own text layer needs a font for each script. Ours needs none."""
-    if options.pdf_renderer == "auto":
+    if options.ocr_engine == "tesseract":
+        tesseract_ocr.check_options(options)  # type: ignore[no-untyped-call]
+    elif options.ocr_engine == "auto" and options.tesseract.timeout == 0:  # the older way to ask for no OCR
+        options.ocr_engine = "none"
+    elif not _stands_aside(options) and options.pdf_renderer == "auto":
+        # OCRmyPDF's own text layer needs a font for each script. Ours needs none.
         options.pdf_renderer = "sandwich"
 
 
 @hookimpl
-def get_ocr_engine() -> OcrEngine:
-    return LipiscanEngine()
+def validate(pdfinfo: Any, options: Any) -> None:
+    if options.ocr_engine == "tesseract":
+        tesseract_ocr.validate(pdfinfo, options)  # type: ignore[no-untyped-call]
+
+
+@hookimpl
+def filter_ocr_image(page: Any, image: Image.Image) -> Image.Image:
+    return tesseract_ocr.filter_ocr_image(page, image) if page.options.ocr_engine == "tesseract" else image
+
+
+@hookimpl
+def get_ocr_engine(options: Any) -> OcrEngine | None:
+    if not _stands_aside(options):
+        return LipiscanEngine()
+    return tesseract_ocr.TesseractOcrEngine() if options.ocr_engine == "tesseract" else None

@@ -11,6 +11,7 @@ from ..labelled import labelled_images
 from ..measure.evaluate import Result, evaluate
 from ..measure.score import Score, score
 from ..measure.tesseract import tesseract_command, timed
+from ..terminal import printable
 from . import common
 
 EXAMPLES = """
@@ -43,7 +44,7 @@ def run(args: argparse.Namespace) -> int:
 
     def row(name: str, ours: Score, cpu: float, theirs: Score, their_cpu: float) -> None:
         beside = f"{theirs.cer:16.2f}{theirs.wer:7.1f}{their_cpu:8.2f}" * args.tesseract
-        print(f"{name:<{width}}{ours.cer:7.2f}{ours.wer:7.1f}{cpu:8.2f}{beside}", flush=True)
+        print(f"{printable(name):<{width}}{ours.cer:7.2f}{ours.wer:7.1f}{cpu:8.2f}{beside}", flush=True)
 
     results, their_total, their_cpu, code = [], Score(), 0.0, 0
     for image, truth in pairs:

@@ -16,12 +16,12 @@ from typing import TYPE_CHECKING
 from ...device.files.choices import FileChoices
 from ...device.files.own import OwnFiles
 from ...device.memory import LINE_HEAP, PAGE_HEAP
+from ...device.output.batch import Batch, Job
 from ...device.output.formats import FORMATS, SUFFIXES
-from ...device.output.names import BatchNames
 from ...device.output.overlap import Place, check_outputs
 from ...device.session import Session, Tally
 from ...device.sources import is_device, is_endless, source_items
-from ...device.stream import Item, Stop
+from ...device.stream import Document, Ending, Item, Stop
 from ...engine import Model, UsageError
 from ..batch import Input, inputs
 from ..outputs import Destinations
@@ -37,6 +37,16 @@ EXAMPLES = """
   lipiscan read sane:pixma --option source=ADF --to serial:/dev/serial0 --baud 9600
   scanimage --mode Gray --resolution 300 | lipiscan read - --record page.lscan
 """
+
+# Other programs would fail to open plain text under such a name.
+_FOREIGN_SUFFIXES = {
+    f".{suffix}"
+    for kinds in (
+        "xlsx xls ods docx doc odt rtf pptx ppt odp epub djvu zip",
+        "png jpg jpeg tif tiff bmp gif webp",
+    )
+    for suffix in kinds.split()
+}
 
 
 class _FormatLists:
@@ -113,18 +123,7 @@ def run(args: argparse.Namespace) -> int:
     named = [each for source in args.sources for each in inputs(source, args.recursive, folders)]
     files = [each.path for each in named if each.path]
     _check(args, options, where, files)
-    names = (
-        BatchNames(args.out_dir, [FORMATS[f].suffix for f in where.formats], files) if args.out_dir else None
-    )
-    keeps = any(map(is_device, args.sources))  # beside a device's files, nothing is replaced
-    todo = [
-        each
-        for each in named
-        if each.fault
-        or keeps
-        or not names
-        or names.plan(each.path or Path("stdin"), each.subfolder, args.skip_existing)
-    ]
+    batch, todo, skipped = _planned(args, where, named)
     model = common.chosen_model(args, PAGE_HEAP if files else LINE_HEAP)
     stop, own = common.Interruption(), OwnFiles()
     own.places += filter(None, (args.record, args.debug_dir, args.out_dir))
@@ -134,24 +133,42 @@ def run(args: argparse.Namespace) -> int:
     total = sum(sum(map(choices.wants, range(count))) for count in pages)
     with contextlib.ExitStack() as stack:
         workers = _workers(args, model, total, stack)
-        ended = False  # whether every input has been read
-        outputs = []
-        for output in where.open(stop, own, names):
-            outputs.append(output)
-            stack.callback(lambda output=output: output.close(whole=ended))  # type: ignore[misc]
+        outputs = [stack.enter_context(contextlib.closing(each)) for each in where.open(stop, own, batch)]
         session = _equipped(Session(model, outputs, stop, args.layout), args, files, stack)
         if shows_progress and total > 1:
             _show_progress(session, total if all(pages) else None, stack)
-        for source, items in _streams(
-            args, options, choices, zip(todo, pages, strict=True), workers, stop, own
-        ):
-            session.durable = is_device(source)
-            session.run(items, persist=source.startswith("watch:"))
-        # A stop is the usual end of a scanner or a pipe, but cuts a file short.
-        ended = not stop or not files
+        try:
+            for source, items in _streams(
+                args, options, choices, zip(todo, pages, strict=True), workers, stop, own
+            ):
+                session.durable = is_device(source)
+                session.run(items, source.startswith("watch:"), _when_stopped(source, options))
+        except BaseException:
+            session.mark(Ending.CUT)
+            raise
     if len(named) > 1 or any(map(os.path.isdir, args.sources)):
-        _summarise(session.tally, len(named) - len(todo))
+        _summarise(session.tally, skipped)
     return stop.exit_code or session.exit_code
+
+
+def _when_stopped(source: str, options: dict[str, str]) -> Ending:
+    """A stop is the only end of some sources, and a fair one for a scanner that is waiting for its next page."""
+    if is_endless(source, options):
+        return Ending.WHOLE
+    return Ending.FLAWED if source.startswith("serial:") else Ending.CUT
+
+
+def _planned(
+    args: argparse.Namespace, where: Destinations, named: list[Input]
+) -> tuple[Batch | None, list[Input], int]:
+    """The names in the output folder, the inputs that are to be read, and how many others are done already."""
+    if not args.out_dir or any(map(is_device, args.sources)):  # beside a device's files, nothing is replaced
+        return None, named, 0
+    jobs = [None if e.fault else Job(e.path or Path("stdin"), e.subfolder, e.listed) for e in named]
+    sound, suffixes = list(filter(None, jobs)), [FORMATS[name].suffix for name in where.formats]
+    batch = Batch(args.out_dir, suffixes, sound, args.skip_existing)
+    todo = [each for each, job in zip(named, jobs, strict=True) if not job or (job.stem and not job.done)]
+    return batch, todo, sum(job.done for job in sound)
 
 
 def _destinations(args: argparse.Namespace, options: dict[str, str]) -> Destinations:
@@ -160,6 +177,11 @@ def _destinations(args: argparse.Namespace, options: dict[str, str]) -> Destinat
         args.out_dir, suffix = Path(args.output), ""
     elif args.output:
         args.to = args.output
+    if args.output and not args.format and suffix in _FOREIGN_SUFFIXES:
+        known = ", ".join(kind.suffix for kind in FORMATS.values())
+        raise UsageError(
+            f"{args.output}: lipiscan cannot write {suffix} files; end the name in one of {known}"
+        )
     implied = SUFFIXES.get(suffix, "text") if args.output or suffix == ".pdf" else "text"
     formats = list(dict.fromkeys((args.format or implied).split(",")))
     return Destinations(args, formats, any(is_endless(source, options) for source in args.sources))
@@ -222,8 +244,10 @@ def _streams(
             continue
         for each, _ in group:
             if each.fault:
-                yield each.source, [each.fault]
-            elif not stop:
+                yield each.source, [Document(Path(each.source)), each.fault]
+            elif stop:
+                yield "", []
+            else:
                 port = {"baud": str(args.baud)} if each.source.startswith("serial:") else {}
                 yield each.source, source_items(each.source, port | options, stop, choices, own=own)
 

@@ -14,6 +14,7 @@ from ...engine import InputError
 from ...engine.arrays import Grey
 from ..labelled import TRUTH_SUFFIX
 from ..review import review_html, review_section
+from ..terminal import printable
 from . import common
 
 EXAMPLES = """
@@ -57,5 +58,5 @@ def run(args: argparse.Namespace) -> int:
             sections.append(review_section(model, args.layout, path, chain([first], pages)))
     if sections:
         write_file(args.out, review_html(sections).encode(errors="replace"))
-        print(args.out)
+        print(printable(args.out))
     return code

@@ -16,6 +16,7 @@ from ...device.watchdog import Watchdog
 from ...engine import Model, OutputError
 from ..config import load_config
 from ..outputs import Destinations
+from ..terminal import printable
 from . import common
 
 EXAMPLES = """
@@ -44,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     model = common.chosen_model(config)
     if args.check:
         shown = vars(config) | {"password": config.password and "(given)"}
-        print("\n".join(f"{key} = {value}" for key, value in shown.items() if value is not None))
+        print("\n".join(printable(f"{key} = {value}") for key, value in shown.items() if value is not None))
         if not args.probe:
             return 0
     where = Destinations(config, [config.format], endless=True, service=True)

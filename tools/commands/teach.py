@@ -11,6 +11,7 @@ from ...engine import UsageError, load_model
 from ...engine.model import CARD, read_card
 from ...engine.scripts import SCRIPTS
 from ...engine.text.recognise import TextModel
+from ..terminal import printable
 
 EXAMPLES = """
   lipiscan teach corrected/ --lang kn --out my-book
@@ -47,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
         f"Learnt from {done.lines} lines. Glyph errors on lines left out: {before:.2f}% before, {after:.2f}% after."
     )
     if after < before:
-        print(f"That is {1 - after / before:.0%} fewer. Read with: --model {args.out}")
+        print(f"That is {1 - after / before:.0%} fewer. Read with: --model {printable(args.out)}")
     else:
         print(
             f"No clear gain, so {args.out} reads exactly as {model.name} does. More corrected pages may help."

@@ -1,4 +1,4 @@
-"""Build a model: every kind but `glyphs` needs PyTorch."""
+"""Build a model: every kind but `glyphs` and `english` needs PyTorch."""
 
 import argparse
 import sys
@@ -9,6 +9,7 @@ from ...engine import UsageError
 from ...engine.catalogue import model_folder
 from ...engine.model import read_card
 from ...engine.scripts import SCRIPTS
+from ..terminal import printable
 from . import common
 
 _TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
@@ -17,7 +18,8 @@ _FAST = "  lipiscan train fast my-kn --fonts fonts/ --text text/ --pages scans/ 
 _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
   lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
 _LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
-EXAMPLES = f"{_TEXT}\n{_MEAN}\n{_FAST}\n{_LAYOUT}\n{_GLYPHS}"
+_ENGLISH = "  lipiscan train english --text /usr/share/dict/words --out my-english"
+EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _LAYOUT, _GLYPHS, _ENGLISH])
 _DRAWN = (
     ("--fonts", True, "font files or folders"),
     ("--latin-fonts", False, "fonts for English, digits and marks; default: those of --fonts"),
@@ -28,7 +30,7 @@ _DRAWN = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
-    text, mean, fast, layout, glyphs = (
+    text, mean, fast, layout, glyphs, english = (
         kinds.add_parser(
             name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class
         )
@@ -38,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ("fast", "a text model's extractor for --fast; run again to resume", _FAST),
             ("layout", "the text map; run again to resume", _LAYOUT),
             ("glyphs", "a model of lone letters, from a recipe", _GLYPHS),
+            ("english", "the words by which Markdown tells a broken word from a compound", _ENGLISH),
         )
     )
     text.add_argument("--lang", choices=SCRIPTS, required=True)
@@ -65,6 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ".npz files, folders with a subfolder for each class, or scans with NAME.gt.txt",
         ),
         (glyphs, "--text", False, "for a recipe that reads running text: words to draw"),
+        (english, "--text", True, "lists of words"),
     ):
         kind.add_argument(
             flag,
@@ -91,7 +95,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     for kind in (text, fast, layout):
         kind.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
-    for kind in (text, mean, fast, layout, glyphs):
+    for kind in (text, mean, fast, layout, glyphs, english):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
         kind.add_argument("--seed", type=common.positive(int), default=1, help="default: 1")
         kind.add_argument(
@@ -128,6 +132,10 @@ def run(args: argparse.Namespace) -> int:
         from ..train.glyphs.build import train_glyphs
 
         train_glyphs(args.recipe, args.fonts, args.data, args.text, args.out, args.seed, made)
+    elif args.kind == "english":
+        from ..train.english import list_words
+
+        list_words(args.text, args.out, made)
     elif args.kind == "mean":
         from ..train.text.mean import MeanJob, train_mean
 
@@ -160,5 +168,5 @@ def run(args: argparse.Namespace) -> int:
                 made,
             )
         )
-    print(args.out)
+    print(printable(args.out))
     return 0

@@ -1,6 +1,7 @@
 """What every output format does."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from ....engine import Event, Line, PageEnd, reading_order
 from ....engine.arrays import Grey
@@ -18,6 +19,8 @@ class Format:
     source = ""
     """The name of the file or device being read."""
     start_of_page = PageStart()
+    folder: Path | None = None
+    """Where the result goes, and so where there is room for temporary files."""
 
     def start(self) -> bytes:
         return b""

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 
 from ....engine import Line, PageEnd
 from ....engine.events import printed_rows
-from ....engine.text.breaks import joining_odds
+from ....engine.text.breaks import joining_odds, keeps_hyphen
 from .base import PagedFormat
 
 _HEADINGS = ((1.7, "#"), (1.25, "##"))  # times the page's usual size
@@ -34,7 +34,7 @@ def joined(lines: Sequence[Line]) -> str:
     for before, line in pairwise(lines):
         last, first = before.words[-1].text, line.words[0].text
         if re.search(r"[^\W\d_]\W?-$", last) and first[0].isalpha():
-            text = text[:-1] if not first[0].isupper() else text
+            text = text if keeps_hyphen(last, first) else text[:-1]
         elif (
             not (_length(before) > longest - _FULL * before.size or before is lines[0])
             or joining_odds(last, first, line.lang) <= 0

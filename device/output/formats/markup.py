@@ -1,4 +1,4 @@
-"""hOCR 1.2 and ALTO 4."""
+"""hOCR 1.2 and ALTO 4.2."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -105,7 +105,9 @@ class Alto(PagedFormat):
 
     def start(self) -> bytes:
         return (
-            '<?xml version="1.0" encoding="UTF-8"?>\n<alto xmlns="http://www.loc.gov/standards/alto/ns-v4#">\n'
+            '<?xml version="1.0" encoding="UTF-8"?>\n<alto xmlns="http://www.loc.gov/standards/alto/ns-v4#" '
+            'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" SCHEMAVERSION="4.2" xsi:schemaLocation='
+            '"http://www.loc.gov/standards/alto/ns-v4# http://www.loc.gov/standards/alto/v4/alto-4-2.xsd">\n'
             "<Description>\n<MeasurementUnit>pixel</MeasurementUnit>\n"
             f"<sourceImageInformation><fileName>{_xml(self.source)}</fileName></sourceImageInformation>\n"
             "</Description>\n<Layout>\n"

@@ -1,71 +1,114 @@
-"""The text that a PDF page has already: an earlier OCR layer, which goes, and visible text, which stays."""
+"""The text that a PDF page has already: an earlier OCR layer goes, garbage is muted, and all else stays.
+
+No change is made until the page has been drawn with it and without it, and looks the same.
+"""
 
 import unicodedata
-from collections.abc import Sequence
-from typing import Any, TypeGuard
+from collections import Counter
+from collections.abc import Sequence, Set
+from functools import cached_property
+from typing import Any
 
-import pikepdf
-from pikepdf import ContentStreamInstruction, Dictionary, Name, Object, Operator, Page, Pdf
-from pypdfium2 import raw
+import numpy as np
+from pikepdf import Page, Pdf
 from rapidfuzz.distance import LCSseq
 
 from ....engine import Line, PageEnd
-from ...files.pdf import drawn_objects, is_visible_text
+from .content import Rewriter, Run, muted, removed
+from .proof import Letter, copy_of, drawn, letters
+from .words import is_garbage, script_of
 
-_SHOWING = {"Tj", "TJ", "'", '"'}
-_INVISIBLE = 3  # a text rendering mode
-_COVERS = 0.9  # of the page, for a picture that hides the text drawn before it
-_SAME = 0.9  # of a line's characters, which the visible text must have too; a legacy font's has far fewer
-_MISREAD = 0.6  # the same, for a line of a page whose other lines do extract
-
-
-def hides_its_text(page: Any) -> bool:
-    """Whether all of a PDFium page's visible text lies under a scan, as some OCR programs put it."""
-    width, height = page.get_size()
-    seen = hidden = False
-    for thing, m in drawn_objects(page):
-        if is_visible_text(thing):
-            seen, hidden = True, False
-        elif (
-            seen
-            and thing.type == raw.FPDF_PAGEOBJ_IMAGE
-            and abs(m.a * m.d - m.b * m.c) > _COVERS * width * height
-        ):
-            see_through = raw.FPDFPageObj_HasTransparency(thing) or not thing.get_metadata().colorspace
-            hidden = hidden or not see_through
-    return hidden
+# The share of a line's characters that a page's own text must have too, for the line to be there already.
+_SAME = 0.9
+# The same, where most of the page's lines are there, so that a difference is likelier to be a misreading.
+_MISREAD = 0.6
 
 
-def without_visible(lines: Sequence[Line], page: Any, end: PageEnd) -> tuple[list[Line], bool]:
-    """Those of `lines` that a PDFium page does not extract already, and whether its visible text is all garbage."""
-    if not any(is_visible_text(thing) for thing, _ in drawn_objects(page)):
+def make_way(pdf: Pdf, page: Page, lines: Sequence[Line], end: PageEnd) -> tuple[list[Line], bool]:
+    """Take out what `lines` replace. Gives those that the page still lacks, and whether any text was muted."""
+    survey = Rewriter(pdf, page)
+    if not survey.runs:
         return list(lines), False
-    text, letters = page.get_textpage(), []
-    x, y = raw.c_int(), raw.c_int()
-    for index in range(text.count_chars()):
-        owner = raw.FPDFText_GetTextObject(text, index)
-        if owner and raw.FPDFTextObj_GetTextRenderMode(owner) != _INVISIBLE:
-            left, bottom, right, top = text.get_charbox(index, loose=True)
-            raw.FPDF_PageToDevice(
-                page, 0, 0, end.width, end.height, 0, (left + right) / 2, (bottom + top) / 2, x, y
-            )
-            letters.append((x.value, y.value, chr(min(raw.FPDFText_GetUnicode(text, index), 0x10FFFF))))
-    shares, covered = [], 0
-    for line in lines:
-        x0, y0, x1, y1 = line.box
-        reach = line.size / 3
-        there = _plain(
-            "".join(
-                c for x, y, c in letters if x0 - reach <= x <= x1 + reach and y0 - reach <= y <= y1 + reach
-            )
-        )
-        shares.append(LCSseq.similarity(own := _plain(line.text), there) / max(len(own), 1))
-        covered += bool(there)
-    same = sum(share >= _SAME for share in shares)
-    least = _MISREAD if 2 * same >= covered else _SAME
-    return [line for line, share in zip(lines, shares, strict=True) if share < least], bool(
-        covered and not same
-    )
+    proof = _Proof(copy_of(pdf, page, survey), end)
+    invisible = {run.number for run in survey.runs if run.invisible}
+    covered = {run.number for run in survey.runs if run.pictures < survey.pictures}
+    if not proof.lacks(lines, invisible):
+        return [], False
+    # Some OCR programs put their text under the scan.
+    gone = next((runs for runs in (invisible | covered, invisible) if proof.looks_same(runs, set())), set())
+    mute = proof.garbage(lines, [run for run in survey.runs if run.number not in gone | invisible])
+    if not proof.looks_same(gone, mute):
+        mute = set()
+    if (change := _changed(pdf, page, gone, mute)).content is not None:
+        page.obj.Contents, page.obj.Resources = pdf.make_stream(change.content), change.resources
+    return proof.lacks(lines, gone | mute), bool(mute)
+
+
+def _changed(pdf: Pdf, page: Page, gone: Set[int], mute: Set[int]) -> Rewriter:
+    def edit(run: Run, shown: Any) -> list[Any]:
+        return removed(shown) if run.number in gone else muted(shown) if run.number in mute else [shown]
+
+    return Rewriter(pdf, page, edit)
+
+
+class _Proof:
+    def __init__(self, alone: Pdf, end: PageEnd) -> None:
+        self._alone, self._end = alone, end
+        self._verdicts = {(frozenset[int](), frozenset[int]()): True}
+
+    @cached_property
+    def _letters(self) -> list[Letter]:
+        return letters(self._alone, self._end)
+
+    @cached_property
+    def _before(self) -> bytes:
+        return drawn(self._alone, Rewriter(self._alone, self._alone.pages[0]))
+
+    def looks_same(self, gone: Set[int], mute: Set[int]) -> bool:
+        if (key := (frozenset(gone), frozenset(mute))) not in self._verdicts:
+            change = _changed(self._alone, self._alone.pages[0], gone, mute)
+            self._verdicts[key] = drawn(self._alone, change) == self._before
+        return self._verdicts[key]
+
+    def _under(self, lines: Sequence[Line], without: Set[int]) -> list[list[Letter]]:
+        """For each line, the letters in its box."""
+        own = [each for each in self._letters if each.run not in without]
+        x, y = np.array([(each.x, each.y) for each in own]).reshape(-1, 2).T
+        found = []
+        for line in lines:
+            (x0, y0, x1, y1), reach = line.box, line.size / 3
+            inside = (x >= x0 - reach) & (x <= x1 + reach) & (y >= y0 - reach) & (y <= y1 + reach)
+            found.append([own[i] for i in np.flatnonzero(inside)])
+        return found
+
+    def lacks(self, lines: Sequence[Line], without: Set[int]) -> list[Line]:
+        """The lines that do not extract already, once the runs `without` are left out."""
+        texts = ["".join(each.text for each in found) for found in self._under(lines, without)]
+        shares = [_share(line.text, text) for line, text in zip(lines, texts, strict=True)]
+        trusted = 2 * sum(share >= _SAME for share in shares) >= sum(bool(text.strip()) for text in texts)
+        return [
+            line
+            for line, text, share in zip(lines, texts, shares, strict=True)
+            if share < (_MISREAD if trusted else _SAME) and not _is_foreign(line.text, text, share)
+        ]
+
+    def garbage(self, lines: Sequence[Line], runs: Sequence[Run]) -> set[int]:
+        """The runs of each font that extracts as no words, and most of whose print was read as something else."""
+        fonts = {run.number: run.font for run in runs}
+        lacking = self.lacks(lines, {each.run for each in self._letters} - set(fonts) - {-1})
+        misread = {letter for found in self._under(lacking, set()) for letter in found}
+        texts: dict[str, list[Letter]] = {font: [] for font in fonts.values()}
+        font = None
+        for letter in self._letters:
+            font = fonts.get(letter.run) if letter.run >= 0 else font
+            if font is not None:
+                texts[font].append(letter)
+        bad = {
+            font
+            for font, own in texts.items()
+            if 2 * sum(map(misread.__contains__, own)) > len(own) and is_garbage("".join(e.text for e in own))
+        }
+        return {run.number for run in runs if run.font in bad}
 
 
 def _plain(text: str) -> str:
@@ -74,49 +117,14 @@ def _plain(text: str) -> str:
     )
 
 
-def strip_ocr(pdf: Pdf, page: Page, everything: bool, mute: bool) -> None:
-    """Remove invisible text, or `everything` that is text. `mute` keeps visible text from being extracted."""
-    if (content := _stripped(pdf, page.obj, everything, mute, 0, set())) is not None:
-        page.obj.Contents = pdf.make_stream(content)
+def _share(read: str, there: str) -> float:
+    return LCSseq.similarity(own := _plain(read), _plain(there)) / max(len(own), 1)
 
 
-def _is_new_form(thing: Object | None, above: set[object]) -> TypeGuard[Object]:
-    return thing is not None and thing.get("/Subtype") == Name.Form and thing.objgen not in above
-
-
-def _stripped(
-    pdf: Pdf, holder: Object, everything: bool, mute: bool, mode: int, above: set[object]
-) -> bytes | None:
-    """The new content of a page or a form, or None if it stays. Its resources may be changed."""
-    resources = holder.get("/Resources", Dictionary())
-    kept: list[Any] = []
-    modes, forms, changed = [mode], dict(resources.get("/XObject", {})), False
-    for instruction in pikepdf.parse_content_stream(holder):
-        operator, operands = str(instruction.operator), instruction.operands
-        if operator == "q":
-            modes.append(modes[-1])
-        elif operator == "Q" and len(modes) > 1:
-            modes.pop()
-        elif operator == "Tr" and operands:
-            modes[-1] = int(operands[0])
-        elif operator in _SHOWING and (everything or modes[-1] == _INVISIBLE):
-            kept += [ContentStreamInstruction([], Operator("T*"))] * (operator in "'\"")
-            changed = True
-            continue
-        elif operator in _SHOWING and mute:
-            span = ContentStreamInstruction([Name.Span, Dictionary(ActualText="")], Operator("BDC"))
-            kept += [span, instruction, ContentStreamInstruction([], Operator("EMC"))]
-            changed = True
-            continue
-        elif operator == "BDC" and modes[-1] == _INVISIBLE and "/ActualText" in repr(operands):
-            instruction = ContentStreamInstruction([operands[0]], Operator("BMC"))  # that text goes too
-        elif operator == "Do" and operands and _is_new_form(form := forms.get(str(operands[0])), above):
-            own = pdf.make_indirect(form.copy())  # other pages may show the same form
-            if (inner := _stripped(pdf, own, everything, mute, modes[-1], {*above, form.objgen})) is not None:
-                own.write(inner)
-                forms[str(operands[0])], changed = own, True
-        kept.append(instruction)
-    if not changed:
-        return None
-    holder.Resources = Dictionary({**resources, "/XObject": Dictionary(forms)})
-    return pikepdf.unparse_content_stream(kept)
+def _is_foreign(read: str, there: str, share: float) -> bool:
+    """Whether the page has words there in letters that lipiscan lacks, of which `read` can only be a misreading."""
+    scripts = Counter(script_of(char) for char in there if char.isalpha())
+    if not scripts or 2 * len(_plain(there)) < len(_plain(read)) or is_garbage(there):
+        return False
+    script = scripts.most_common(1)[0][0]
+    return share >= _MISREAD if script == "LATIN" else script not in set(map(script_of, read))

@@ -11,21 +11,42 @@ from pikepdf import Dictionary, Name, Object, Pdf
 NAME = "LipiscanText"
 WIDTH, ASCENT, DESCENT = 500, 800, -200
 """Thousandths of the type size."""
-_BLOCKS = (
-    0x00,
-    0x09,
-    0x0C,
-    0x20,
-    0xFF,
-)  # of 256 code points: Latin, Devanagari, Telugu and Kannada, and signs
 _SYMBOLIC = 4
+_GROUP = 100  # the most entries that a CMap allows together
 
 
 def encoded(text: str) -> str:
-    return "".join(f"{ord(c) if ord(c) >> 8 in _BLOCKS else 0xFFFD:04x}" for c in text)
+    return "".join(f"{ord(c) if ord(c) <= 0xFFFF else 0xFFFD:04x}" for c in text)
 
 
-def add_font(pdf: Pdf) -> Object:
+class Font:
+    """The font in one document. It maps only the characters that have been used."""
+
+    def __init__(self, pdf: Pdf) -> None:
+        self._used = {" "}
+        self._map = pdf.make_stream(_to_unicode(self._used))
+        self.object = _font(pdf, self._map)
+
+    def cover(self, text: str) -> None:
+        if not self._used.issuperset(text):
+            self._used.update(text)
+            self._map.write(_to_unicode(self._used))
+
+
+def _to_unicode(chars: set[str]) -> bytes:
+    """Each code is mapped by itself, since Ghostscript 10.0 garbles ranges as it makes PDF/A."""
+    entries = [f"<{code}> <{code}>\n" for code in sorted(set(map(encoded, chars)))]
+    groups = (entries[start : start + _GROUP] for start in range(0, len(entries), _GROUP))
+    return (
+        "/CIDInit /ProcSet findresource begin 12 dict begin begincmap\n"
+        "/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Text def /CMapType 2 def\n"
+        "1 begincodespacerange <0000> <FFFF> endcodespacerange\n"
+        + "".join(f"{len(group)} beginbfchar\n{''.join(group)}endbfchar\n" for group in groups)
+        + "endcmap CMapName currentdict /CMap defineresource pop end end"
+    ).encode()
+
+
+def _font(pdf: Pdf, to_unicode: Object) -> Object:
     program = Path(__file__).with_name("blank.ttf").read_bytes()
     descriptor = Dictionary(
         Type=Name.FontDescriptor,
@@ -48,13 +69,6 @@ def add_font(pdf: Pdf) -> Object:
         DW=WIDTH,
         CIDToGIDMap=pdf.make_stream(b"\0\1" * 0x10000),
     )
-    ranges = "".join(f"<{block:02X}00> <{block:02X}FF> <{block:02X}00>\n" for block in _BLOCKS)
-    to_unicode = (
-        "/CIDInit /ProcSet findresource begin 12 dict begin begincmap\n"
-        "/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Text def /CMapType 2 def\n"
-        f"1 begincodespacerange <0000> <FFFF> endcodespacerange\n{len(_BLOCKS)} beginbfrange\n{ranges}endbfrange\n"
-        "endcmap CMapName currentdict /CMap defineresource pop end end"
-    )
     return pdf.make_indirect(
         Dictionary(
             Type=Name.Font,
@@ -62,6 +76,6 @@ def add_font(pdf: Pdf) -> Object:
             BaseFont=Name(f"/{NAME}"),
             Encoding=Name("/Identity-H"),
             DescendantFonts=[pdf.make_indirect(glyphs)],
-            ToUnicode=pdf.make_stream(to_unicode.encode()),
+            ToUnicode=to_unicode,
         )
     )

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from math import hypot
 from statistics import median
 
-from pikepdf import Dictionary, Matrix, Object, Page
+from pikepdf import Dictionary, Matrix, Page
 
 from ....engine import Line, PageEnd
-from .font import NAME, encoded
+from .content import inherited
+from .font import NAME, Font, encoded
 
 _KEY = "/f-0-0"  # OCRmyPDF carries a font over only under this name
 _SIZE = 1.5  # bodies: the type size, whose box then covers a line and stays clear of the next
@@ -17,24 +18,24 @@ _ONE_LINE = 0.4  # of the type size: the rise within which Poppler keeps words i
 _DIRECTIONS = {0: (1, 0), 90: (0, 1), 180: (-1, 0), 270: (0, -1)}
 
 
-def add_layer(page: Page, font: Object, lines: Sequence[Line], end: PageEnd, apart: bool = False) -> None:
+def add_layer(page: Page, font: Font, lines: Sequence[Line], end: PageEnd, apart: bool = False) -> None:
     """Lay `lines` over `page`, which `end` measures in pixels as it is shown.
 
-    PDFium would mix the first line with any text just before it on the same row. `apart` puts a space between.
+    The text goes before the page's own content, which may leave any state behind it. PDFium would mix the last line
+    with any text just after it on the same row, so `apart` puts a space between.
     """
     if not lines:
         return
-    taken = page.obj.get("/Resources", Dictionary()).get("/Font", Dictionary())
-    key = f"/{NAME}" if _KEY in taken else _KEY
-    start = f"Q /{NAME} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
-    start += f" {key} 10 Tf 0 0 Td <0020> Tj" * apart
-    content = "\n".join(["", start, *(op for line in lines for op in _line(line, end, key)), "ET Q EMC", ""])
+    font.cover("".join(word.text for line in lines for word in line.words))
     # Resources may be shared with other pages, which must not get this one's font.
-    resources = Dictionary({**page.obj.get("/Resources", {})})
-    resources.Font = Dictionary({**resources.get("/Font", {}), key: font})
+    resources = Dictionary({**(inherited(page.obj, "/Resources") or {})})
+    key = f"/{NAME}" if _KEY in resources.get("/Font", Dictionary()) else _KEY
+    start = f"/{NAME} BMC q {_from_pixels(page, end).encode().decode()} cm BT 3 Tr"
+    close = "1 0 0 1 0 0 Tm <0020> Tj " * apart + "ET Q EMC"
+    content = "\n".join([start, *(op for line in lines for op in _line(line, end, key)), close, ""])
+    resources.Font = Dictionary({**resources.get("/Font", {}), key: font.object})
     page.obj.Resources = resources
-    page.contents_add(b"q\n", prepend=True)
-    page.contents_add(content.encode())
+    page.contents_add(content.encode(), prepend=True)
 
 
 def _from_pixels(page: Page, end: PageEnd) -> Matrix:
@@ -48,7 +49,7 @@ def _from_pixels(page: Page, end: PageEnd) -> Matrix:
         180: (-1, 0, 0, -1, 1, 1),
         270: (0, -1, 1, 0, 0, 1),
     }
-    turn = Matrix(*turns[int(page.obj.get("/Rotate", 0)) // 90 * 90 % 360])
+    turn = Matrix(*turns[int(inherited(page.obj, "/Rotate") or 0) // 90 * 90 % 360])
     return Matrix(1 / end.width, 0, 0, 1 / end.height, 0, 0) @ turn @ Matrix(x1 - x0, 0, 0, y1 - y0, x0, y0)
 
 

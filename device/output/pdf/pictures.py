@@ -5,6 +5,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -12,9 +13,11 @@ from pikepdf import Array, Dictionary, Matrix, Name, Object, Page, Pdf
 from PIL import Image
 
 from ....engine.arrays import Grey
-from ...files.images import is_tiff
+from ...files.images import is_tiff, open_source
 from ...files.levels import deep_grey, is_oblong
 from ...files.pictures import ORIENTATION_TAG, Picture, open_image, resolution
+from ...files.tiff import Tiff
+from ...stream import Origin
 
 PLAIN_DPI = 300.0
 _LEAST_DPI = 50  # a lower figure is a program's default, and no measurement
@@ -69,9 +72,30 @@ def page_of(pdf: Pdf, strips: _Strips, dpi: tuple[float, float], orientation: in
     return page
 
 
-def picture_page(pdf: Pdf, file: IO[bytes], index: int) -> Page:
-    if is_tiff(file.read(4)):
-        return _tiff_page(pdf, file, index)
+class PictureFile:
+    """It stays open from page to page, since finding the pages of a TIFF takes a walk through them all."""
+
+    def __init__(self, source: Path | bytes) -> None:
+        self._source, self._file, self._last = source, open_source(source), -1
+        self._tiff: Tiff | None = None
+
+    def goes_on(self, origin: Origin) -> bool:
+        return origin.file == self._source and origin.index > self._last
+
+    def page(self, pdf: Pdf, index: int) -> Page:
+        self._last = index
+        self._file.seek(0)
+        if not is_tiff(self._file.read(4)):
+            return _picture_page(pdf, self._file)
+        self._file.seek(0)
+        self._tiff = self._tiff or Tiff(self._file)
+        return _tiff_page(pdf, self._file, self._tiff, index)
+
+    def close(self) -> None:
+        self._file.close()
+
+
+def _picture_page(pdf: Pdf, file: IO[bytes]) -> Page:
     picture = open_image(file, "")
     dpi = _dpi(*resolution(picture), known="dpi" in picture.info and not _is_camera_default(picture))
     strips = _stored(pdf, picture, file)
@@ -202,11 +226,8 @@ def grey_page(pdf: Pdf, grey: Grey, dpi: float) -> Page:
     )
 
 
-def _tiff_page(pdf: Pdf, file: IO[bytes], index: int) -> Page:
-    from ...files.tiff import Tiff
-
-    file.seek(0)
-    frame, page = (tiff := Tiff(file)).pages[index]
+def _tiff_page(pdf: Pdf, file: IO[bytes], tiff: Tiff, index: int) -> Page:
+    page = tiff.pages[index]
     unit = {2: 1.0, 3: 2.54}.get(int(page.resolutionunit), 0.0)
     across, down = (float(value) * (unit or 1) for value in page.resolution)
     dpi = _dpi(across, down, known=bool(unit))
@@ -219,10 +240,9 @@ def _tiff_page(pdf: Pdf, file: IO[bytes], index: int) -> Page:
             deep_grey(samples[..., :3].reshape(len(samples), -1)).reshape(len(samples), -1, 3)
         )
         return page_of(pdf, [_encoded(pdf, colour)], dpi, orientation)
-    if frame is not None and page.bitspersample <= 8:
+    if page.bitspersample <= 8:
         with contextlib.suppress(OSError, ValueError):
-            picture = open_image(file, "")
-            picture.seek(frame)
+            picture = tiff.image(index, "")
             picture.load()  # this turns it
             return page_of(pdf, [_encoded(pdf, picture)], dpi[::-1] if orientation > 4 else dpi)
     return grey_page(pdf, tiff.grey(index, ""), max(dpi))

@@ -1,3 +1,4 @@
+import os
 import shutil
 import threading
 import time
@@ -5,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from helpers import band, config, contents, heard, model, page, pgm, running, save_pages, text, until
+from helpers import band, config, contents, heard, model, page, pgm, running, save_pages, sheet, text, until
 
 from lipiscan.device.files.watch import watch_items
 from lipiscan.device.output.destination import Output
@@ -142,3 +143,22 @@ def test_output_inside_the_watched_folder_is_not_read(card, inside):
             until((card / inside / f"{number}.pdf").exists)
             time.sleep(0.7)
     assert sorted(path.name for path in card.rglob("*.pdf*")) == ["0.pdf", "1.pdf"]
+
+
+@pytest.mark.parametrize("restarts", [True, False])
+def test_a_wand_with_no_clock_has_each_of_its_cards_read(restarts, card, out):
+    def insert(number):
+        (card / ".new").write_bytes(pgm(sheet(1280, 120, (PAGES[number], 0, 0))))
+        os.utime(card / ".new", (315532800, 315532800))
+        (card / ".new").replace(card / "IMG001.PGM")
+
+    insert(0)
+    if restarts:
+        watch_until(card, out, 0)
+        insert(1)
+    with watching(card, "--to", out):
+        if not restarts:
+            until(lambda: lines_of(out))
+            insert(1)
+        until(lambda: len(lines_of(out)) == 2, 20)
+    assert lines_of(out) == text().splitlines()[:2]

@@ -163,6 +163,8 @@ def test_nothing_printed_is_taken_for_markdown(words):
         ("ಅವರು ಹೇಳು", "ತ್ತಾರೆ ಎಂದು", "ಅವರು ಹೇಳುತ್ತಾರೆ ಎಂದು"),
         ("ಅವರು ಮತ್ತು", "ನಾವು", "ಅವರು ಮತ್ತು ನಾವು"),
         ("a li-", "brary", "a library"),
+        ("a well-", "known book", "a well-known book"),
+        ("it is some-", "thing", "it is something"),
     ],
 )
 def test_markdown_joins_a_word_that_a_line_broke(first, second, joined):
@@ -184,6 +186,7 @@ def test_hocr_and_alto_carry_paragraphs_tables_baselines_and_languages():
         ("en", "0,7 9,8"),
         ("kn", None),
     ]
+    assert alto.get("SCHEMAVERSION") == "4.2"
     assert len(alto.findall(".//{*}ComposedBlock[@TYPE='table']/{*}ComposedBlock")) == 2
     names = [each.get("ID") for each in alto.iter() if each.get("ID")]
     assert len(set(names)) == len(names)

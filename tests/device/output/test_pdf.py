@@ -10,12 +10,13 @@ import numpy as np
 import pikepdf
 import pypdfium2 as pdfium
 import pytest
-from helpers import cer, cli, page, text, tool, truth
+from helpers import cer, cli, page, save_pages, text, tool, truth
 from pikepdf import Dictionary, Name
 from PIL import Image
 
 import lipiscan
 from lipiscan.device.output.formats import FORMATS
+from lipiscan.device.output.pdf.words import is_garbage
 from lipiscan.device.stream import Origin, PageStart
 
 WIDTH, HEIGHT = page().shape[::-1]
@@ -263,3 +264,113 @@ def test_a_page_whose_file_has_gone_still_gives_its_text(png, tmp_path, caplog):
         form.event(event)
     (result := tmp_path / "a.pdf").write_bytes(b"".join(form.finish()))
     assert (extracted(result)[0].split(), "made anew" in caplog.text) == (text().split(), True)
+
+
+TYPED = b"BT /H 8 Tf 20 80 Td (%b) Tj ET " % ENGLISH.encode()
+
+
+def typed(content, **things):
+    def build(pdf):
+        made = add_page(pdf, TYPED + content, **{name: make(pdf) for name, make in things.items()})
+        made.Resources.ExtGState = Dictionary(G=Dictionary(ca=0.1))
+
+    return build
+
+
+def grey(pdf, level=255, **more):
+    return picture(pdf, np.full((9, 9), level, np.uint8), **more)
+
+
+HARMS = {
+    "watermark": typed(WHOLE, I=lambda pdf: grey(pdf, 0, SMask=grey(pdf, 20))),
+    "colour key": typed(WHOLE, I=lambda pdf: grey(pdf, Mask=[255, 255])),
+    "faint form": typed(b"/G gs /F Do", F=lambda pdf: form(pdf, WHOLE, SIZE, I=grey(pdf, 0))),
+    "cropped photo": typed(b"0 0 999 20 re W n " + WHOLE, I=grey),
+    "facing photo": typed(b"1 0 0 1 300 0 cm " + WHOLE, I=grey),
+    "after invisible": typed(b"BT /H 8 Tf 20 40 Td 3 Tr (hidden hidden ) Tj 0 Tr (Signed) Tj ET"),
+}
+
+
+@pytest.mark.parametrize("scanned", [False, True], ids=["alone", "above a scan"])
+@pytest.mark.parametrize("name", HARMS)
+def test_typed_text_looks_and_extracts_as_it_did(name, scanned, tmp_path):
+    def build(pdf):
+        HARMS[name](pdf)
+        if scanned:  # so that there is text to add
+            (made := pdf.pages[0]).MediaBox = [0, -SIZE[1], *SIZE]
+            made.Resources.XObject.S = picture(pdf)
+            made.contents_add(b"q %f 0 0 %f 0 %f cm /S Do Q " % (*SIZE, -SIZE[1]), prepend=True)
+
+    source, result = saved(build, tmp_path / "a.pdf"), tmp_path / "b.pdf"
+    assert cli("read", source, "-o", result).returncode == 0
+    assert (shown(source)[0] == shown(result)[0]).all()
+    for before, after in zip(extracted(source), extracted(result), strict=True):
+        assert [word for word in after.split() if re.search("[a-z]", word)] == before.split()
+        assert (text().split()[0] in after) == scanned
+
+
+def test_words_in_a_script_that_is_misread_are_neither_muted_nor_doubled(tmp_path):
+    def cyrillic(pdf):
+        ranges = b"2 beginbfrange <41> <5A> <0410> <61> <7A> <0430> endbfrange"
+        cmap = b"1 begincodespacerange <00> <FF> endcodespacerange " + ranges
+        vector(pdf).Resources.Font.H.ToUnicode = pdf.make_stream(cmap)
+
+    cli("read", source := saved(cyrillic, tmp_path / "a.pdf"), "-o", tmp_path / "b.pdf")
+    assert "узд" in extracted(source)[0].lower()
+    assert extracted(tmp_path / "b.pdf") == extracted(source)
+
+
+def test_only_the_font_that_gives_garbage_is_muted(tmp_path):
+    def both(pdf):
+        made = add_page(pdf, TYPED + b"BT /L 8 Tf 20 40 Td (Please return every book in time) Tj ET")
+        cmap = b"1 begincodespacerange <00> <FF> endcodespacerange 1 beginbfrange <41> <7A> <00A1> endbfrange"
+        made.Resources.Font.L = Dictionary({**made.Resources.Font.H, "/ToUnicode": pdf.make_stream(cmap)})
+
+    cli("read", saved(both, tmp_path / "a.pdf"), "-o", tmp_path / "b.pdf")
+    assert extracted(tmp_path / "b.pdf")[0].split() == f"{ENGLISH} Please return every book in time".split()
+
+
+@pytest.mark.parametrize(
+    ("words", "garbage"),
+    [
+        ("PÀ£ÁðlPÀ ¸ÀPÁðgÀzÀ £ÀqÀªÀ½UÀ¼ÀÄ", True),
+        ("g]kfn ;/sf/sf] ljleGg sfof{no", True),
+        ("Où est l'école? Người đọc, well-known, NASA", False),
+        ("தமிழ் நாடு அரசு. 图书馆九点开门。", False),
+    ],
+)
+def test_garbage_is_told_from_words(words, garbage):
+    assert is_garbage(words) == garbage
+
+
+@pytest.mark.parametrize("rest", [b"Q 0.01 0 0 0.01 -900 -900 cm", b"0.01 0 0 0.01 -900 -900 cm q q"])
+def test_unbalanced_saves_and_restores_do_not_lose_the_text(rest, tmp_path):
+    source = saved(lambda pdf: add_page(pdf, WHOLE + rest, I=picture(pdf)), tmp_path / "a.pdf")
+    cli("read", source, "-o", tmp_path / "b.pdf")
+    assert [found.split() for found in extracted(tmp_path / "b.pdf")] == [text().split()] * 2
+
+
+def test_a_blank_scan_is_read_in_silence(tmp_path):
+    done = cli("read", saved(lambda pdf: add_page(pdf, WHOLE, I=grey(pdf)), tmp_path / "a.pdf"))
+    assert (done.returncode, done.err) == (0, "")
+
+
+def test_pages_that_wait_on_disk_keep_their_order_and_the_first_inputs_title(png, tmp_path, monkeypatch):
+    def titled(pdf):
+        in_a_form(pdf)
+        pdf.docinfo.Title = "First"
+
+    monkeypatch.setattr("lipiscan.device.output.pdf.document.SPILL", 1)
+    first, other = saved(titled, tmp_path / "a.pdf"), save_pages(tmp_path / "b.tif", page("te"), page("ne"))
+    form = FORMATS["pdf"]()
+    for source, pages in ((first, 1), (other, 2), (first, 1), (png, 1)):
+        for index in range(pages):
+            form.start_of_page = PageStart(origin=Origin(source, index))
+            for event in lipiscan.read(source, pages=str(index + 1)):
+                form.event(event)
+    first.write_bytes(b"")
+    (result := tmp_path / "all.pdf").write_bytes(b"".join(form.finish()))
+    assert extracted(result)[0].split() == "".join(map(text, ["kn", "te", "ne", "kn", "kn"])).split()
+    assert all(each.min() < 99 for each in shown(result))
+    with pikepdf.open(result) as pdf:
+        assert pdf.docinfo.Title == "First"

@@ -189,3 +189,23 @@ def test_blank_backs_can_be_skipped(plug, out):
         heard(service, "read\n")
         heard(service, "read\n")
     assert contents(out) == ""
+
+
+def test_a_sheet_put_in_during_a_read_is_scanned_though_the_source_is_called_a_flatbed(plug, out):
+    scanner = plug("sheetfed")
+    scanner.load(2)  # its sensor never shows an edge between them
+    with serve(out):
+        wait_for(out, 2)
+        time.sleep(0.7)
+    assert scanner.count("start") == 2
+
+
+def test_paper_in_a_flatbeds_tray_does_not_disable_its_button(plug, out):
+    scanner = plug("tray")
+    scanner.load(1)
+    with serve(out):
+        wait_for(out, 1)
+        scanner.set(press=1)
+        wait_for(out, 2)
+        time.sleep(0.7)
+    assert scanner.count("start") == 2

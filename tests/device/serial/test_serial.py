@@ -6,9 +6,11 @@ import termios
 import threading
 import time
 from contextlib import ExitStack, closing
+from itertools import count
 
 import numpy as np
 import pytest
+import serial
 from helpers import FIXTURES, band, cli, contents, page, running, text, truth, until
 
 from lipiscan.device.serial.journal import Journal
@@ -16,6 +18,7 @@ from lipiscan.device.serial.ports import make_port
 from lipiscan.device.serial.receiver import Inbox
 from lipiscan.device.serial.sink import SerialSettings, SerialSink
 from lipiscan.device.serial.source import serial_items
+from lipiscan.device.store import Store
 from lipiscan.device.stream import PageDone, Stop
 from lipiscan.device.wire.protocol import Encoder
 from lipiscan.engine import OutputError, ScannerError
@@ -294,3 +297,35 @@ def test_the_service_says_that_a_scanner_went_on_without_it(missed, said, caplog
     sender.join()
     cable.close()
     assert ["already at its page 4" in message for message in caplog.messages] == said
+
+
+def test_an_adapter_that_is_searched_for_may_come_late(cable, tmp_path, monkeypatch):
+    url, found = "hwgrep://no-such-adapter", []
+    assert cli("read", f"serial:{url}").returncode == 4
+    assert cli("read", "serial:hwgrep://(&wrong").returncode == 2
+    monkeypatch.setattr("serial.tools.list_ports.grep", lambda pattern: found)
+    with closing(SerialSink(url, SerialSettings(journal=tmp_path / "j"), Stop())) as sink:
+        sink.write(b"one\n")
+        found.append((str(cable.link), "", ""))
+        assert collect(cable, lambda heard: b"\n" in heard) == b"one\n"
+
+
+def test_a_line_that_an_unplug_tore_is_ended_and_sent_again_whole(cable, tmp_path, monkeypatch):
+    line, write, calls = b"x" * 100 + b"\n", serial.Serial.write, count()
+
+    def failing(port, data):
+        if next(calls) == 1:
+            raise serial.SerialException("unplugged")
+        sent.append(data)
+        return write(port, data)
+
+    sent = []
+    monkeypatch.setattr(serial.Serial, "write", failing)
+    with closing(SerialSink(str(cable.link), SerialSettings(journal=tmp_path / "j"), Stop())) as sink:
+        sink.write(line)
+    assert b"".join(sent) == line[:64] + b"\n" + line
+
+
+def test_each_statement_is_synced_to_disk(tmp_path):
+    with closing(Store(tmp_path / "state", ["CREATE TABLE t (x)"])) as store:
+        assert store.run("PRAGMA synchronous")[0][0] >= 2  # FULL; in WAL mode, less can lose a commit

@@ -5,8 +5,9 @@ from unittest.mock import Mock
 import cv2
 import numpy as np
 import pytest
-from helpers import page, zoom
+from helpers import cer, model, page, zoom
 
+from lipiscan.engine import Reader, reading_order
 from lipiscan.engine.layout.band import Band
 from lipiscan.engine.layout.finder import LineFinder
 from lipiscan.engine.layout.lines import LineJoiner
@@ -30,22 +31,24 @@ def test_the_map_does_not_depend_on_its_steps():
         assert np.abs(core_in_steps(step) - whole).max() < 1e-4
 
 
-@pytest.mark.parametrize("changed", [False, True])
-def test_foreseen_rows_give_the_same_map_in_fewer_runs_unless_they_then_change(changed, monkeypatch):
-    rows = page().copy()
-    rows[320:] //= 1 + changed
-    plain, early = (MapStream(shipped_map(), 1280, 4, 0) for _ in range(2))
-    wanted = [plain.add(rows[plain.fed : end], last=False) for end in range(64, 513, 64)]
-    runs, network = [], shipped_map().network
-    monkeypatch.setattr(shipped_map(), "network", Mock(run=lambda *a: runs.append(a) or network.run(*a)))
-    for end, patch in zip(range(64, 513, 64), wanted, strict=True):
-        if changed and end > 320:
-            early.forget_foreseen()
-        else:
-            early.foresee(rows[early.fed : end], page()[end:512])
-        found = early.add(rows[early.fed : end], last=False)
-        assert found is patch or (found.top == patch.top and all(map(np.array_equal, found[:2], patch[:2])))
-    assert len(runs) == (6 if changed else 2)
+def halftone(period, degrees):
+    shade = cv2.resize(np.random.default_rng(0).uniform(0.15, 0.85, (4, 4)), (1280, 700))
+    y, x = np.mgrid[:700, :1280] * (2 * np.pi / period)
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    dots = (np.cos(x * cos + y * sin) + np.cos(y * cos - x * sin)) / 4 + 0.5
+    return cv2.GaussianBlur(np.where(dots < shade, 235, 25).astype(np.uint8), (0, 0), 0.8)
+
+
+@pytest.mark.parametrize(("period", "degrees"), [(8, 45), (10, 0), (16, 45)])
+def test_a_halftones_dots_are_not_read_as_lines(period, degrees):
+    def read(image):
+        columns = []
+        reader = Reader(model("kn"), "page", lambda strip, *_: columns.append(strip.ink.shape[1]))
+        return [line.text for line in reading_order(reader.feed(image) + reader.end_page())], sum(columns)
+
+    (found, work), (wanted, usual) = read(np.vstack((halftone(period, degrees), page()))), read(page())
+    assert cer(wanted, found) < 1
+    assert work < 1.5 * usual
 
 
 def drawn_map(*strokes, body=6.0):

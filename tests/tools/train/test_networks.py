@@ -1,20 +1,21 @@
 """Short runs of the trainers that need PyTorch."""
 
-import importlib.util
+import importlib
 import shutil
 
 import numpy as np
 import pytest
-from helpers import cer, cli, font, lines, model, need, page, truth
+from helpers import cer, cli, font, lines, model, page, truth
 
 from lipiscan.engine.model import open_network, read_card
 from lipiscan.tools.bundled import DATA
 from lipiscan.tools.cli import main
 
+pytestmark = pytest.mark.torch
+
 
 @pytest.fixture
 def stock():
-    need(importlib.util.find_spec("torch"), "PyTorch")
     fonts = font("NotoSerifKannada-Regular.ttf"), font("NotoSerif-Regular.ttf")
     return ["--fonts", *fonts, "--text", DATA / "kn-flatbed.gt.txt"]
 

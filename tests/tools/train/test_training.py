@@ -29,11 +29,18 @@ def shapes(each, seed):
     )
 
 
-@pytest.mark.parametrize("name", shipped_recipes())
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(
+            name, marks=[pytest.mark.torch] * ("convolutions" in str(load_recipe(name).get("reduce")))
+        )
+        for name in shipped_recipes()
+    ],
+)
 def test_every_recipe_learns_and_its_onnx_agrees_with_scikit_learn(name):
     recipe, train, test = load_recipe(name), shapes(20, 0), shapes(6, 1)
     if "convolutions" in str(recipe.get("reduce")):
-        pytest.importorskip("torch")
         recipe["reduce"] = ["convolutions batches=12"]
     fitted, vectors = fit(recipe, describe(recipe, train), train.labels), describe(recipe, test)
     exported = open_network(to_onnx(fitted.pipeline, vectors)).run(None, {"features": vectors})[0]

@@ -46,6 +46,8 @@ static void put(const char *name, const char *mode, const char *format, int valu
 
 static int is(const char *name) { return !strcmp(kind, name); }
 static int is_feeder(void) { return is("fujitsu") || is("canon_dr") || is("airscan"); }
+/* `sheetfed` takes paper but calls its source a flatbed, and `tray` scans its glass while paper waits in its feeder. */
+static int takes_paper(void) { return is_feeder() || is("sheetfed"); }
 static int unplugged(void) { return number("usb") != plugged_as; }
 /* `paper` counts the sheets ever put in, and `fed` those taken, so that each has one writer. */
 static int sheets(void) { return number("paper") - number("fed"); }
@@ -88,6 +90,11 @@ int sane_standin_open(const char *name, void **handle) {
     count = latched = page_width = page_height = 0;
     add("", INT, SENSOR, 0, NULL);
     add("source", STRING, SETTABLE, 0, NULL);
+    if (is("sheetfed") || is("tray")) {
+        static const char *sources[] = {"ADF", "Flatbed", NULL};
+        options[count - 1].limit = 3, options[count - 1].limits = sources + is("sheetfed");
+        add("page-loaded", BOOL, SENSOR, 0, NULL);
+    }
     resolution = add("resolution", INT, SETTABLE, 300, NULL);
     if (is("fujitsu") || is("canon_dr")) { /* they start at US Letter, which bounds the area */
         page_width = add("page-width", FIXED, SETTABLE, MM(215.9), across);
@@ -126,12 +133,12 @@ int sane_standin_start(void *handle) {
     FILE *f;
     if (unplugged()) return IO_ERROR;
     put("log", "a", "start\n", 0);
-    if (is_feeder() && sheets() < 1) {
+    if (takes_paper() && sheets() < 1) {
         /* More paper goes in just as the batch ends, so that the sensor never shows an edge. */
         if (number("refill")) put("paper", "w", "%d", number("paper") + number("refill")), put("refill", "w", "0", 0);
         return NO_DOCUMENTS;
     }
-    if (is_feeder()) put("fed", "w", "%d", number("fed") + 1);
+    if (takes_paper()) put("fed", "w", "%d", number("fed") + 1);
     if (!(f = file("page", "r")) || fscanf(f, "P5 %d %d 255", &picture_width, &picture_height) != 2) return IO_ERROR;
     fgetc(f);
     picture = realloc(picture, picture_width * picture_height);

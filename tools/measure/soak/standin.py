@@ -12,7 +12,10 @@ from ....engine.arrays import Grey
 
 
 class StandIn:
-    """`kind` is fujitsu, canon_dr, airscan, pixma or genesys. A process sees it by taking on `environment`."""
+    """`kind` is fujitsu, canon_dr, airscan, pixma, genesys, sheetfed or tray.
+
+    A process sees it by taking on `environment`.
+    """
 
     def __init__(self, folder: Path, kind: str, page: Grey) -> None:
         if not shutil.which("cc"):

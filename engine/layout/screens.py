@@ -1,0 +1,89 @@
+"""Shows the text map a halftone as the picture that it stands for. It would take the rows of dots for tiny print.
+
+A screen is a square lattice, so its spectrum has a peak at right angles to its strongest one. Print has none there.
+"""
+
+from functools import lru_cache
+from math import hypot
+
+import cv2
+import numpy as np
+
+from ..arrays import Array, Grey
+from .band import Band
+from .pieces import CLEAR_PRINT, Piece
+
+# The side of a tile, in source pixels. It holds several periods of the coarsest screen.
+_TILE = 128
+# The width of a peak, in waves across a tile. Fewer waves than this are a picture's shading.
+_PEAK = 3
+# The share of a tile's variance in that second peak, which no tile of the training scans reaches.
+_SCREENED = 0.08
+# Bodies of doubtful print in one step, from which a screen is looked for.
+_DOUBT = 6
+
+
+class Screens:
+    """Most pages have no screen, so none is looked for until the map is in doubt."""
+
+    def __init__(self, band: Band) -> None:
+        self._band = band
+        self._until = 0  # the source row down to which screens are looked for
+        self._near = np.zeros(band.width, bool)  # by source column: whether a screen was there or beside it
+
+    def found_under(self, pieces: list[Piece]) -> bool:
+        """Whether the latest rows have a new screen where the doubtful ones among `pieces` lie."""
+        doubtful = [piece for piece in pieces if piece.strength < CLEAR_PRINT]
+        length, xs = (
+            sum((p.right - p.left) / p.body for p in doubtful),
+            [int(x) for p in doubtful for x in p.xs],
+        )
+        if self._band.bottom <= self._until or length < _DOUBT or self._band.width < _TILE:
+            return False
+        found = any(_lattice(self._band.rows, x)[0] > _SCREENED for x in {x - x % _TILE for x in xs})
+        self._until = self._band.bottom + 2 * _TILE * found
+        return found
+
+    def smoothed(self, top: int) -> Grey:
+        """The band's rows from source row `top` on. Print on a tint is larger than its dots, and survives."""
+        band, rows = self._band, self._band.since(top)
+        if band.bottom > self._until or not len(rows):
+            return rows
+        lattices = [_lattice(band.rows, left) for left in range(0, band.width, _TILE)]
+        share, period = max(lattices)
+        if share <= _SCREENED:
+            return rows
+        self._until = band.bottom + len(rows) + 2 * _TILE
+        # A screen's palest and darkest parts give less evidence.
+        screened = np.array([2 * share > _SCREENED for share, _ in lattices])
+        self._near = np.convolve(screened, [True, True, True])[1:-1].repeat(_TILE)[: band.width]
+        blurred = cv2.blur(cv2.blur(rows, (period, period)), (period, period))
+        return cv2.copyTo(
+            blurred, np.tile(screened.repeat(_TILE)[: band.width], (len(rows), 1)).view(np.uint8), rows.copy()
+        )
+
+    def sifted(self, pieces: list[Piece]) -> list[Piece]:
+        """`pieces`, less the doubtful ones that the blur of a screen has left."""
+        if self._band.bottom > self._until:
+            return pieces
+        return [
+            p for p in pieces if p.strength > CLEAR_PRINT or not self._near.take(int(p.xs[0]), mode="clip")
+        ]
+
+
+@lru_cache(maxsize=2)
+def _window(rows: int) -> Array:
+    return np.outer(np.hanning(rows), np.hanning(_TILE)).astype(np.float32)
+
+
+def _lattice(rows: Grey, left: int) -> tuple[float, int]:
+    """For a tile of the last rows: the share of its second peak, and its period in pixels."""
+    part, middle = rows[-_TILE:, : left + _TILE][:, -_TILE:], _TILE // 2
+    tile = np.zeros((_TILE, _TILE), np.float32)
+    tile[: len(part)] = (part - np.float32(cv2.mean(part)[0])) * _window(len(part))
+    waves = cv2.dft(tile, flags=cv2.DFT_COMPLEX_OUTPUT)
+    power = np.fft.fftshift(np.square(waves[..., 0]) + np.square(waves[..., 1]))
+    cv2.circle(power, (middle, middle), _PEAK, (0,), cv2.FILLED)
+    peaks = cv2.boxFilter(power, -1, (_PEAK, _PEAK), normalize=False)
+    x, y = cv2.minMaxLoc(peaks)[3]
+    return float(peaks[x, -y] / (power.sum() + 1)), round(_TILE / max(hypot(x - middle, y - middle), 1))
