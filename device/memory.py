@@ -7,9 +7,14 @@ import re
 import sys
 from pathlib import Path
 
-_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # from malloc.h
-LINE_HEAP, PAGE_HEAP = 3 << 20, 20 << 20
-"""Bytes that are taken and freed for each line, and for each page of a file."""
+# The number of M_TRIM_THRESHOLD in malloc.h.
+_TRIM_THRESHOLD = -1
+# The number of M_MMAP_THRESHOLD there.
+_MMAP_THRESHOLD = -3
+# Bytes that are taken and freed for each line.
+LINE_HEAP = 3 << 20
+# Bytes that are taken and freed for each page of a file.
+PAGE_HEAP = 20 << 20
 
 
 def keep_freed(size: int) -> None:

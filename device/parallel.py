@@ -19,7 +19,8 @@ from .files.source import bad_page_items
 from .memory import free_memory
 from .stream import AbandonedError, Document, Item, Origin, Recognised
 
-_WORKER_MEMORY = 200_000_000  # bytes, for a worker with a large page
+# Bytes that a worker needs for a large page.
+_WORKER_MEMORY = 200_000_000
 _reader: Reader  # a worker's own
 _open: dict[Path, Pages] = {}  # its latest file, since a long PDF is slow to open
 _closing = contextlib.ExitStack()

@@ -8,8 +8,10 @@ from pathlib import Path
 from ..engine import OutputError
 from .stream import Stop
 
-_RETRY = 0.5  # seconds
-_ROOM = 16_384  # bytes free before a sheet is fed: about a page of text
+# Seconds between two tries of a write.
+_RETRY = 0.5
+# Bytes that must be free before a sheet is fed: about a page of text.
+_ROOM = 16_384
 log = logging.getLogger("lipiscan")
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..engine.arrays import Array, Grey
 
-_FEWEST_BITS = 10  # that a scanner puts in a 16-bit sample
+# The fewest bits that a scanner puts in a 16-bit sample.
+_FEWEST_BITS = 10
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,15 +8,18 @@ from dataclasses import dataclass, field
 
 from ..engine import LipiscanError, OutputError, UsageError
 from .files.choices import FileChoices
-from .files.own import OwnFiles
 from .output.sinks import make_folder, sync_folder
 from .sane.waiting import Triggers, Waiter
 from .session import Session
 from .sources import scan_name, source_items
 from .store import state_folder
 from .stream import Document, Item, PageDone, PageStart, Receipt, Stop
+from .watch.own import OwnFiles
 
-_FIRST_RETRY, _LAST_RETRY = 0.25, 8.0  # seconds
+# Seconds before a scanner is tried again after its first fault.
+_FIRST_RETRY = 0.25
+# The most seconds to which that pause grows.
+_LAST_RETRY = 8.0
 log = logging.getLogger("lipiscan")
 
 

@@ -1,7 +1,8 @@
 """The run loop: items from a source, through the engine, to the outputs."""
 
 import logging
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -53,6 +54,10 @@ class Session:
         self.recorder: Recorder | None = None
         self.debug: DebugPictures | None = None
         self.on_page: Callable[[PageEnd], object] = lambda end: None
+        self.on_fault: Callable[[LipiscanError], object] = lambda error: log.error("%s", error)
+        self.on_notice: Callable[[Notice], object] = lambda notice: log.warning(
+            "%s, page %d: %s", self._source, notice.page, notice.message
+        )
         self.skip_blank = False
         self.durable = False
         """Whether each page's text is synced as it ends, because its sheet cannot be read again."""
@@ -64,10 +69,16 @@ class Session:
         self._reader: Reader | None = None  # while a page is open
         self._source = Path("scan")
         self._page, self._warned = 0, False
+        self._fresh: deque[Event] = deque()  # written, but not yet given to the caller
         self._unstarted: tuple[PageStart, list[Grey]] | None = None  # a page that may yet prove blank
 
     def run(self, items: Iterable[Item], persist: bool = False, stopped: Ending = Ending.CUT) -> None:
-        """Read a source to its end.
+        deque(self.events(items, persist, stopped), maxlen=0)
+
+    def events(
+        self, items: Iterable[Item], persist: bool = False, stopped: Ending = Ending.CUT
+    ) -> Iterator[Event]:
+        """Read a source to its end, and give each event once the outputs have it.
 
         A scanner fault or a stop ends it early, unless `persist` leaves those to the source. `stopped` is what a
         stop between two pages makes of the outputs.
@@ -79,15 +90,21 @@ class Session:
                 if self._stop and not persist:
                     break
                 self._take(item)
+                yield from self._taken()
         except (InputError, ScannerError) as error:
             self._leave_source(persist, stopped)
             if not self._stop:
                 self._report(error)
-            return
+        else:
+            self._leave_source(persist, stopped)
         finally:
             if isinstance(items, Generator):
                 items.close()
-        self._leave_source(persist, stopped)
+        yield from self._taken()
+
+    def _taken(self) -> Iterator[Event]:
+        while self._fresh:
+            yield self._fresh.popleft()
 
     def _leave_source(self, persist: bool, stopped: Ending) -> None:
         if self._stop and not persist:
@@ -148,7 +165,7 @@ class Session:
             output.when_stored(one_stored)
 
     def _report(self, error: LipiscanError) -> None:
-        log.error("%s", error)
+        self.on_fault(error)
         self.mark(Ending.CUT if isinstance(error, AbandonedError) else Ending.FLAWED)
         self.tally.failures += 1
         self.exit_code = max(self.exit_code, error.exit_code)
@@ -204,10 +221,11 @@ class Session:
                 self._start_outputs()
                 for output in self._outputs:
                     output.event(event)
+            self._fresh.append(event)
             if self.debug:
                 self.debug.event(event)
             if isinstance(event, Notice):
-                log.warning("%s, page %d: %s", self._source, event.page, event.message)
+                self.on_notice(event)
                 self._warned = True
             elif isinstance(event, PageEnd):
                 for output in self._outputs if self.durable else ():

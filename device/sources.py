@@ -8,10 +8,10 @@ from pathlib import Path
 from ..engine import InputError
 from .files.choices import FileChoices
 from .files.folders import list_images
-from .files.own import OwnFiles
 from .files.source import descriptor_items, file_items
 from .options import check_names, number
 from .stream import Document, Item, Stop
+from .watch.own import OwnFiles
 
 _DEVICES = ("sane:", "serial:", "watch:")
 
@@ -61,7 +61,7 @@ def source_items(
         yield Document(Path(source))
         yield from file_items(Path(source), stop, choices)
     elif kind == "watch":
-        from .files.watch import OPTIONS, watch_items
+        from .watch.source import OPTIONS, watch_items
 
         check_names(options, OPTIONS, source)
         ledger = Path(options["ledger"]) if "ledger" in options else None

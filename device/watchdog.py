@@ -6,7 +6,8 @@ import socket
 import threading
 import time
 
-_BEATS = 4  # in each of the watchdog's periods
+# Beats in each of the watchdog's periods.
+_BEATS = 4
 
 
 class Watchdog:

@@ -1,6 +1,6 @@
 """Scanner rows in, events out. No threads, ports or files, but for loading a model.
 
-The files here are the front, the records that pass between stages, and `page`, which joins `layout` to `text`.
+The files here are the front, the records that pass between stages, and `page`, which runs `layout`, `text` and `order`.
 The engine may import `models` only.
 """
 

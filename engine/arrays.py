@@ -12,6 +12,11 @@ Grey: TypeAlias = NDArray[Any]
 Ink: TypeAlias = NDArray[Any]
 """float32, (rows, columns), 0 is paper and about 1 is full ink."""
 
+EVEN = 0.5
+"""The chance, or the share, above which a thing is likelier than not."""
+MID_PIXEL = 0.5
+"""From a pixel's edge to its middle."""
+
 
 def shrink(rows: Grey, factor: int) -> Grey:
     """Average blocks of `factor` squared pixels, a power of two. Left-over rows and columns are dropped."""

@@ -15,7 +15,12 @@ from .text.recognise import TextModel
 LANGUAGES = (*SCRIPTS, "en")
 _THREE_LETTERS = {"kan": "kn", "tel": "te", "nep": "ne", "eng": "en"}  # as Tesseract names them
 _READS_ENGLISH = "kn"
-_HELPERS = {"layout": "a text map, which finds lines but does not read them", "english": "a list of words"}
+_HELPERS = {
+    "layout": "a text map, which finds lines but does not read them",
+    "english": "a list of words",
+    "legibility": "a judge of readings, which reads no text",
+    "order": "a model of reading order, which reads no text",
+}
 """By kind, which is also the name of the shipped one."""
 
 
@@ -56,9 +61,8 @@ def load_model(
         return AutoModel(list(SCRIPTS), chars, ngram, fast)
     if (
         isinstance(name, str)
-        and name not in shipped_models()
-        and not Path(name, CARD).exists()
         and languages(name)
+        and not Path(shipped_models().get(name, name), CARD).exists()
     ):
         scripts = [lang for lang in languages(name) if lang in SCRIPTS]
         if len(scripts) > 1:
@@ -71,16 +75,17 @@ def load_model(
     folder = model_folder(name)
     card = read_card(folder)
     try:
-        if card["kind"] in _HELPERS:
-            raise UsageError(f"{folder}: this is {_HELPERS[card['kind']]}")
-        if card["kind"] == "glyphs":
-            from .glyphs.model import GlyphModel
+        match card["kind"]:
+            case kind if kind in _HELPERS:
+                raise UsageError(f"{folder}: this is {_HELPERS[kind]}")
+            case "glyphs":
+                from .glyphs.model import GlyphModel
 
-            return GlyphModel(folder, card, chars)
-        if card["kind"] == "taught":
-            from .text.taught import TaughtModel
+                return GlyphModel(folder, card, chars)
+            case "taught":
+                from .text.taught import TaughtModel
 
-            return TaughtModel(folder, card, chars, ngram, fast)
+                return TaughtModel(folder, card, chars, ngram, fast)
         return TextModel(folder, card, chars, ngram, fast)
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{folder}: its {CARD} is damaged ({error!r})") from error
@@ -95,9 +100,7 @@ class AutoModel(Model):
         self._chars, self._ngram, self._fast = chars, ngram, fast
         self.turns = chars is None
         self.langs = [
-            lang
-            for lang in langs
-            if all(c in SCRIPTS[lang].units or c in SCRIPTS[lang].signs for c in chars or "")
+            lang for lang in langs if {*SCRIPTS[lang].units, *SCRIPTS[lang].signs}.issuperset(chars or "")
         ]
         if not self.langs:
             raise UsageError(f"--chars: no one model reads all of {chars!r}; choose one with --lang")
@@ -128,7 +131,7 @@ class AutoModel(Model):
 _SHIPPED = AutoModel(list(SCRIPTS), None, ngram=True)
 
 
-def other_scripts(model: Model, kin: str = "") -> list[Model]:
-    """The shipped models, or those with this `kin`, that a user who named `model` may have needed instead."""
+def other_scripts(model: Model) -> list[Model]:
+    """The shipped models that a user who named `model` may have needed instead."""
     own = model.langs if isinstance(model, AutoModel) else [model.lang]
-    return list(_SHIPPED.among((lang for lang in SCRIPTS if lang not in own), kin)) if model.turns else []
+    return list(_SHIPPED.among((lang for lang in SCRIPTS if lang not in own), "")) if model.turns else []

@@ -74,12 +74,6 @@ def union(boxes: Iterable[Box]) -> Box:
     return min(x0), min(y0), max(x1), max(y1)
 
 
-def is_inside(box: Box, other: Box) -> bool:
-    """Whether most of `box` lies in `other`."""
-    wide, high = (min(box[i + 2], other[i + 2]) - max(box[i], other[i]) for i in (0, 1))
-    return wide > 0 and 3 * wide * high > 2 * (box[2] - box[0]) * (box[3] - box[1])
-
-
 def clipped(box: Box, width: int, height: int) -> Box:
     """`box`, kept inside an image of this size."""
     x0, y0, x1, y1 = box
@@ -88,16 +82,18 @@ def clipped(box: Box, width: int, height: int) -> Box:
 
 def within(word: Word, width: int, height: int, shift: int = 0) -> Word:
     """`word` with its box kept inside an image of this size, then moved right by `shift`."""
-    if not shift and word.box[2] <= width and word.box[3] <= height:
-        return word
     x0, y0, x1, y1 = clipped(word.box, width, height)
     return replace(word, box=(x0 + shift, y0, x1 + shift, y1))
+
+
+def rounded(confidence: float) -> float:
+    return round(confidence, 4)
 
 
 def line_of(words: Sequence[Word], **place: Any) -> Line:
     text = " ".join([word.text for word in words])
     confidence = sum([len(word.text) * word.confidence for word in words]) / (len(text) - len(words) + 1)
-    return Line(text, union([word.box for word in words]), round(confidence, 4), tuple(words), **place)
+    return Line(text, union([word.box for word in words]), rounded(confidence), tuple(words), **place)
 
 
 def language(words: Iterable[tuple[str, str]]) -> str:

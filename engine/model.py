@@ -17,10 +17,12 @@ from .errors import InputError
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 CARD = "card.json"
+# The version of the model cards that this release reads and writes.
 CARD_FORMAT = 1
-# Sister scripts share some letters, but no line of more units than this reaches such a quality in the wrong one.
-_UNMISTAKABLE, _FEW_UNITS = 0.985, 16
-_LANGUAGE_SHARE = 0.3  # of a reading's merit; names, numbers and Sanskrit are text too, however unfamiliar
+SURE_WORD = 0.9
+"""No rule changes a word that was read with this confidence."""
+# The share of a reading's merit that comes from its language. Names, numbers and Sanskrit are text too.
+_LANGUAGE_SHARE = 0.3
 
 
 class Span(NamedTuple):
@@ -60,7 +62,7 @@ class Model(ABC):
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
 
     def read_if(self, ink: Ink, least: float) -> Reading:
-        """The reading of a strip, or an empty one if its quality would plainly be under `least`."""
+        """The reading of a strip. A model may give an empty one if its quality would plainly be under `least`."""
         return self.read([ink])[0]
 
     def choices(self, first: str = "", kin: str = "") -> Iterator["Model"]:
@@ -73,8 +75,6 @@ class Model(ABC):
 
     def merit(self, reading: Reading) -> float:
         """From 0 to 1: how likely `reading` is to be text in this model's script, by shape and by language."""
-        if not reading.quality or (reading.quality > _UNMISTAKABLE and len(reading.units) > _FEW_UNITS):
-            return reading.quality
         return reading.quality * (1 - _LANGUAGE_SHARE + _LANGUAGE_SHARE * self.familiarity(reading))
 
 
@@ -87,6 +87,12 @@ def read_card(folder: Path) -> dict[str, Any]:
     if version != CARD_FORMAT:
         raise InputError(f"{folder}: model format {version} is unknown to this release; upgrade lipiscan")
     return dict(card)
+
+
+def softmax(scores: Array) -> Array:
+    """Along the last axis."""
+    odds = np.exp(scores - scores.max(-1, keepdims=True))
+    return np.asarray(odds / odds.sum(-1, keepdims=True))
 
 
 def open_array(path: Path) -> Array:

@@ -6,13 +6,20 @@ import numpy as np
 from .arrays import Grey, shrink
 from .events import Box
 
-_MOST_HELD = 10_000_000  # pixels; A4 at 300 dpi fits, and larger is halved
-_MOST_HALVINGS = 3  # after more, no text would be legible in the copy
-_INK_SIDE = 800  # pixels: a page is shrunk to about this, at which dust and grain vanish and strokes do not
-_STROKE = np.ones((7, 7), np.uint8)  # wider than a stroke at that size
-_INK_CONTRAST = 48  # grey levels; show-through and creases have less
-_INK_SHARE = 0.002  # of the page: about one line of text
-_MARGIN = 12  # this part of each side is left out, for the sheet's edges and punched holes
+# The most pixels in a copy. A4 at 300 dpi fits, and a larger page is halved.
+_MOST_HELD = 10_000_000
+# The most that a copy is shrunk, beyond which no text would be legible in it.
+_COARSEST = 8
+# The side in pixels to which a page is shrunk to look for ink. Dust and grain then vanish, and strokes do not.
+_INK_SIDE = 800
+# Pixels that are wider than a stroke at that size.
+_STROKE = 7
+# The grey levels by which ink differs from its ground. Show-through and creases have fewer.
+_INK_CONTRAST = 48
+# The share of a page that one line of text inks.
+_INK_SHARE = 0.002
+# One part in this many is left out on each side, for the sheet's edges and punched holes.
+_MARGIN = 12
 
 
 class PageCopy:
@@ -29,9 +36,9 @@ class PageCopy:
             self._parts.append(shrink(rows, self.factor).copy())
             self._pixels += self._parts[-1].size
         if self._pixels > _MOST_HELD:
-            self.factor, self._pixels = 2 * self.factor, self._pixels // 4
             self._parts = [shrink(part, 2) for part in self._parts if min(part.shape) > 1]
-        return self.factor <= 1 << _MOST_HALVINGS
+            self.factor, self._pixels = 2 * self.factor, sum(part.size for part in self._parts)
+        return self.factor <= _COARSEST
 
     def take(self) -> Grey:
         parts, self._parts = self._parts, []
@@ -46,7 +53,8 @@ def is_inked(grey: Grey) -> bool:
     rows, columns = len(small) // _MARGIN, small.shape[1] // _MARGIN
     small = small[rows : len(small) - rows, columns : small.shape[1] - columns]
     return any(
-        np.count_nonzero(cv2.morphologyEx(small, kind, _STROKE) > _INK_CONTRAST) > _INK_SHARE * small.size
+        np.count_nonzero(cv2.morphologyEx(small, kind, np.ones((_STROKE, _STROKE), np.uint8)) > _INK_CONTRAST)
+        > _INK_SHARE * small.size
         for kind in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
     )
 

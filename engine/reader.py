@@ -2,32 +2,40 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from .arrays import Grey
 from .errors import InputError
 from .events import Event, Line, Notice, PageEnd, Word, clipped, language, line_of
-from .layout.regions.rows import Placed
 from .layout.scales import MapObserver
 from .model import Model
+from .order.places import Placed
 from .page import Page
 from .pagecopy import PageCopy, Placement, is_inked
 from .text.cut import Observer
-from .text.detect import ScriptDetector
-from .text.legible import Warning_
 from .text.line import read_line
 from .text.sweep import Sweep
+from .text.unread import Report
 
 LAYOUTS = ("page", "line", "sweep")
 MAX_WIDTH = 24_000
 """Pixels in a row. The long side of A3 at 1200 dpi has 19,843."""
-_LINE_STEP = 64  # rows gathered at a time in the line layout
-_MOST_WORDS = 500  # of a sweep, in one Line
-_UPRIGHT_EVIDENCE = 3.0  # about a dozen clear letters, after which a page is not lying on its side
+# Rows gathered at a time in the line layout.
+_LINE_STEP = 64
+# The most words of a sweep in one `Line`.
+_MOST_WORDS = 500
+# Degrees.
+_QUARTER_TURN = 90
+# Letters read, after which a page is not lying on its side.
+_UPRIGHT_LETTERS = 12
 _NO_TEXT = "this page has ink on it, but no text could be read"
 _IN_PLACE = Placement()
+
+
+def check_layout(layout: str) -> None:
+    if layout not in LAYOUTS:
+        raise ValueError(f"layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
 
 
 class Reader:
@@ -38,8 +46,7 @@ class Reader:
     """
 
     def __init__(self, model: Model, layout: str = "page", observer: Observer | None = None) -> None:
-        if layout not in LAYOUTS:
-            raise ValueError(f"layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+        check_layout(layout)
         self._model, self._layout, self._observer = model, layout, observer
         self.on_map: MapObserver | None = None
         """Told of each patch of the text map, for debugging."""
@@ -76,8 +83,8 @@ class Reader:
             if more < len(self._step):
                 self._step[self._filled : self._filled + more] = part
                 self._filled, part = self._filled + more, self._step
-            if more == len(self._step) or self._filled == len(self._step):
-                events += self._advance(part, last=False, coming=rows[taken:])
+            if len(self._step) in (more, self._filled):
+                events += self._advance(part, last=False)
         return events
 
     def end_page(self, complete: bool = True) -> list[Event]:
@@ -85,9 +92,9 @@ class Reader:
         events: list[Event] = []
         width, height, rotation = self._step.shape[1], self._rows, 0
         if self._rows:
-            events = self._advance(self._step[: self._filled], last=True, coming=self._step[:0])
+            events = self._advance(self._step[: self._filled], last=True)
             if isinstance(self._stage, Page):
-                rotation = 180 * bool(self._stage.flipped)
+                rotation = 2 * _QUARTER_TURN * self._stage.flipped
                 if self._whole:
                     events, rotation = self._second_look(self._stage, self._whole, events, rotation)
             elif self._stage:
@@ -105,16 +112,15 @@ class Reader:
         if self._layout == "page":
             self._stage = Page(self._model, width, self._observer, self.on_map)
         elif self._layout == "sweep":
-            self._stage = Sweep(width, ScriptDetector(self._model), self._observer)
+            self._stage = Sweep(width, self._model, self._observer)
         self._step = np.empty((self._stage.step if self._stage else _LINE_STEP, width), np.uint8)
 
-    def _advance(self, rows: Grey, last: bool, coming: Grey) -> list[Event]:
-        """`coming` are the rows that follow these in the same call of `feed`."""
+    def _advance(self, rows: Grey, last: bool) -> list[Event]:
         stage, events = self._stage, list[Event]()
         if isinstance(stage, Sweep):
             events = self._sweep(stage, rows, last)
         elif stage:
-            events = self._page(stage, rows, last, coming)
+            events = self._page(stage, rows, last)
         elif self._whole and not self._whole.add(rows):
             self._whole = None
         self._filled = 0
@@ -130,22 +136,16 @@ class Reader:
         swept, self._swept = self._swept, []
         return [*words, self._lone_line(swept, sweep.lang, sweep.rows_read)]
 
-    def _page(self, page: Page, rows: Grey, last: bool, coming: Grey) -> list[Event]:
+    def _page(self, page: Page, rows: Grey, last: bool) -> list[Event]:
         if self._whole and not self._whole.add(rows):
             self._whole = None
-            if page.flipped is None:
-                page.stop_doubting()
-        page.find(rows, last)
-        if len(coming) >= page.step and page.may_run_ahead and not self._whole:
-            return []
-        return [event for found in page.read() for event in self._events(page, found)]
-
-    def _events(self, page: Page, found: list[Placed]) -> list[Event]:
+            page.detector.settle()
+        found = page.add(rows, last)
         lines = [self._line(placed, page, page.rows_read) for placed in found]
         self._unsure += self._notices(page.warnings(), page)
         if self._model.turns:
             self._unsure, lines = [*self._unsure, *lines], []
-        if page.evidence >= _UPRIGHT_EVIDENCE or lines:
+        if page.letters >= _UPRIGHT_LETTERS or lines:
             self._whole = None
         if self._whole:
             return []
@@ -169,14 +169,15 @@ class Reader:
             last = False
             while not last:
                 last = len(turned) - page.rows_read <= page.step
-                page.find(turned[page.rows_read : page.rows_read + page.step], last)
-                found += chain.from_iterable(page.read())
-            if page.evidence > 2 * upright.evidence + 1:
+                found += page.add(turned[page.rows_read : page.rows_read + page.step], last)
+            if page.letters > 2 * upright.letters + _UPRIGHT_LETTERS / 2:
                 lines = [self._line(placed, page, self._rows, placement) for placed in found]
-                return [*lines, *self._notices(page.warnings(), page, placement)], 270 if page.flipped else 90
+                return [*lines, *self._notices(page.warnings(), page, placement)], (
+                    1 + 2 * page.flipped
+                ) * _QUARTER_TURN
         return events or [Notice(_NO_TEXT, self.page, (0, 0, upright.width, self._rows))], rotation
 
-    def _notices(self, warnings: list[Warning_], page: Page, placement: Placement = _IN_PLACE) -> list[Event]:
+    def _notices(self, warnings: list[Report], page: Page, placement: Placement = _IN_PLACE) -> list[Event]:
         boxes = (placement.box(clipped(box, page.width, page.rows_read)) for _, box in warnings)
         return [
             Notice(message.format(place="x {0} to {2}, y {1} to {3}".format(*box)), self.page, box)
@@ -184,16 +185,16 @@ class Reader:
         ]
 
     def _line(self, placed: Placed, page: Page, rows_read: int, placement: Placement = _IN_PLACE) -> Line:
-        items = placed.items
-        words = [item.word for item in items]
+        placed_words = placed.words
+        words = [each.word for each in placed_words]
         if placement is not _IN_PLACE:
             words = [replace(word, box=placement.box(word.box)) for word in words]
         # The baseline runs half a body under the middle, from where the line starts to where it ends.
         ends, sign = [], -1 if page.flipped else 1
-        for item, side in ((items[0], 1 - sign), (items[-1], 1 + sign)):
-            assert item.track
-            x = item.word.box[side]
-            ends.append(placement.point(x, item.track.middle(x) + sign * item.body / 2))
+        for each, side in ((placed_words[0], 1 - sign), (placed_words[-1], 1 + sign)):
+            assert each.track
+            x = each.word.box[side]
+            ends.append(placement.point(x, each.track.middle(x) + sign * each.body / 2))
         table, row, cell = placed.cell or (None, None, None)
         return line_of(
             words,
@@ -202,12 +203,12 @@ class Reader:
             rows_read=rows_read,
             section=placed.section,
             column=placed.column,
-            lang=language((item.word.text, item.lang) for item in items),
+            lang=language((each.word.text, each.lang) for each in placed_words),
             paragraph=placed.paragraph,
             table=table,
             row=row,
             cell=cell,
-            size=round(items[len(items) // 2].body * placement.factor, 1),
+            size=round(placed_words[len(placed_words) // 2].body * placement.factor, 1),
             baseline=(*ends[0], *ends[1]),
         )
 
@@ -220,6 +221,6 @@ class Reader:
         if not self._whole:
             return [Notice("this image is too large to be one line; read it with the page layout", self.page)]
         placement, grey = Placement(self._whole.factor), self._whole.take()
-        words, lang = read_line(grey, ScriptDetector(self._model), self._observer) if grey.size else ([], "")
+        words, lang = read_line(grey, self._model, self._observer) if grey.size else ([], "")
         moved = [replace(word, box=placement.box(word.box)) for word in words]
         return [self._lone_line(moved, lang, self._rows)] if words else []

@@ -1,7 +1,9 @@
 import ast
 import os
+import re
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 
 import pytest
@@ -17,12 +19,13 @@ MAY_IMPORT = {
     "tools": {"models", "engine", "device"},
 }
 MAY_NOT_IMPORT = {
-    "engine.layout": ("engine.text", "engine.glyphs", "engine.scripts"),
-    "engine.text": ("engine.layout",),
+    "engine.layout": ("engine.text", "engine.order", "engine.glyphs", "engine.scripts"),
+    "engine.text": ("engine.layout", "engine.order"),
+    "engine.order": ("engine.layout", "engine.text", "engine.glyphs", "engine.scripts"),
     "engine.scripts": ("engine.text", "engine.layout", "engine.glyphs"),
     "device.output": ("device.sane", "device.serial"),
-    "tools.measure": ("tools.train", "tools.commands"),
-    "tools.train": ("tools.commands",),
+    "tools.measure": ("tools.train", "tools.cli"),
+    "tools.train": ("tools.cli",),
     "tools.train.render": (
         "tools.train.text",
         "tools.train.layout",
@@ -76,6 +79,19 @@ def test_each_folder_says_what_belongs_in_it():
     ] == []
 
 
+def test_no_folder_has_more_than_16_source_files():
+    assert max(Counter(path.parent for path in FILES.values()).values()) <= 16
+
+
+def test_the_engine_keeps_to_few_rules():
+    """A page that is read badly is mended by training. See "Rules and learning" in docs/architecture.md."""
+    paths = [path for name, path in FILES.items() if re.match(r"engine(?!\.glyphs|\.scripts)", name)]
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+    numbers = [n.value for n in nodes if isinstance(n, ast.Constant) and type(n.value) in (int, float)]
+    assert sum(isinstance(node, ast.Compare) for node in nodes) <= 400
+    assert sum(number not in (0, 1, 2, 255) for number in numbers) <= 260
+
+
 def test_the_engine_has_no_ports_or_processes():
     assert imported_by("engine").isdisjoint({"serial", "subprocess", "socket", "multiprocessing"})
 
@@ -98,7 +114,11 @@ def test_models_keep_to_their_size_and_credit_their_data(name):
 
 
 @pytest.mark.parametrize(
-    "code", ["import lipiscan.engine as e; e.load_model('kn')", "import lipiscan.tools.train.text.build"]
+    "code",
+    [
+        "import lipiscan.engine as e; e.load_model('kn')",
+        pytest.param("import lipiscan.tools.train.text.build", marks=pytest.mark.torch),
+    ],
 )
 def test_onnxruntime_is_told_to_send_nothing_before_it_is_imported(code):
     # The import itself is stopped, so that nothing could be sent even if this test failed.

@@ -1,4 +1,4 @@
-"""What people run: the command line, its configuration, the simulator and the review page.
+"""What people run: the command line, the library, the review page, the simulator, measuring and training.
 
 It may import every other folder, and none of them imports it.
 """

@@ -11,6 +11,7 @@ from .images import is_pdf, is_tiff
 _JPEG_MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd7\xff])")
 _NEXT_PDF = re.compile(rb"%%EOF\s*(?=%PDF-|\x89PNG|\xff\xd8\xff|II\*\0|MM\0\*)")
 _PADDING = re.compile(rb"[\0\s]*")
+# The tag of a JPEG's multi-picture index that counts its pictures.
 _IMAGE_COUNT_TAG = 0xB001
 
 

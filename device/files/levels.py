@@ -8,9 +8,12 @@ from ...engine.arrays import Array, Grey
 from .limits import check_size
 
 _PAIR = np.ones((2, 2), np.uint8)  # a stroke is at least this large, and a hot pixel is not
-_UNIT_FLOAT = 2.0  # floats up to this are meant to run from 0 to 1, and overshoot
-_LIGHT = 140  # grey; on a clear ground, print with nothing darker would vanish on white
-_OBLONG = (1.3, 4.5)  # the ratio of a fax's resolutions; beyond this, the figures are nonsense
+# Floats up to this are meant to run from 0 to 1, and overshoot.
+_UNIT_FLOAT = 2.0
+# On a clear ground, print with no grey darker than this would vanish on white.
+_LIGHT = 140
+# The range of the ratio between a fax's two resolutions. Beyond it, the figures are nonsense.
+_OBLONG = (1.3, 4.5)
 
 
 def peak(samples: Array) -> float:

@@ -19,14 +19,22 @@ from .limits import LARGE_PAGE, check_size
 
 # Scales are pixels a point.
 _PLAIN_SCALE = 300 / 72
-_FINE_SCAN = 250 / 72  # a coarser picture may be only the background of a finer mask
-_PLAIN_PIXELS = (
-    18_000_000  # A3 at the plain scale; a larger page is a scan whose pixels were taken for points
-)
-_MOST_PIXELS = 72_000_000  # that small type may ask for: A3 at 600 dpi
-_TYPE_PIXELS = 30  # for the size of a page's small type, which gives a body of about 16
-_SCAN_SHARE = 0.1  # of a page, for the pictures whose resolution counts
-_OUTLINES = 100  # paths, from which a page may hold text that was turned into curves
+# A picture on a coarser scale than this may be only the background of a finer mask.
+_FINE_SCAN = 250 / 72
+# The pixels of A3 at the plain scale. A larger page is a scan whose pixels were taken for points.
+_PLAIN_PIXELS = 18_000_000
+# The most pixels that small type may ask for: A3 at 600 dpi.
+_MOST_PIXELS = 72_000_000
+# The size in pixels at which a page's small type is drawn, which gives a body of about 16.
+_TYPE_PIXELS = 30
+# The share of a page that pictures must cover for their resolution to count.
+_SCAN_SHARE = 0.1
+# With more paths than this, a page may hold text that was turned into curves.
+_OUTLINES = 100
+# Bytes read after which a document is opened again, since PDFium keeps all that it has read.
+_MOST_KEPT = 16 << 20
+# The deepest nesting of forms that is followed.
+_DEEPEST = 12
 _DRAWN_ANNOTATIONS = (raw.FPDF_ANNOT_FREETEXT, raw.FPDF_ANNOT_STAMP, raw.FPDF_ANNOT_WIDGET)
 _COMMENTS = {
     getattr(raw, f"FPDF_ANNOT_{kind}")
@@ -36,8 +44,6 @@ _RUBBER_STAMP = re.compile(  # the names that ISO 32000 defines
     "(Not)?(Approved|ForPublicRelease)|Experimental|AsIs|Expired|Confidential|Final|Sold|Departmental|ForComment"
     "|TopSecret|Draft"
 )
-_MOST_KEPT = 16 << 20  # bytes; PDFium keeps all that it has read of a document, until that is closed
-_DEEPEST = 12  # forms within forms
 
 
 def open_pdf(file: IO[bytes], name: object, password: str = "") -> Any:

@@ -17,10 +17,12 @@ from .quiet import quiet_codecs
 if TYPE_CHECKING:
     from PIL.Image import Image
 
+# The EXIF and TIFF tag that says how a picture is to be turned.
 ORIENTATION_TAG = 274
+# Rows made grey at a time, so that no second copy in colour is needed.
+_BAND = 256
 _FORMATS = ("PNG", "JPEG", "TIFF", "BMP", "DIB", "WEBP", "PPM", "GIF", "JPEG2000", "AVIF")
 _HEIF_BRANDS = (b"heic", b"heix", b"hevc", b"heim", b"heis", b"mif1", b"msf1")
-_BAND = 256  # rows made grey at a time, so that no second copy in colour is needed
 
 
 class Picture:

@@ -1,6 +1,5 @@
 """The usual PNG of a scanner: opaque, with square pixels. It is decoded sooner than Pillow would, straight to grey."""
 
-import logging
 import struct
 from collections.abc import Iterator
 from typing import IO, Any
@@ -17,11 +16,14 @@ _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _HEADER = struct.Struct(">16xIIBB2xB4x")  # the width, height, depth, colour type and interlacing
 _CHUNK = struct.Struct(">I4s")  # its length and name; the data and a checksum of four bytes follow
 _END = b"\0\0\0\0IEND\xaeB`\x82"
-# Bytes. Uncompressed deflate adds less than one for each of the first, and the file's ends need less than the second.
-_BLOCK, _ROOM = 1000, 100
-_GREY, _RGB = 0, 2
-
-logging.getLogger("imagecodecs").setLevel(logging.CRITICAL)  # the damage that matters is reported as an error
+# Uncompressed deflate adds less than one byte for each this many.
+_BLOCK = 1000
+# Bytes that are enough for the file's two ends.
+_ROOM = 100
+# PNG's colour type for grey.
+_GREY = 0
+# PNG's colour type for RGB.
+_RGB = 2
 
 
 def plain_png(file: IO[bytes], name: object) -> Grey | None:

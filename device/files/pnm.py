@@ -16,6 +16,7 @@ _NUMBER = _GAP + rb"(\d{1,12})"
 _HEADERS = re.compile(rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_NUMBER,) * 5))
 _PAM_HEADER = re.compile(rb"P7\n(.*?\n)ENDHDR\n", re.DOTALL)
 _PAM_FIELDS = (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL")
+# The most bytes of a header, with its comments.
 _LONGEST_HEADER = 65_536
 
 

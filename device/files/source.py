@@ -19,8 +19,10 @@ from .images import closing_fault, decode_page, opened
 from .joined import pictures_in
 from .limits import MAX_PIXELS, check_size
 
-# Bytes read at a time: from a file, a whole book page; from a pipe, as much as that holds.
-_FILE_CHUNK, _PIPE_CHUNK = 1 << 22, 1 << 16
+# Bytes read from a file at a time: a whole book page.
+_FILE_CHUNK = 1 << 22
+# Bytes read from a pipe at a time: as much as it holds.
+_PIPE_CHUNK = 1 << 16
 _PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 

@@ -18,13 +18,30 @@ from .pictures import ORIENTATION_TAG, image_grey, open_image
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-_WHITE_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 2, 3, 5, 6
-_OLD_JPEG, _JPEG = 6, 7
+# TIFF's photometric code for inverted grey.
+_WHITE_IS_ZERO = 0
+# Its code for RGB.
+_RGB = 2
+# Its code for a palette.
+_PALETTE = 3
+# Its code for inks.
+_CMYK = 5
+# Its code for luma and chroma.
+_YCBCR = 6
+# TIFF's compression code for the JPEG of its first version.
+_OLD_JPEG = 6
+# Its code for today's JPEG.
+_JPEG = 7
+# The compressions that Pillow decodes.
 _PILLOWS_COMPRESSIONS = (1, 2, 3, 4, 5, 7, 8, 32773, 32946)
+# The shares of red, green and blue in a grey.
 _LUMA = (0.299, 0.587, 0.114)
+# Bytes of samples decoded at a time.
 _BAND_BYTES = 4 << 20
-_DATA_TAGS = (273, 324)  # where the strips or the tiles lie
-_LINK_TAGS = (330, 34665, 34853, 40965)  # where other directories lie
+# The tags that say where the strips or the tiles lie.
+_DATA_TAGS = (273, 324)
+# The tags that say where other directories lie.
+_LINK_TAGS = (330, 34665, 34853, 40965)
 _OFFSET_TYPES = {4: 4, 8: 16}  # by an offset's size in bytes
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # the damage that matters is reported here
 

@@ -19,16 +19,21 @@ from .sinks import make_folder, write_file
 
 # Colours are blue, green and red.
 _BLOCKS = ((0, 150, 0), (220, 90, 0), (160, 0, 160), (0, 140, 220))
-_UNREAD = _CORE = (0, 0, 255)
+# The colour of unread print, as blue, green and red.
+_UNREAD = (0, 0, 255)
+# The colour of the text map's core.
+_CORE = (0, 0, 255)
+# How thickly the map is laid over the page.
+_OPACITY = 0.6
+# Of an endless stream, only this many pixels at the start are drawn.
+_MOST_PIXELS = 40_000_000
 _PLANES = {
     Plane.PICTURE: (255, 120, 255),
     Plane.LARGE: (0, 220, 255),
     Plane.LEVEL_RULE: (255, 80, 0),
     Plane.UPRIGHT_RULE: (0, 170, 0),
 }
-_OPACITY = 0.6
 _NAME_ROOM = "-p99999++++.png"  # what may follow an input's stem
-_MOST_PIXELS = 40_000_000  # of an endless stream, only the start is drawn
 
 
 def strip_picture(strip: Strip) -> Grey:

@@ -17,7 +17,9 @@ from .sinks import sync_descriptor, write_all, writing
 
 _ATTRIBUTE = "user.lipiscan.made"
 _HIDDEN = ".lipiscan-made"
+# The version of the record's format.
 _VERSION = 1
+# Bytes hashed at a time.
 _CHUNK = 1 << 20
 
 

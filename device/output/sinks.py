@@ -15,7 +15,8 @@ from ..patience import Patience
 from .names import PARTIAL, partial_name
 from .ownership import WRITE, check_unowned, own, own_afresh
 
-_MOST_HELD = 8 << 20  # bytes that a patient file keeps in memory before it syncs them
+# Bytes that a patient file keeps in memory before it syncs them.
+_MOST_HELD = 8 << 20
 
 
 class Sink(Protocol):

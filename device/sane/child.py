@@ -15,9 +15,28 @@ import sys
 from typing import Any
 
 MESSAGE = struct.Struct("<cI")
-_BOOL, _INT, _FIXED, _STRING, _BUTTON, _GROUP = range(6)
-_SOFT_SELECT, _SOFT_DETECT, _INACTIVE = 1, 4, 32
-_EOF, _MILLIMETRES = 5, 3
+# SANE's type of an option that is on or off.
+_BOOL = 0
+# Its type of a whole number.
+_INT = 1
+# Its type of a number with a fraction.
+_FIXED = 2
+# Its type of text.
+_STRING = 3
+# Its type of an action.
+_BUTTON = 4
+# Its type of a heading over options.
+_GROUP = 5
+# SANE's flag of an option that a program can set.
+_SOFT_SELECT = 1
+# Its flag of one that a program can read.
+_SOFT_DETECT = 4
+# Its flag of one that has no effect at present.
+_INACTIVE = 32
+# SANE's status at the end of a frame.
+_EOF = 5
+# SANE's unit of length.
+_MILLIMETRES = 3
 
 
 class _Device(c.Structure):

@@ -15,9 +15,16 @@ from ..stream import POLL, Stop
 from . import child
 
 LIBRARY = "libsane.so.1"
-BUSY, INVALID, NO_DOCUMENTS = 3, 4, 7
-# Seconds: for a driver to come out of its call and start closing, and then to park its head and save its calibration.
-_TO_ANSWER, _TO_PARK = 3.0, 16.0
+# SANE's status for a device that is in use.
+BUSY = 3
+# Its status for a wrong argument.
+INVALID = 4
+# Its status for an empty feeder.
+NO_DOCUMENTS = 7
+# Seconds for a driver to come out of its call and start closing.
+_TO_ANSWER = 3.0
+# Seconds for it then to park its head and save its calibration.
+_TO_PARK = 16.0
 _CLOSING = child.MESSAGE.pack(b"C", 4) + b"null"
 _STATUSES = {
     1: "the driver does not support this",

@@ -15,12 +15,15 @@ PAPERS = {
     "max": (inf, inf),
 }
 """Millimetres, wide and long."""
+# The area that covers both sizes of paper.
 _A4_AND_LETTER = (215.9, 297.0)
+# Millimetres by which back ends round to their motor's steps.
+_SLACK = 0.5
+# A bed smaller than this share of A4 is for cards or film, and keeps its own area.
+_PAGE_SIZED = 0.93
 # A feeder's page size bounds the area, so it comes first. Each name goes with the side that it measures.
 _SIZES = (("page-width", 0), ("page-height", 1), ("br-x", 0), ("br-y", 1))
 AREA_OPTIONS = ("page-width", "page-height", "tl-x", "tl-y", "br-x", "br-y")
-_SLACK = 0.5  # millimetres; back ends round to their motor's steps
-_PAGE_SIZED = 0.93  # of A4; a smaller bed is for cards or film, and keeps its own area
 log = logging.getLogger("lipiscan")
 
 

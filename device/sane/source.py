@@ -19,8 +19,12 @@ from .names import Follower
 from .paper import AREA_OPTIONS, area_settings
 
 _OWN_OPTIONS = ("timeout", "pages", "paper")
-_TIMEOUT = 60.0  # a lamp can take most of a minute to warm up
-_GREY, _RGB = 0, 1  # frame formats; the others are single colours of a three-pass scan
+# Seconds of silence after which a driver has hung. A lamp can take most of a minute to warm up.
+_TIMEOUT = 60.0
+# SANE's format of a grey frame.
+_GREY = 0
+# Its format of a colour frame. The others are single colours of a three-pass scan.
+_RGB = 1
 
 
 def list_devices() -> list[list[str]]:

@@ -21,10 +21,16 @@ USUAL_BUTTON = "scan"
 # The names that back ends give to the button that starts a scan, best first, and to the sensor of the feeder's tray.
 _BUTTONS = (USUAL_BUTTON, "start", r"button(-\d+)?", "ocr", "file", "pdf", "copy", "email")
 _PAPER_SENSORS = r"(page|adf|paper|doc|document)[-_]loaded|doc(ument)?[-_]in[-_](adf|feeder)"
-_BUTTON_POLL = 0.05  # seconds; a quick tap lasts about twice this
-# Times `poll`, between two tries of a feeder that cannot say whether it has paper: just after a batch, and when idle.
-_FIRST_TRY, _IDLE_TRY, _SLOWER = 4, 10, 1.5
-_RELEASED_LOOK = 20  # times `poll`, between two looks at the sensors of a released scanner
+# Seconds between two looks at a button. A quick tap lasts about twice this.
+_BUTTON_POLL = 0.05
+# Just after a batch, a feeder that cannot say whether it has paper is tried every this many polls.
+_FIRST_TRY = 4
+# When idle, it is tried every this many polls.
+_IDLE_TRY = 10
+# The factor by which each empty try lengthens the pause.
+_SLOWER = 1.5
+# Polls between two looks at the sensors of a released scanner.
+_RELEASED_LOOK = 20
 log = logging.getLogger("lipiscan")
 
 

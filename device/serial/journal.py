@@ -18,7 +18,8 @@ _VERSIONS = (
     "ALTER TABLE lines ADD stream BLOB;"
     "UPDATE lines SET stream = coalesce((SELECT id FROM stream), randomblob(8)); DROP TABLE stream",
 )
-_ABANDONED = 60  # seconds; a younger empty journal may be one that another run is just opening
+# An empty journal younger than this many seconds may be one that another run is just opening.
+_ABANDONED = 60
 
 
 class Entry(NamedTuple):

@@ -11,6 +11,7 @@ import serial
 from ...engine import UsageError
 from ..stream import POLL
 
+# The speed of a port, unless another is given.
 DEFAULT_BAUD = 115_200
 GONE = (OSError, termios.error)
 """SerialException is an OSError. `in_waiting` raises a plain one, and `flush` a termios.error."""

@@ -18,11 +18,19 @@ from .journal import Entry, Journal, left_over, new_journal, signpost
 from .ports import DEFAULT_BAUD, GONE, make_port, open_port, read_some, why
 
 LINE_ENDINGS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
-TEXT, ACK, VERSION = b"T", b"A", 1
-HEAD = struct.Struct("<cB8sQ")  # kind, version, stream, line number
-_PIECE = 64  # bytes written at a time, so that progress shows and a stop is prompt
+# The kind of a frame that carries a line.
+TEXT = b"T"
+# The kind of a frame that acknowledges one.
+ACK = b"A"
+# The version of these frames.
+VERSION = 1
+# Bytes written at a time, so that progress shows and a stop is prompt.
+_PIECE = 64
+# The most bytes of a line in one frame.
 _LONGEST_RECORD = 8192
-_RESET = 2.5  # seconds for which an Arduino is deaf after the opening of its port has reset it
+# Seconds for which an Arduino is deaf after the opening of its port has reset it.
+_RESET = 2.5
+HEAD = struct.Struct("<cB8sQ")  # kind, version, stream, line number
 log = logging.getLogger("lipiscan")
 
 

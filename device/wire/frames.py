@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 from cobs import cobs
 
+# The most bytes of a frame's body.
 MAX_BODY = 66_000
+# The same with its checksum and its stuffing.
 _MAX_ENCODED = MAX_BODY + MAX_BODY // 254 + 8
 _CRC = struct.Struct("<I")
 

@@ -15,15 +15,18 @@ from ..stream import Item, PageDone, PageStart
 from . import packbits
 from .frames import FrameParser, frame
 
+# The version of the scanner's frames.
 VERSION = 1
+# The flag of rows that are the columns of one line.
+_SWEEP = 1
+# The most blank rows put in place of lost ones, so that later boxes stay true.
+_MOST_FILLED = 2048
 CODINGS = ("raw", "packbits", "deflate")
 MAX_ROW_BYTES = 65_000
 """Of one frame's rows, before and after compression."""
 _HEAD = struct.Struct("<cBHIH")  # kind, version, sequence, milliseconds, page
 _ROWS = struct.Struct("<IHHBBB")  # first row, rows, width, depth, coding, flags
 _END = struct.Struct("<IB")  # rows, status
-_SWEEP = 1
-_MOST_FILLED = 2048  # blank rows put in place of lost ones, so that later boxes stay true
 
 
 class Status(IntEnum):

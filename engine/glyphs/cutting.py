@@ -9,26 +9,34 @@ import numpy as np
 from ..arrays import Array, Ink
 from ..text.strip import BODY, CENTRE, HEIGHT
 
-_INKED = 0.38  # of full ink; lower joins neighbours, and higher breaks hairlines
-# In bodies, downwards from the line's middle.
-_OURS = (-1.0, 1.15)  # where the middle of one of this line's components may lie
-_BELOW = (0.2, 0.75)  # a subscript starts below the first and ends below the second
-_CLIPPED = (
-    -0.6,
-    0.85,
-)  # a component at the strip's edge that ends above or starts below these is another line's
-_SUBSCRIPT_REACH = 0.2  # how much lower a component may lie in a script with subscripts
-_LOWEST_LETTER = 0.75  # what starts below this, and is no subscript, is dirt
-_HIGH_MARK = -0.15  # a small piece that ends above this is a quote, not a comma
-# In bodies.
-_SPECK = 0.06  # the side of a square too small to be a dot
-_NARROWEST_SUBSCRIPT = 0.3  # a comma is narrower
-_SMALL, _DASH = 0.5, 1.5  # a mark is lower than the first, and may be the second times as wide
+# The share of full ink from which a pixel is part of a letter. Less joins neighbours, and more breaks hairlines.
+_LETTER_INK = 0.38
+# Bodies down from the line's middle between which the middle of one of its components may lie.
+_OURS = (-1.0, 1.15)
+# Bodies down from the middle under which a subscript starts, and under which it ends.
+_BELOW = (0.2, 0.75)
+# A component at the strip's edge is another line's if it lies outside these bodies from the middle.
+_CLIPPED = (-0.6, 0.85)
+# Bodies by which a component may lie lower in a script with subscripts.
+_SUBSCRIPT_REACH = 0.2
+# What starts more bodies under the middle than this, and is no subscript, is dirt.
+_LOWEST_LETTER = 0.75
+# A small piece that ends above this many bodies from the middle is a quote, not a comma.
+_HIGH_MARK = -0.15
+# The side in bodies of a square that is too small to be a dot.
+_SPECK = 0.06
+# The least width of a subscript in bodies. A comma is narrower.
+_NARROWEST_SUBSCRIPT = 0.3
+# The height in bodies under which a piece is a mark.
+_SMALL = 0.5
+# How many times wider than that a mark may be.
+_DASH = 1.5
+# Two components are one piece if they share more than this of the narrower one's width.
+_STACKED = 0.55
+# The point of a subscript, as a share of its width, that lies under its own letter.
+_SUBSCRIPT_PLACE = 0.45
 WORD_GAP = 0.42
 """Bodies. Letters of one word stand closer than this."""
-# Shares of a piece's width.
-_STACKED = 0.55  # of the narrower piece: sharing more makes two components one piece
-_SUBSCRIPT_PLACE = 0.45  # this point of a subscript lies under its own letter
 
 
 class Zone(StrEnum):
@@ -41,7 +49,7 @@ class Zone(StrEnum):
 
 
 @dataclass(slots=True)
-class Piece:
+class Fragment:
     components: list[int]
     left: int
     top: int
@@ -49,9 +57,9 @@ class Piece:
     bottom: int
     zone: Zone = Zone.BODY
 
-    def __add__(self, other: "Piece") -> "Piece":
+    def __add__(self, other: "Fragment") -> "Fragment":
         low = min(self.left, other.left), min(self.top, other.top)
-        return Piece(
+        return Fragment(
             self.components + other.components,
             *low,
             max(self.right, other.right),
@@ -67,7 +75,7 @@ class Piece:
     def height(self) -> int:
         return self.bottom - self.top
 
-    def overlap(self, other: "Piece") -> float:
+    def overlap(self, other: "Fragment") -> float:
         return (min(self.right, other.right) - max(self.left, other.left)) / min(self.width, other.width)
 
 
@@ -76,11 +84,11 @@ class Cutter:
         self._ink, self._subscripts = ink, subscripts
         zoom = len(ink) / HEIGHT
         self.body, self._middle = BODY * zoom, CENTRE * zoom
-        _, self.labels, self._stats, _ = cv2.connectedComponentsWithStats((ink > _INKED).view(np.uint8))
+        _, self.labels, self._stats, _ = cv2.connectedComponentsWithStats((ink > _LETTER_INK).view(np.uint8))
 
-    def words(self) -> list[list[Piece]]:
+    def words(self) -> list[list[Fragment]]:
         """Run-length smoothing along the line: pieces closer than `WORD_GAP` belong together."""
-        words: list[list[Piece]] = []
+        words: list[list[Fragment]] = []
         reach = -np.inf
         for piece in self._pieces():
             if piece.left - reach > WORD_GAP * self.body:
@@ -89,11 +97,11 @@ class Cutter:
             reach = max(reach, piece.right - (piece.width / 2 if piece.zone is Zone.BELOW else 0))
         return words
 
-    def _pieces(self) -> list[Piece]:
-        body, pieces, below = self.body, list[Piece](), list[Piece]()
+    def _pieces(self) -> list[Fragment]:
+        body, pieces, below = self.body, list[Fragment](), list[Fragment]()
         components = sorted(enumerate(self._stats.tolist()[1:], 1), key=lambda component: -component[1][4])
         for label, (x, y, width, height, area) in components:
-            piece = Piece([label], x, y, x + width, y + height)
+            piece = Fragment([label], x, y, x + width, y + height)
             top, bottom = (y - self._middle) / body, (y + height - self._middle) / body
             clipped = (y == 0 and bottom < _CLIPPED[0]) or (
                 piece.bottom == len(self._ink) and top > _CLIPPED[1]
@@ -129,7 +137,7 @@ class Cutter:
             pieces + below, key=lambda p: p.left + (p.width * _SUBSCRIPT_PLACE if p.zone is Zone.BELOW else 0)
         )
 
-    def picture(self, piece: Piece) -> Ink:
+    def picture(self, piece: Fragment) -> Ink:
         """The piece's own ink, with its grey edges and without its neighbours'."""
         area = np.s_[max(piece.top - 2, 0) : piece.bottom + 2, max(piece.left - 2, 0) : piece.right + 2]
         own: Array = cv2.dilate(

@@ -13,23 +13,30 @@ from ..errors import UsageError
 from ..model import Model, Reading, Span, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import compose, mend
-from .cutting import Cutter, Piece, Zone
+from .cutting import Cutter, Fragment, Zone
 from .recipe import Describer
 
 UNKNOWN = "\ufffd"
 ZOOM = 3
 """The papers' features want letters of about 48 pixels, three times a text model's."""
-_MOST_PIECES = 5  # of one letter
-_WIDEST_LETTER = 2.6  # bodies, as of ಋ
-_WIDEST_APART = 1.7  # times its height: where letters stand apart, pieces within this width are one letter
-_LOWEST_WORD = 0.35  # bodies; anything lower is a rule or dirt
-_SCRAP = (0.2, 0.45)  # bodies, wide and high: a piece smaller in either way is a stem or a dot
-# In the cost of a grouping, where 1 is a body's width of a shape at the limit of the known.
-_DOUBT_COST, _LETTER_COST = (
-    0.5,
-    0.12,
-)  # for no confidence at all; and for each letter, so that ties join pieces
-_KNOWN_QUALITY, _UNKNOWN_QUALITY = 0.9, 0.6  # both pass for text
+# The most pieces of one letter.
+_MOST_PIECES = 5
+# The width of the widest letter in bodies, as of ಋ.
+_WIDEST_LETTER = 2.6
+# Where letters stand apart, pieces within this many times their height are one letter.
+_WIDEST_APART = 1.7
+# The least height of a word in bodies. Anything lower is a rule or dirt.
+_LOWEST_WORD = 0.35
+# The width and the height in bodies under either of which a piece is a stem or a dot.
+_SCRAP = (0.2, 0.45)
+# The cost of a letter read with no confidence, where 1 is a body's width of a shape at the limit of the known.
+_DOUBT_COST = 0.5
+# The cost of each letter on that scale, so that ties join pieces.
+_LETTER_COST = 0.12
+# The quality of a shape that is near a class.
+_KNOWN_QUALITY = 0.9
+# The quality of a shape that is near none.
+_UNKNOWN_QUALITY = 0.6
 
 
 class Answer(NamedTuple):
@@ -106,14 +113,14 @@ class GlyphModel(Model):
         )
         return Reading(tuple(spans), (1,) * len(answers), quality)
 
-    def _running_word(self, cutter: Cutter, word: list[Piece]) -> tuple[str, list[Answer]]:
+    def _running_word(self, cutter: Cutter, word: list[Fragment]) -> tuple[str, list[Answer]]:
         answers = self.classify(
             [cutter.picture(p) for p in word], np.array([self._zones[p.zone] for p in word])
         )
         units = [unit for a in answers for unit in (a.label.split()[1:] if a.strangeness <= 1 else [UNKNOWN])]
         return compose(mend(units, self._script), self._script), answers
 
-    def _lone_letters(self, cutter: Cutter, word: list[Piece]) -> tuple[str, list[Answer]]:
+    def _lone_letters(self, cutter: Cutter, word: list[Fragment]) -> tuple[str, list[Answer]]:
         """Group neighbouring pieces into the letters that look most familiar."""
         pieces = [piece for piece in word if piece.zone is not Zone.BELOW]
         if not pieces or reduce(add, pieces).height < _LOWEST_WORD * cutter.body:

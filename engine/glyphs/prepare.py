@@ -8,16 +8,18 @@ import numpy as np
 from ..arrays import Array, Ink
 
 _NEIGHBOURS = np.array([[128, 1, 2], [64, 0, 4], [32, 16, 8]], np.float32)  # a bit each, clockwise from north
-_PAPER, _RANGE = (
-    0.12,
-    0.75,
-)  # of the darkest ink: paper grain lies below the first, and stroke edges span the second
-_EDGE = 0.35  # of the darkest ink; paler pixels do not widen a letter's box
-_ALIASED, _BLUR = (
-    1.3,
-    0.4,
-)  # pixels between samples beyond which to blur first, and the blur's share of that step
-_MOST_SHEAR = 0.5  # columns a row; a steeper lean belongs to the letter, not to the hand
+# The share of the darkest ink under which paper's grain lies.
+_PAPER = 0.12
+# The share of the darkest ink that the edge of a stroke spans.
+_RANGE = 0.75
+# The share of the darkest ink from which a pixel widens a letter's box.
+_EDGE = 0.35
+# Pixels between samples beyond which a picture is blurred first.
+_ALIASED = 1.3
+# The width of that blur, as a share of the step between samples.
+_BLUR = 0.4
+# The steepest lean that is undone, in columns a row. More belongs to the letter, not to the hand.
+_MOST_SHEAR = 0.5
 
 
 def median(ink: Ink, size: int = 3) -> Ink:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array, Ink
 from .prepare import crop, neighbour_codes, stretch, thin, threshold
 
+# The farthest that a fringe map tells a pixel to be from the ink.
 FARTHEST_FRINGE = 8
 
 

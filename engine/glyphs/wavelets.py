@@ -8,7 +8,8 @@ import numpy as np
 
 from ..arrays import Array, Ink
 
-_ANGLES = 16  # at the second scale; twice as many at every other scale after it
+# Angles at the second scale. There are twice as many at every other scale after it.
+_ANGLES = 16
 
 
 def haar(ink: Ink, levels: int = 2) -> Array:

@@ -1,4 +1,4 @@
-"""Where the text is. Rows go through `textmap`, `pieces` and `lines`, which `finder` joins, and words to `regions`.
+"""Where the text is. Rows go through `textmap`, `pieces` and `lines`, which `finder` joins.
 
-It may import the files at the top of `engine` that `page` does not join, but never `text` or `glyphs`.
+It may import the files at the top of `engine` that `page` does not join, but never `text`, `order` or `glyphs`.
 """

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..arrays import Grey
 
-_MOST_SPARE = 1 << 20  # pixels; a smaller band has room for as many rows again as it holds
+# The most pixels of spare room. A smaller band has room for as many rows again as it holds.
+_MOST_SPARE = 1 << 20
 
 
 class Band:
@@ -12,8 +13,6 @@ class Band:
         self.width, self.top, self.bottom = width, 0, 0
         self._buffer: Grey = np.empty((0, width), np.uint8)
         self._origin = 0  # the source row of the buffer's first
-        self.lent = False
-        """While this is set, no rows that were given out are overwritten, even once they are forgotten."""
 
     @property
     def rows(self) -> Grey:
@@ -23,20 +22,17 @@ class Band:
     def since(self, row: int) -> Grey:
         return self._buffer[row - self._origin : self.bottom - self._origin]
 
-    def add(self, rows: Grey) -> Grey:
-        """Gives the band's own copy of `rows`."""
+    def add(self, rows: Grey) -> None:
         if self.bottom + len(rows) - self._origin > len(self._buffer):
             self._make_room(len(rows))
         self.bottom += len(rows)
-        own = self.since(self.bottom - len(rows))
-        own[:] = rows
-        return own
+        self.since(self.bottom - len(rows))[:] = rows
 
     def _make_room(self, count: int) -> None:
         """For `count` more rows, and for some to spare, so that the band's rows are seldom moved."""
         kept, spare = self.rows, _MOST_SPARE // self.width
         needed = len(kept) + count
-        if self.lent or needed + min(len(kept), spare // 2) > len(self._buffer):
+        if needed + min(len(kept), spare // 2) > len(self._buffer):
             self._buffer = np.empty((needed + min(needed, spare), self.width), np.uint8)
         self._buffer[: len(kept)], self._origin = kept, self.top
 

@@ -2,34 +2,57 @@
 
 from math import inf
 
-from ..arrays import Grey
+from ..arrays import EVEN, Grey
 from ..pagecopy import is_inked
-from ..track import Track
+from ..track import Mark, Track
 from .band import Band
+from .forms import BoxEraser
 from .lines import LineJoiner
-from .marks import Mark
-from .pieces import Piece
+from .mending import Mender
+from .pieces import CLEAR_PRINT, Piece
 from .scales import MapObserver, Scale
 from .screens import Screens
-from .textmap import ALIGN, Plane, TextMap
+from .textmap import ALIGN, TextMap
 
-# Map rows taken at a time: fewer cost time, and more cost lag. At least the first, or the second in source rows.
-_STEP, _SOURCE_STEP = 2 * ALIGN, 128
-# Map columns for a page whose text has not been seen: about this many, but a large scan gets more, up to the second.
-_FIRST_COLUMNS, _MOST_COLUMNS, _FIRST_FACTOR = 480, 1300, 4
-# Bodies in map pixels: the least that the map reads well, the aim of a new scale, and where time is wasted.
-_SMALL, _AIM, _WASTEFUL = 4.8, 6.0, 7.6
-_SMALL_LENGTH = 14  # bodies of small print in one step, from which it is a text and not a speck
-_WASTEFUL_LENGTH = 70  # bodies of print with nothing smaller between, from which it is no headline
-_CLEAR = 0.7  # the map's mean chance over a word, as against a scrap
-_KEPT = 56  # map rows above the horizon, from which a map at another scale may have to start
-_CONTEXT = 24  # map rows that a map at a new scale sees again
+# The fewest map rows taken at a time. Fewer cost time, and more cost lag.
+_MAP_STEP = 2 * ALIGN
+# The fewest source rows taken at a time, where the map is fine.
+_SOURCE_STEP = 128
+# About how many columns the map has until the page's text has been seen.
+_FIRST_COLUMNS = 480
+# The most that a page is shrunk to come to that width.
+_FIRST_FACTOR = 4
+# The most columns of that first map, for which a very large scan is shrunk further.
+_MOST_COLUMNS = 1300
+# The least body that the map reads well, in map pixels.
+_LEAST_MAPPED = 4.8
+# The body that a new scale aims at, in map pixels.
+_AIM = 6.0
+# The body in map pixels from which a coarser map would do, and save time.
+_WASTEFUL = 7.6
+# Bodies of small print in one step, from which it is a text and not a speck.
+_SMALL_LENGTH = 14
+# Bodies of large print with nothing smaller between, from which it is no headline.
+_WASTEFUL_LENGTH = 70
+# Map rows above the horizon that are kept, since a map at another scale may have to start there.
+_KEPT = 56
+# Map rows that a map at a new scale sees again.
+_CONTEXT = 24
+
+
+def _coarsest_for(body: float) -> int:
+    """The factor that leaves print of this size at about `_AIM`, and seldom under it."""
+    return int(body / _AIM + 0.2)
 
 
 class LineFinder:
-    def __init__(self, text_map: TextMap, width: int, observer: MapObserver | None = None) -> None:
+    def __init__(
+        self, text_map: TextMap, width: int, observer: MapObserver | None = None, forms: bool = False
+    ) -> None:
         self._map, self._observer = text_map, observer
-        self.band, self.lines = Band(width), LineJoiner()
+        self.band, self.lines = Band(width), LineJoiner(width)
+        # A tall handwritten stem could pass for a streak.
+        self._mender = BoxEraser(width) if forms else Mender()
         self._screens = Screens(self.band)
         factor = max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
         self._scale = Scale(text_map, self.band, factor, 0, observer)
@@ -37,25 +60,21 @@ class LineFinder:
         """The source row above which the middle of every line has been given."""
         self._large: list[Track] = []  # the latest lines, if all are too large for the scale
         self._marked = 0.0  # the source row down to which marks have been given
-        self._first, self._explained = (
-            factor,
-            0.0,
-        )  # the second is the source row down to which print has been seen
+        self._first = factor
+        self._explained = 0.0  # the source row down to which print has been seen
         self._sized = False  # whether the scale has been checked against some print
         self._again = 0  # the source row down to which the map has been made twice
 
     @property
     def step(self) -> int:
-        """How many rows the band should gain before the next call of `advance`."""
+        """How many rows the band should gain in the next call of `add`."""
         unit = ALIGN * self._scale.factor
-        return max(_STEP * self._scale.factor, _SOURCE_STEP // unit * unit)
+        return max(_MAP_STEP * self._scale.factor, _SOURCE_STEP // unit * unit)
 
-    def add(self, rows: Grey) -> Grey:
-        """Put rows in the band, and give the band's copy. Rows of lines already given may now be dropped."""
+    def add(self, rows: Grey, last: bool = False) -> tuple[list[Track], list[Mark]]:
+        """Take `step` rows, or any fewer if they are the `last`. Rows of the lines given before may now be dropped."""
         self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
-        return self.band.add(rows)
-
-    def advance(self, last: bool = False) -> tuple[list[Track], list[Mark]]:
+        self.band.add(self._mender.add(rows, last))
         pieces, marks = self._scale.advance(self._screens, last)
         if self._screens.found_under(pieces):
             self._restart(self._scale.factor)
@@ -81,8 +100,8 @@ class LineFinder:
 
     def _may_have_missed(self, pieces: list[Piece], marks: list[Mark]) -> bool:
         """Whether the latest rows have ink in which a map that was made coarser sees nothing at all."""
-        below = [p.y + 2 * p.body for p in pieces if p.strength > _CLEAR] + [
-            mark.bottom + ALIGN * self._scale.factor for mark in marks if mark.kind is not Plane.LEVEL_RULE
+        below = [p.y + 2 * p.body for p in pieces if p.strength > CLEAR_PRINT] + [
+            mark.bottom + ALIGN * self._scale.factor for mark in marks if not mark.is_level
         ]
         self._explained = max([self._explained, *below])
         top, bottom = (
@@ -98,7 +117,7 @@ class LineFinder:
     def _finer(self, pieces: list[Piece]) -> int:
         """The factor that the small print among `pieces` needs, or 0."""
         factor = self._scale.factor
-        small = [p for p in pieces if p.body < _SMALL * factor and p.pictured < 0.5]
+        small = [p for p in pieces if p.body < _LEAST_MAPPED * factor and p.pictured < EVEN]
         length = sum((p.right - p.left) / p.body for p in small)
         if factor == 1 or length < _SMALL_LENGTH:
             return 0
@@ -109,13 +128,13 @@ class LineFinder:
         """The factor for a page whose first print is all large, or 0. That may be a headline, so it is held back."""
         factor, clear = (
             self._scale.factor,
-            [p for p in pieces if p.strength > _CLEAR and p.right - p.left > 2 * p.body],
+            [p for p in pieces if p.strength > CLEAR_PRINT and p.right - p.left > 2 * p.body],
         )
         length = sum((p.right - p.left) / p.body for p in clear)
         if self._sized or length < _SMALL_LENGTH / 2:
             return 0
         self._sized, body = True, sum(p.right - p.left for p in clear) / length
-        wanted = min(int(body / _AIM + 0.2), 2 * factor)
+        wanted = min(_coarsest_for(body), 2 * factor)
         return wanted if body > _WASTEFUL * factor and wanted > factor else 0
 
     def _coarser(self, tracks: list[Track]) -> int:
@@ -128,7 +147,7 @@ class LineFinder:
                 self._large.clear()
         if sum(track.length for track in self._large) < _WASTEFUL_LENGTH:
             return 0
-        wanted = int(min(track.body for track in self._large) / _AIM + 0.2)
+        wanted = _coarsest_for(min(track.body for track in self._large))
         self._large.clear()
         return wanted if wanted > factor else 0
 

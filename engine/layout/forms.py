@@ -5,16 +5,26 @@ import numpy as np
 
 from ..arrays import Array, Grey
 
-_TALLEST_BOX = 0.2  # of the page's width, but at least _LEAST_HOLD rows
+# The height of the tallest box, as a share of the page's width.
+_TALLEST_BOX = 0.2
+# The fewest rows that may be held back for a box to close, on a narrow page.
 _LEAST_HOLD = 256
-_SMALLEST_BOX = 20  # pixels inside
-_SQUARE = 0.94  # of its bounding rectangle; a round letter's counter fills 0.79, a D shape's 0.89
-_THICKEST_LINE = 0.11  # of a box's shorter side; a letter's strokes are thicker than this
-_PAPER_SIZE = (15, 15)  # pixels, wider than a box's line
-_INK = 0.72  # of the paper's grey; forms are often ruled in pale ink
-_LINE_ENDS = 0.4  # a ring round a box with a smaller share of ink lies beyond the box's line
-_FRINGE = 3  # pixels inside a box that its line's blur reaches
-_PAPER_PERCENTILE = 70  # of the grey in a box, which is mostly paper
+# The inside of the smallest box, in pixels.
+_SMALLEST_BOX = 20
+# The share of its bounding rectangle that a box fills. A round letter's counter fills 0.79, and a D shape's 0.89.
+_SQUARE = 0.94
+# The thickest line of a box, as a share of its shorter side. A letter's strokes are thicker.
+_THICKEST_LINE = 0.11
+# Pixels that are wider than a box's line.
+_PAPER_SIDE = 15
+# The share of the paper's grey below which a pixel is ink. Forms are often ruled in pale ink.
+_INK = 0.72
+# A ring round a box with a smaller share of ink than this lies beyond the box's line.
+_LINE_ENDS = 0.4
+# Pixels inside a box that its line's blur reaches.
+_FRINGE = 3
+# Of the greys in a box, the percentile that is paper.
+_PAPER_PERCENTILE = 70
 
 
 class BoxEraser:
@@ -28,7 +38,8 @@ class BoxEraser:
     def add(self, rows: Grey, last: bool) -> Grey:
         """The rows that are ready."""
         if len(rows):
-            paper = cv2.blur(cv2.dilate(rows, np.ones(_PAPER_SIZE, np.uint8)), _PAPER_SIZE)
+            size = _PAPER_SIDE, _PAPER_SIDE
+            paper = cv2.blur(cv2.dilate(rows, np.ones(size, np.uint8)), size)
             ink = (rows < _INK * paper).view(np.uint8)
             self._grey, self._ink = np.vstack((self._grey, rows)), np.vstack((self._ink, ink))
         ready = len(self._grey)
@@ -40,7 +51,7 @@ class BoxEraser:
                     self._erase(cv2.convexHull(outline))
                 elif parent < 0 and y + height == len(self._ink):
                     ready = min(ready, y)
-        ready = len(self._grey) if last else max(ready - 4, len(self._grey) - self._hold, 0)
+        ready = len(self._grey) if last else max(ready - _FRINGE - 1, len(self._grey) - self._hold, 0)
         out, self._grey, self._ink = self._grey[:ready], self._grey[ready:], self._ink[ready:]
         return out
 
@@ -54,7 +65,7 @@ class BoxEraser:
         area = np.s_[top : y + height + most + 2, left : x + width + most + 2]
         outside = np.ones_like(self._ink[area])
         cv2.fillConvexPoly(outside, hole - (left, top), 0)
-        out = cv2.distanceTransform(outside, cv2.DIST_C, 3)
+        out = cv2.distanceTransform(outside, cv2.DIST_C, cv2.DIST_MASK_3)
         thickness = next(
             (
                 d
@@ -65,6 +76,6 @@ class BoxEraser:
         )
         if thickness:
             line = out <= thickness + 1
-            line &= cv2.distanceTransform(1 - outside, cv2.DIST_C, 3) <= _FRINGE
+            line &= cv2.distanceTransform(1 - outside, cv2.DIST_C, cv2.DIST_MASK_3) <= _FRINGE
             grey = self._grey[area]
             grey[line] = np.percentile(grey, _PAPER_PERCENTILE)

@@ -1,39 +1,53 @@
-"""Joins pieces into stretches of lines. It joins freely: the regions can still cut a line at any word space."""
+"""Joins pieces into stretches of lines. It joins freely: the order can still cut a line at any word space."""
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import inf, log
+from math import inf
 
 import numpy as np
 
-from ..track import Track, fit_path
-from .marks import Mark
-from .neighbours import LETTERS_REACH, LONE, LONE_RATIO, OVERLAP, SIZE_RATIO, STEP, Neighbours
-from .pieces import Piece
-from .textmap import Plane
+from ..arrays import EVEN
+from ..track import LEAST_BODY, SAME_SIZE, Mark, Track, alike, fit_path
+from .pieces import CLEAR_PRINT, Piece
+from .surroundings import BASELINE_STEP, LETTERS_REACH, LONE, OVERLAP, surrounded
 
-# In bodies.
-_WIDEST_GAP = 3.2  # few justified spaces are wider, and blank strip costs time
-_CLEAR = 0.85  # below a line, within which a piece that belongs to it could still start
-_BREAK = 1.5  # a gap this wide ends the stretch, if it also stands out
-_CLEAR_PRINT = 0.72  # the map's mean chance over a word, which scraps and textures do not reach
-_SOME_PRINT = 0.6  # the same, which a blurred word still reaches
-_DOUBTFUL_RATIO = (
-    1.2  # by which a coarse map, when it is unsure, overrates the size of print too small for it
-)
-_WELL_SEEN = 9.5  # map pixels of body, up to which a map measures print better than a coarser one does
-_STANDS_OUT = 2.2  # times the line's usual gap
-_MIXED = 0.04  # of a line, from which light words in it, or dark ones, are more than the map's doubt
-_LONG = 10  # bodies: a line from which the page's usual size is learned
-_SIZE_MEMORY, _SKEW_MEMORY = 0.7, 0.9  # the shares of the past that remain after each long line
-_SKEW_PRIOR = 300.0  # squared bodies: a page is level until about two words have said otherwise
-_LEAST_BODY = 3.5  # source pixels; anything smaller is the grain of a picture
-_RECENT = 8  # stretches of earlier steps, which may lie beside the new ones
-_MOST_GIVEN = 400  # stretches remembered, so that a map at a new scale does not give them again
+# The ratio within which a lone digit or sign is taken to be in the page's usual size.
+_LONE_RATIO = 1.7
+# The most by which the sizes of neighbours in one line differ.
+_SIZE_RATIO = 1.45
+# The widest gap within a stretch, in bodies. Few justified spaces are wider, and blank strip costs time.
+_WIDEST_GAP = 3.2
+# Bodies below a line within which a piece that belongs to it could still start.
+_STILL_OPEN = 0.85
+# A gap of this many bodies ends a stretch, if it also stands out.
+_BREAK = 1.5
+# A gap stands out if it is this many times its line's usual one.
+_STANDS_OUT = 2.2
+# The map's mean chance over a word, which a blurred one still reaches.
+_SOME_PRINT = 0.6
+# The body in map pixels up to which a map measures print better than a coarser one does.
+_WELL_SEEN = 9.5
+# The share of clear large print that small print must fill to be the truer sighting.
+_TEXTURE = 0.7
+# The share of a line from which light words in it, or dark ones, are more than the map's doubt.
+_MIXED = 0.04
+# The length in bodies of a line from which the page's usual size is learned.
+_LONG = 10
+# The share of the usual size that remains after each long line.
+_SIZE_MEMORY = 0.7
+# The share of the skew that remains after each long line.
+_SKEW_MEMORY = 0.9
+# The weight of a level page, in squared bodies. About two words can outweigh it.
+_SKEW_PRIOR = 300.0
+# How many stretches of earlier steps may lie beside the new ones.
+_RECENT = 8
+# How many stretches are remembered, so that a map at a new scale does not give them again.
+_MOST_GIVEN = 400
 
 
 class LineJoiner:
-    def __init__(self) -> None:
+    def __init__(self, width: int) -> None:
+        self._width = width
         self.skew = 0.0
         """The slope of the lines nearby."""
         self.body = 0.0
@@ -60,9 +74,8 @@ class LineJoiner:
         """`again` says that the pieces may come from rows whose lines have been given."""
         self._marks += marks
         for mark in marks:
-            if mark.kind is Plane.LEVEL_RULE and self.body:
-                weight = ((mark.right - mark.left) / self.body) ** 3 / 12
-                self._lean(mark.slope * weight, weight)
+            if mark.is_level and self.body:
+                self._lean(mark.slope, (mark.right - mark.left) / self.body)
         self._waiting += pieces
         finest = min((p.factor for p in self._waiting), default=0)
         coarse = [p for p in self._waiting if p.factor > finest]
@@ -89,9 +102,10 @@ class LineJoiner:
         ready, waiting = list[list[Piece]](), list[Piece]()
         for chain in self._chains():
             if all(
-                p.whole or max(p.ys[0], p.ys[-1]) + _CLEAR * p.body < horizon for p in (chain[0], chain[-1])
+                p.whole or max(p.ys[0], p.ys[-1]) + _STILL_OPEN * p.body < horizon
+                for p in (chain[0], chain[-1])
             ):
-                ready += (own for own in _stretches(chain) if max([p.body for p in own]) >= _LEAST_BODY)
+                ready += (own for own in _stretches(chain) if max([p.body for p in own]) >= LEAST_BODY)
             else:
                 waiting += chain
         self._waiting = waiting
@@ -101,10 +115,11 @@ class LineJoiner:
             -_MOST_GIVEN:
         ]
         if tracks:
-            near = Neighbours([t for t, _ in self._given[-2 * len(tracks) - _RECENT :]], self.skew)
-            tracks = [t for t in tracks if t.body >= _LEAST_BODY and not near.swallow(t)]
-            beside = Neighbours([*tracks, *map(_rough_track, waiting)], self.skew)
-            tracks = [beside.with_room(near.in_row(t), self._marks) for t in tracks]
+            near = [*(t for t, _ in self._given[-2 * len(tracks) - _RECENT :]), *map(_rough_track, waiting)]
+            tracks = [
+                t._replace(usual=self.body)
+                for t in surrounded(tracks, near, self._marks, self.skew, self._width)
+            ]
         top = min(self.reach, horizon - 2 * self.body)
         self._marks = [mark for mark in self._marks if mark.bottom > top]
         return sorted(tracks, key=lambda t: t.y(t.left) - self.skew * t.left)
@@ -112,30 +127,30 @@ class LineJoiner:
     def _chains(self) -> list[list[Piece]]:
         chains: list[list[Piece]] = []
         near: list[list[Piece]] = []
-        uprights = [mark for mark in self._marks if mark.kind is Plane.UPRIGHT_RULE]
+        uprights = [mark for mark in self._marks if mark.is_upright]
         for piece in sorted(self._waiting, key=lambda p: p.left):
-            best, least, x, y = None, STEP, piece.xs[0], piece.ys[0]
+            best, least, x, y = None, BASELINE_STEP, piece.xs[0], piece.ys[0]
             near = [c for c in near if piece.left - c[-1].right < _WIDEST_GAP * c[-1].body]
             for chain in near:
                 end = chain[-1]
                 step = abs(y - end.ys[-1] - self.skew * (x - end.xs[-1])) / end.body
                 if (
                     step < least
-                    and (abs(end.light - piece.light) < 0.5 or piece.left - end.right < _BREAK * end.body)
                     and end.right - piece.left < OVERLAP * end.body
-                    and 1 / SIZE_RATIO < end.body / piece.body < SIZE_RATIO
+                    and alike(end.body, piece.body, _SIZE_RATIO)
                     and not any(end.right <= m.left <= piece.left and m.top < y < m.bottom for m in uprights)
                 ):
                     best, least = chain, step
-            if best is None:
+            if not best:
                 chains.append(best := [])
                 near.append(best)
             best.append(piece)
         return chains
 
-    def _lean(self, rise: float, run: float) -> None:
+    def _lean(self, slope: float, length: float) -> None:
+        run = length**3 / 12  # its weight in a fit by least squares
         keep = _SKEW_MEMORY if run > _SKEW_PRIOR else 1.0
-        self._rise, self._run = keep * self._rise + rise, keep * self._run + run
+        self._rise, self._run = keep * self._rise + slope * run, keep * self._run + run
         self.skew = self._rise / self._run
 
     def _track(self, chain: list[Piece]) -> Track:
@@ -150,21 +165,20 @@ class LineJoiner:
         offset, slope, bend = fit_path(xs, ys, body, self.skew)
         left, right = chain[0].left, max(p.right for p in chain[-2:])
         length = (right - left) / body
-        self._lean(slope * length**3 / 12, length**3 / 12)
-        if length < LONE and self.body / LONE_RATIO < body < self.body * LONE_RATIO:
+        self._lean(slope, length)
+        if length < LONE and alike(self.body, body, _LONE_RATIO):
             body = self.body
         elif length > _LONG or (length > LONE and not self.body):
-            near = self.body and abs(log(body / self.body)) < log(SIZE_RATIO)
+            near = alike(self.body, body, _SIZE_RATIO)
             self.body = _SIZE_MEMORY * self.body + (1 - _SIZE_MEMORY) * body if near else body
-        bent = None if bend is None else (xs, bend)
         return Track(
             left,
             right,
             offset,
             slope,
             body,
-            bent,
-            light > 0.5,
+            bend,
+            light > EVEN,
             mixed=_MIXED < light < 1 - _MIXED,
             strength=strength,
             pictured=pictured,
@@ -175,20 +189,18 @@ class LineJoiner:
 def _within(piece: Piece, large: Piece) -> bool:
     x = (piece.left + piece.right) / 2
     shared = min(piece.right, large.right) - max(piece.left, large.left)
-    if 2 * shared < min(piece.right - piece.left, large.right - large.left) or (
-        shared < (piece.right - piece.left) / 4 and piece.body < large.body / SIZE_RATIO
-    ):
+    if 2 * shared < min(piece.right - piece.left, large.right - large.left):
         return False
     return bool(abs(piece.y - np.interp(x, large.xs, large.ys)) < LETTERS_REACH * large.body)
 
 
 def _is_texture(large: Piece, others: list[Piece]) -> bool:
     """Whether what a coarse map took for large print is lines of small print."""
-    ratio, share = (SIZE_RATIO, 0.7) if large.strength > _CLEAR_PRINT else (_DOUBTFUL_RATIO, 0.5)
+    ratio, share = (_SIZE_RATIO, _TEXTURE) if large.strength > CLEAR_PRINT else (SAME_SIZE, EVEN)
     small = (
         p
         for p in others
-        if p.strength > _CLEAR_PRINT
+        if p.strength > CLEAR_PRINT
         and (p.body < large.body / ratio or (p.factor < large.factor and p.body < _WELL_SEEN * p.factor))
         and _within(p, large)
     )
@@ -198,14 +210,14 @@ def _is_texture(large: Piece, others: list[Piece]) -> bool:
 def _rough_track(piece: Piece) -> Track:
     slope = (piece.ys[-1] - piece.ys[0]) / (piece.right - piece.left)
     offset = piece.ys[0] - slope * piece.left
-    return Track(piece.left, piece.right, offset, slope, piece.body, light=piece.light > 0.5)
+    return Track(piece.left, piece.right, offset, slope, piece.body)
 
 
 def _stretches(chain: list[Piece]) -> Iterator[list[Piece]]:
     """A chain, cut at the gaps that are plainly no word spaces."""
     gaps = [b.left - a.right for a, b in pairwise(chain)]
     start = 0
-    if gaps and max(gaps) > _BREAK * chain[0].body:
+    if gaps:
         least = max(_BREAK * chain[0].body, _STANDS_OUT * sorted(gaps)[(len(gaps) - 1) // 2])
         for end in (i + 1 for i, gap in enumerate(gaps) if gap > least):
             yield chain[start:end]

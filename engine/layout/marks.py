@@ -1,36 +1,18 @@
 """What the map sees besides text: rules and pictures."""
 
-from dataclasses import dataclass
-
 import cv2
 import numpy as np
 
+from ..arrays import MID_PIXEL
+from ..track import Mark
 from .textmap import CELL, Patch, Plane
 
-_CHANCE = 0.4  # a thin rule fills only a part of a cell
-# Cells. A shorter level mark is a dash or a part of a letter, and a narrower picture is a blot.
-_LEAST_WIDTH = {Plane.LEVEL_RULE: 4, Plane.UPRIGHT_RULE: 1, Plane.PICTURE: 4}
-
-
-@dataclass(slots=True)
-class Mark:
-    """The part of a rule or a picture that lies in one patch, in source pixels."""
-
-    kind: Plane
-    left: float
-    top: float
-    right: float
-    bottom: float
-    slope: float = 0.0
-    """Of a level rule."""
-
-    @property
-    def x(self) -> float:
-        return (self.left + self.right) / 2
-
-    @property
-    def y(self) -> float:
-        return (self.top + self.bottom) / 2
+# The chance from which a cell holds a mark. A thin rule fills only a part of one.
+_CHANCE = 0.4
+# The least width of a picture or a level rule, in cells. Less is a blot, a dash or a part of a letter.
+_NARROWEST = 4
+# The least width of each kind of mark, in the order of the planes.
+_LEAST_WIDTH = {Plane.LEVEL_RULE: _NARROWEST, Plane.UPRIGHT_RULE: 1, Plane.PICTURE: _NARROWEST}
 
 
 def find_marks(patch: Patch) -> list[Mark]:
@@ -51,14 +33,19 @@ def find_marks(patch: Patch) -> list[Mark]:
                 weights /= weights.sum()
                 row, column = float(weights @ rows), float(weights @ columns)
                 if kind is Plane.LEVEL_RULE:
-                    top = bottom = y + row + 0.5
+                    top = bottom = y + row + MID_PIXEL
                     across = columns - column
                     slope = float((weights * across) @ rows / ((weights * across) @ across))
                 else:
-                    left = right = x + column + 0.5
+                    left = right = x + column + MID_PIXEL
             marks.append(
                 Mark(
-                    kind, left * side, patch.top + top * side, right * side, patch.top + bottom * side, slope
+                    left * side,
+                    patch.top + top * side,
+                    right * side,
+                    patch.top + bottom * side,
+                    kind is Plane.PICTURE,
+                    slope,
                 )
             )
     return marks

@@ -1,24 +1,28 @@
 """Undoes what a scanner did to its rows: the streaks of dust and dead pixels, and dithering."""
 
-from typing import Any
-
 import cv2
 import numpy as np
 
 from ..arrays import Array, Grey
 
-_KERNEL = np.ones((1, 5), np.uint8)  # pixels; a streak is thinner than this
-_FEWEST_ROWS = 48  # fewer could all cross one letter's stem
-_DARK = np.float32(0.6)  # of the grey beside it, in every row
-_PAPER = 150  # grey; beside anything darker, a streak does not show
-_DITHER_BLOCK = (
-    4,
-    32,
-)  # rows and columns; dithered paper has a lone dot in most such blocks, and clean paper in few
-_BLACK = 32  # grey; dithered rows hold nothing between this and as much below white
-_GREYS: Any = (_BLACK + 1, 254 - _BLACK)
-_DITHERED = 0.6  # of the blocks, which a picture beside the text does not reach
-_DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32) / 8  # wholly cancels patterns of two and of four pixels
+# Wider than any streak.
+_KERNEL = np.ones((1, 5), np.uint8)
+# The fewest rows that can show a streak. Fewer could all cross one letter's stem.
+_FEWEST_ROWS = 48
+# A streak is darker than this share of the grey beside it, in every row.
+_DARK = np.float32(0.6)
+# The darkest grey beside which a streak shows.
+_STREAKED_PAPER = 150
+# The height of a block. Dithered paper has a lone dot in most blocks, and clean paper in few.
+_BLOCK_ROWS = 4
+# The width of a block.
+_BLOCK_COLUMNS = 32
+# Dithered rows hold no grey between this and as much below white.
+_BLACK = 32
+# The share of the blocks with a lone dot in dithered rows, which a picture beside the text does not reach.
+_DITHERED = 0.6
+# Wholly cancels patterns of two and of four pixels.
+_DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32)
 
 
 def undither(rows: Grey, above: bool = False) -> bool:
@@ -26,27 +30,27 @@ def undither(rows: Grey, above: bool = False) -> bool:
 
     Rows that are too few to judge are treated as the rows `above` them were.
     """
-    down, across = _DITHER_BLOCK
+    down, across = _BLOCK_ROWS, _BLOCK_COLUMNS
     blocks = max(rows.shape[1] - 2, 0) // across
-    enough = blocks > 0 and len(rows) > 4 * down
-    found = above and not enough and len(rows) > 0
+    enough = blocks and len(rows) > 4 * down
+    found = above and not enough and bool(len(rows))
     for top in (0, len(rows) // 2, len(rows) - down - 2) if enough else ():
         part = rows[top : top + down + 2, : blocks * across + 2]
-        if cv2.countNonZero(cv2.inRange(part, *_GREYS)) > blocks:
+        if cv2.countNonZero(cv2.inRange(part, (_BLACK + 1,), (255 - _BLACK - 1,))) > blocks:
             break
         if part.min() > _BLACK:
             continue
-        dark = part < 128
+        dark = part <= _BLACK
         own = dark[1:-1, 1:-1]
         lone = (
-            (own != dark[1:-1, :-2])
-            & (own != dark[1:-1, 2:])
-            & (own != dark[:-2, 1:-1])
-            & (own != dark[2:, 1:-1])
+            (own ^ dark[1:-1, :-2])
+            & (own ^ dark[1:-1, 2:])
+            & (own ^ dark[:-2, 1:-1])
+            & (own ^ dark[2:, 1:-1])
         )
         found |= bool(lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED)
     if found:
-        rows[:] = cv2.sepFilter2D(rows, -1, _DITHER_BLUR, _DITHER_BLUR)
+        rows[:] = cv2.sepFilter2D(rows, -1, *[_DITHER_BLUR / _DITHER_BLUR.sum()] * 2)
     return found
 
 
@@ -54,21 +58,31 @@ class StreakMender:
     """A streak is there from the page's first row. A line that starts lower is a rule, and is left for the map."""
 
     def __init__(self) -> None:
-        self._dead: Array | None = None
+        self._dead: Array = np.zeros(0, int)
+        self._looked = False
 
-    def mend(self, rows: Grey) -> bool:
-        """Paint over the streaks, in place, and tell whether there were any."""
-        if self._dead is not None and not len(self._dead):
-            return False
-        if len(rows) >= _FEWEST_ROWS:
-            lightest = rows[::4].max(axis=0)
+    def mend(self, rows: Grey) -> None:
+        """Paint over the streaks, in place."""
+        if not self._looked and len(rows) >= _FEWEST_ROWS:
+            lightest = rows.max(axis=0)
             around = cv2.morphologyEx(lightest[None], cv2.MORPH_CLOSE, _KERNEL)[0]
-            if self._dead is None:
-                self._dead = np.flatnonzero((lightest < around * _DARK) & (around > _PAPER))
-        if self._dead is not None and len(bad := self._dead):
+            self._dead, self._looked = (
+                np.flatnonzero((lightest < around * _DARK) & (around > _STREAKED_PAPER)),
+                True,
+            )
+        if len(bad := self._dead):
             good = np.setdiff1d(np.arange(rows.shape[1]), bad, assume_unique=True)
             after = np.searchsorted(good, bad)
             left, right = good[np.maximum(after - 1, 0)], good[np.minimum(after, len(good) - 1)]
             rows[:, bad] = rows[:, left] // 2 + rows[:, right] // 2
-            return True
-        return False
+
+
+class Mender:
+    def __init__(self) -> None:
+        self._streaks, self._dithered = StreakMender(), False
+
+    def add(self, rows: Grey, last: bool) -> Grey:
+        """A mended copy."""
+        self._dithered = undither(rows := rows.copy(), self._dithered)
+        self._streaks.mend(rows)
+        return rows

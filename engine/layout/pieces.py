@@ -7,16 +7,21 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import MID_PIXEL, Array
 from .textmap import CELL, CORE_COLUMN, Patch, Plane
 
-# Chances on the map. A piece reaches as far as the first, and must pass the second somewhere.
-_EDGE, _SURE = 0.35, 0.55
+# A piece reaches as far as the map gives this chance.
+_CORE_EDGE = 0.35
+# The chance that a piece must pass somewhere.
+_SURE_CORE = 0.55
+# Columns of the core in each profile: about one body, over which a line is straight.
+_BIN = 4
+# Columns that keep rounding from putting a bin's first column into the bin before.
+_INSIDE = 1e-6
+# The most map rows of a piece. A line as wide as a page and skewed by 6° has fewer.
+_TALLEST = 96
 CLEAR_PRINT = 0.72
 """The map's mean chance over a word, which scraps and textures do not reach."""
-_BIN = 4  # core columns in each profile: about one body, over which a line is straight
-_INSIDE = 1e-6  # columns, so that rounding cannot put a bin's first column into the bin before
-_TALLEST = 96  # map rows; a line as wide as a page and skewed by 6° is less tall
 
 
 @dataclass(slots=True)
@@ -65,7 +70,7 @@ class PieceFinder:
             cells = np.concatenate((before.cells, patch.cells), axis=1)
             patch = Patch(np.concatenate((before.core, patch.core)), cells, before.top, patch.factor)
         self._open, self.horizon = None, patch.bottom
-        mask = patch.core > _EDGE
+        mask = patch.core > _CORE_EDGE
         if not len(at := mask.ravel().nonzero()[0]):
             return []
         # OpenCV's statistics of the components would cost four times as much as their labels.
@@ -115,14 +120,14 @@ def _measure(patch: Patch, pixels: _Pixels, wanted: Array) -> list[Piece]:
     key = ((starts + (_INSIDE - lefts) * pitch).take(label) + columns * pitch.take(label)).astype(np.intp)
     weight, factor = np.bincount(key, chance), patch.factor
     across, down = (
-        np.bincount(key, chance * columns) / weight + 0.5,
-        np.bincount(key, chance * rows) / weight + 0.5,
+        np.bincount(key, chance * columns) / weight + MID_PIXEL,
+        np.bincount(key, chance * rows) / weight + MID_PIXEL,
     )
     # The cells are coarse, so those under the points stand for the whole piece.
     cells = patch.cells[:, (down / CELL).astype(np.intp), (across * (CORE_COLUMN / CELL)).astype(np.intp)]
     totals = np.add.reduceat(weight, starts)
     planes = (np.add.reduceat(cells * weight, starts, axis=1) / totals).T.tolist()
-    sure = np.bincount(label[chance > _SURE], minlength=len(bins)) > 0
+    sure = np.bincount(label[chance > _SURE_CORE], minlength=len(bins)) > 0
     xs, ys, unit = (
         (across * (CORE_COLUMN * factor)).tolist(),
         (down * factor + patch.top).tolist(),

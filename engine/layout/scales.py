@@ -6,20 +6,27 @@ from math import inf
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import EVEN, Array
+from ..track import Mark
 from .band import Band
 from .initials import Initials
-from .marks import Mark, find_marks
+from .marks import find_marks
 from .pieces import Piece, PieceFinder
 from .screens import Screens
 from .textmap import CELL, MapStream, Patch, Plane, TextMap
 
-# Bodies in map pixels. A line over the first is looked for on a coarser map, which gives all over the second.
-_LARGE, _HANDED_OVER = 13.0, 11.0
-_COARSER = 3  # times; that brings the smallest large line to the least size that the map reads well
-_MOST_COARSE = 2  # maps above the finest, which reach letters of 25 times the usual body
-_LARGE_CELLS = 8  # the fewest that one large letter covers
-_LEAD_IN = 28  # map rows above large print from which its own map starts, for the marks above its letters
+# The body in map pixels from which a line is looked for on a coarser map.
+_LARGE = 13.0
+# The body in the finer map's pixels from which the coarser one gives its lines.
+_HANDED_OVER = 11.0
+# How many times coarser the next map is. That brings the smallest large line to a size that the map reads well.
+_COARSER = 3
+# The most maps above the finest. They reach letters of 25 times the usual body.
+_MOST_COARSE = 2
+# The fewest cells that one large letter covers.
+_LARGE_CELLS = 8
+# Map rows above large print at which its own map starts, for the marks above its letters.
+_LEAD_IN = 28
 
 MapObserver = Callable[[Patch], None]
 
@@ -56,7 +63,7 @@ class Scale:
                 self._observer(patch)
             pieces = screens.sifted(self._pieces.add(patch, last))
             marks = [] if self._depth else find_marks(patch)
-            self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > 0.5, pieces)
+            self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > EVEN, pieces)
             if not self._depth:
                 initials = self._initials.add(patch, large, pieces, last)
         if coarser := self._coarser:

@@ -5,6 +5,7 @@ A screen is a square lattice, so its spectrum has a peak at right angles to its 
 
 from functools import lru_cache
 from math import hypot
+from statistics import mode
 
 import cv2
 import numpy as np
@@ -40,7 +41,7 @@ class Screens:
         )
         if self._band.bottom <= self._until or length < _DOUBT or self._band.width < _TILE:
             return False
-        found = any(_lattice(self._band.rows, x)[0] > _SCREENED for x in {x - x % _TILE for x in xs})
+        found = bool(_period([_lattice(self._band.rows, x) for x in {x - x % _TILE for x in xs}]))
         self._until = self._band.bottom + 2 * _TILE * found
         return found
 
@@ -50,8 +51,7 @@ class Screens:
         if band.bottom > self._until or not len(rows):
             return rows
         lattices = [_lattice(band.rows, left) for left in range(0, band.width, _TILE)]
-        share, period = max(lattices)
-        if share <= _SCREENED:
+        if not (period := _period(lattices)):
             return rows
         self._until = band.bottom + len(rows) + 2 * _TILE
         # A screen's palest and darkest parts give less evidence.
@@ -71,6 +71,12 @@ class Screens:
         ]
 
 
+def _period(lattices: list[tuple[float, int]]) -> int:
+    """That of a screen on which two tiles agree, or 0. The strokes of a large letter may pass for one alone."""
+    periods = [period for share, period in lattices if share > _SCREENED]
+    return mode(periods) if len(set(periods)) < len(periods) else 0
+
+
 @lru_cache(maxsize=2)
 def _window(rows: int) -> Array:
     return np.outer(np.hanning(rows), np.hanning(_TILE)).astype(np.float32)
@@ -85,5 +91,8 @@ def _lattice(rows: Grey, left: int) -> tuple[float, int]:
     power = np.fft.fftshift(np.square(waves[..., 0]) + np.square(waves[..., 1]))
     cv2.circle(power, (middle, middle), _PEAK, (0,), cv2.FILLED)
     peaks = cv2.boxFilter(power, -1, (_PEAK, _PEAK), normalize=False)
-    x, y = cv2.minMaxLoc(peaks)[3]
-    return float(peaks[x, -y] / (power.sum() + 1)), round(_TILE / max(hypot(x - middle, y - middle), 1))
+    x, y = cv2.minMaxLoc(peaks)[-1]
+    waves_across = hypot(x - middle, y - middle)
+    # The most at the very edge of the shading is its slope, and no peak.
+    is_peak = round(waves_across) > _PEAK + 1
+    return is_peak * float(peaks[x, -y] / (power.sum() + 1)), round(_TILE / (waves_across or 1))

@@ -1,6 +1,6 @@
 """The text map: a small network that marks where lines run, how large they are, and what else is on the page."""
 
-from enum import IntEnum
+from enum import IntEnum, auto
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -20,18 +20,19 @@ CORE_COLUMN = 2
 """Map pixels across, for one answer of the core."""
 NO_GREY = 192
 """The grey that is 0 to the network, and so stands for all that lies beyond the page."""
-_MOST_PIXELS = 70_000  # of the map, in one run; the network takes some 40 bytes of memory for each
+# The most map pixels in one run. The network takes some 40 bytes of memory for each.
+_MOST_PIXELS = 70_000
 
 
 class Plane(IntEnum):
     """The answers for each cell. All but the first are chances, from 0 to 1."""
 
     SIZE = 0  # the natural log of the body, in map pixels
-    LIGHT = 1  # the print is light on dark
-    LARGE = 2  # there is print that is better seen on a coarser map
-    LEVEL_RULE = 3  # leaders and underlines too
-    UPRIGHT_RULE = 4
-    PICTURE = 5
+    LIGHT = auto()  # the print is light on dark
+    LARGE = auto()  # there is print that is better seen on a coarser map
+    LEVEL_RULE = auto()  # leaders and underlines too
+    UPRIGHT_RULE = auto()
+    PICTURE = auto()
 
 
 class Patch(NamedTuple):
@@ -118,8 +119,6 @@ class MapStream:
             core, cells, *states = self._map.network.run(None, inputs)
             self._states = dict(zip(self._states, states, strict=True))
             parts.append((core, cells))
-        if len(parts) == 1:
-            return parts[0]
         cores, planes = zip(*parts, strict=True)
         return np.concatenate(cores), np.concatenate(planes, axis=1)
 

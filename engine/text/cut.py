@@ -1,45 +1,61 @@
 """Cuts a line out of the scan as a straight strip of standard height, and maps its words back."""
 
 from collections.abc import Callable, Sequence
-from math import inf, log, log2
+from math import inf, log, log2, sqrt
 from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from ..arrays import Grey, Ink, shrink
-from ..events import Word
+from ..arrays import MID_PIXEL, Grey, Ink, shrink
+from ..events import Word, rounded
 from ..model import Reading, Span
-from ..track import Track, measure
+from ..track import LEAST_BODY, Track, measure
 from .reversed import all_dark
-from .strip import BODY, CENTRE, HEIGHT, STRIDE, to_ink
+from .strip import BODY, CENTRE, HEIGHT, INKED, STRIDE, to_ink
 
-_SPARE = 7  # strip rows cut above and below, so that a line can be centred without cutting it again
-_MARGIN = 1.0  # bodies beside the ink, for punctuation that the map missed
-_TAIL = 12  # strip columns more at its end, which are kept only if they hold ink, as of a danda after a space
-_TOLERANCE = 0.06  # the models are trained to bear more than this error of scale
-_LONE = 4.0  # bodies: a track this short is one letter or two
-_SIGN = 2.0  # bodies: a track this short may be a dash or a digit, whose ink says nothing of its line
-_SAG = 0.8  # strip rows: leaving out pale and detached marks puts the middle this much too high
-_INKED = 0.4  # of full ink; paler pixels do not widen a word's box
-_REGROWTH = 1.8  # how much more ink a row of subscripts may have than the thin row above it
-_MEASURINGS = 3  # of a line's size; each corrects the one before, and a third is seldom needed
-_RESIZE = (0.6, 1.6)  # times the body: a measurement beyond these has taken in a picture or another line
-_LEAST_BODY = 4.0  # source pixels; nothing smaller can be read
-# The error of a measured body, as a log ratio: that of a long line, what a letter or two add, and how fast that falls.
-_LONG_ERROR, _SHORT_ERROR, _ERROR_FALL = 0.05, 0.45, 0.75
-_OWN_SHARE = 0.5  # of a larger difference, in logs: the ink and the map measure a line about equally well
-_STRONG = 0.3  # of full ink; paler pixels are show-through, and do not place a line
-_THIN, _NOISE = (
-    0.4,
-    0.15,
-)  # a row is thin below this share of the body's ink, and may waver by this share of that
-_CORE, _ABOVE, _BELOW = (
-    5,
-    8,
-    10,
-)  # strip rows from the middle: surely this line's, and never another's up and down
-_SHRINK_EARLY = 1.04  # a scale just under a power of two is shrunk too, which is quicker and looks the same
+# Strip rows cut above and below, so that a line can be centred without cutting it again.
+_SPARE = 7
+# Bodies cut beside the ink, for punctuation that the map missed.
+_SIDE_ROOM = 1.0
+# Strip columns more at the end, which are kept only if they hold ink, as of a danda after a space.
+_TAIL = 12
+# The error of scale that is left alone, since the models are trained to bear more.
+_TOLERANCE = 0.06
+# A track of fewer bodies may be a dash or a digit, whose ink says nothing of its line.
+_SIGN = 2.0
+# Strip rows by which the measured middle is too high, since pale and detached marks are left out.
+_SAG = 0.8
+# How many times more ink a row of subscripts may have than the thin row above it.
+_REGROWTH = 1.8
+# The most times that a line's size is measured. Each corrects the one before.
+_MEASURINGS = 3
+# The ratio beyond which a new measure of the body has taken in a picture or another line.
+_RESIZE = 1.6
+# The error of a long line's measured body, as a log ratio.
+_LONG_ERROR = 0.05
+# What that error gains in a line of a letter or two.
+_SHORT_ERROR = 0.45
+# The power of a line's length by which that gain falls.
+_ERROR_FALL = 0.75
+# The share of full ink from which a pixel helps to place a line.
+_STRONG = 0.3
+# A row is thin if it has less than this share of the ink in a row of the body.
+_THIN = 0.4
+# The share of a thin row's ink by which such rows waver.
+_NOISE = 0.15
+# Strip rows from the middle that surely belong to this line.
+_CORE = 5
+# Strip rows above the middle that never belong to another line.
+_ROWS_ABOVE = 8
+# The same below the middle, where subscripts hang.
+_ROWS_BELOW = 10
+# A scale within this ratio under a power of two is shrunk too, which is quicker and looks the same.
+_SHRINK_EARLY = 1.04
+# The share of a line's pixels that are darker than its paper, at most.
+_PAPER_SHARE = 0.67
+# Pixels each way from which the grey of the paper is taken.
+_SAMPLES = 10
 
 
 class Strip(NamedTuple):
@@ -59,7 +75,7 @@ class Strip(NamedTuple):
             return []
         zoom = len(self.ink) // HEIGHT
         top, bottom = self.rows
-        inked = (self.ink[top:bottom] > _INKED).view(np.uint8)
+        inked = (self.ink[top:bottom] > INKED).view(np.uint8)
         scale = self.track.body / (BODY * zoom)
         sign = -1 if self.flipped else 1
         track, step, words = self.track, sign * scale, []
@@ -74,7 +90,7 @@ class Strip(NamedTuple):
             middle, lean = (x0 + x1) / 2, abs(slope) * (x1 - x0) / 2
             y = zero + slope * middle + (float(np.interp(middle, *track.bend)) if track.bend else 0.0)
             y0, y1 = int(y + step * first - lean), int(y + step * last + lean)
-            words.append(Word(text, (max(int(x0), 0), max(y0, 0), int(x1) + 1, y1 + 1), round(confidence, 4)))
+            words.append(Word(text, (max(int(x0), 0), max(y0, 0), int(x1) + 1, y1 + 1), rounded(confidence)))
         return words
 
     def skipped(self, reading: Reading) -> list[Track]:
@@ -95,12 +111,12 @@ Observer = Callable[[Strip, Reading, bool], None]
 
 def _origin(track: Track, flipped: bool) -> float:
     """The source x of the strip's first column."""
-    return track.right + _MARGIN * track.body if flipped else track.left - _MARGIN * track.body
+    return track.right + _SIDE_ROOM * track.body if flipped else track.left - _SIDE_ROOM * track.body
 
 
 def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped: bool = False) -> Strip:
     """The strip of `track`, from rows that start at source row `top`. `usual` is the page's body, or 0."""
-    if zoom > 1 and track.length < _LONE:
+    if zoom > 1 and track.length < 2 * _SIGN:
         # A glyph model scales each letter itself, and measuring might take a detached top stroke for a rule.
         return cut_as_is(grey, top, track, zoom, flipped)
     if usual and track.length < _SIGN:
@@ -117,9 +133,7 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         track = track._replace(offset=track.offset + sign * shift * scale)
         if settled or attempt == _MEASURINGS - 1:
             break
-        track = track._replace(
-            body=min(max(body, _RESIZE[0] * track.body, _LEAST_BODY), _RESIZE[1] * track.body)
-        )
+        track = track._replace(body=min(max(body, track.body / _RESIZE, LEAST_BODY), _RESIZE * track.body))
     limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
     if settled and zoom == 1:
         return Strip(_docked(tall[_SPARE + shift : _SPARE + shift + HEIGHT]), track, own, limits, flipped)
@@ -136,7 +150,7 @@ def _docked(ink: Ink) -> Ink:
     """The strip without its tail, unless there is ink at or in that."""
     zoom = len(ink) // HEIGHT
     tail = ink[round(CENTRE - _CORE) * zoom : round(CENTRE + _CORE) * zoom, -_TAIL - 2 * STRIDE :]
-    return ink if zoom == 1 and tail.max() > 2 * _INKED else ink[:, :-_TAIL]
+    return ink if zoom == 1 and tail.max() > 2 * INKED else ink[:, :-_TAIL]
 
 
 def _trusted(own: float, usual: float, length: float) -> float:
@@ -145,7 +159,7 @@ def _trusted(own: float, usual: float, length: float) -> float:
         return own
     doubt = _LONG_ERROR + _SHORT_ERROR / max(length / 2, 1) ** _ERROR_FALL
     off = abs(log(own / usual))
-    return usual if off < doubt else usual * (own / usual) ** _OWN_SHARE
+    return usual if off < doubt else sqrt(usual * own)
 
 
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
@@ -169,7 +183,7 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     threes = [0.0, *map(sum, zip(profile, profile[1:], profile[2:], strict=False))]
     above, below = (
         min(rows, key=threes.__getitem__)
-        for rows in (range(2, centre - _ABOVE), range(len(profile) - 2, centre + _BELOW, -1))
+        for rows in (range(2, centre - _ROWS_ABOVE), range(len(profile) - 2, centre + _ROWS_BELOW, -1))
     )
     middle, body = measure(own[above:below])
     return above + middle + _SAG, body, (above, below)
@@ -182,7 +196,7 @@ def _sample(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: 
 
 def _straightened(grey: Grey, top: int, track: Track, zoom: int, spare: int, flipped: bool) -> Grey:
     scale = track.body / (BODY * zoom)  # source pixels for each strip pixel
-    margin = _MARGIN * track.body
+    margin = _SIDE_ROOM * track.body
     width = -(-round((track.right - track.left + 2 * margin) / scale) // STRIDE) * STRIDE + _TAIL
     height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
     reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
@@ -196,13 +210,13 @@ def _straightened(grey: Grey, top: int, track: Track, zoom: int, spare: int, fli
     crop = shrink(crop, factor)
     if track.light and not track.mixed:
         crop = 255 - crop
-    few = np.sort(crop[:: len(crop) // 8 + 1, :: crop.shape[1] // 12 + 1], axis=None)
-    paper = int(few[len(few) * 2 // 3])  # a line is less than two thirds ink
+    few = np.sort(crop[:: len(crop) // _SAMPLES + 1, :: crop.shape[1] // _SAMPLES + 1], axis=None)
+    paper = int(few[int(len(few) * _PAPER_SHARE)])
     step = float(-scale if flipped else scale) / factor
     origin = _origin(track, flipped)
-    u, v = 0.5, 0.5 - centre  # the first strip pixel's middle, from the origin
-    x = (origin - x0) / factor - 0.5 + step * (u - track.slope * v)
-    y = (track.y(origin) - top - y0) / factor - 0.5 + step * (track.slope * u + v)
+    u, v = MID_PIXEL, MID_PIXEL - centre  # the first strip pixel's middle, from the origin
+    x = (origin - x0) / factor - MID_PIXEL + step * (u - track.slope * v)
+    y = (track.y(origin) - top - y0) / factor - MID_PIXEL + step * (track.slope * u + v)
     if track.bend is None:
         matrix = np.array([[step, -step * track.slope, x], [step * track.slope, step, y]])
         flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP

@@ -1,202 +1,123 @@
-"""Script detection for each line, and which way up a page is."""
+"""One running weight of evidence for each way of reading a page: a script, and a way up."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Mapping
+from math import exp, inf
+from typing import NamedTuple
 
-from ..arrays import Grey
+from ..arrays import EVEN
 from ..model import Model, Reading
-from ..track import Track
-from .cut import Strip, cut
+from .cut import Strip
+from .legibility import INDIC, Lately, Verdict, shipped_legibility
 
-# Merits. On real lines the right model gives 0.8 to 1, a sister script's about 0.7, and any other less.
-PLAIN = 0.92
-"""Only the right model reaches this, the right way up."""
-SISTER = 0.79
-"""The right script's model passes this on most lines, and a sister script's seldom does."""
-_WORN = 0.74  # the right model seldom gives less, however worn the print; a blur in any model seldom more
-_UNRELATED = 0.55  # a sister script's model seldom gives less, and an unrelated one's seldom more
-_DIP = 0.08  # below the page's usual merit, from which a line may be in another script
-# Another model must win by the first, plus the second divided by how many units can tell the two models apart.
-_MARGIN = 0.05, 0.7
-_FAMILIAR = 0.96  # of its quality, for the merit of a line in the model's own language
-_MEMORY = 0.75  # the share of the usual merit that remains after each line
-_TELLING = 8  # units of a script's own letters; digits and English read alike in every model
-_SAMPLE = (
-    320  # strip columns, or about four words: enough to see whether another model is worth a whole reading
-)
-_SCRAP = 0.65, 8  # the map's belief, which a word of print passes; and bodies, about two words
-_CHANCE = 0.68  # the merit of a wrong guess, above which each unit is evidence
-_FLUKE = 3  # units that any scrap of ink may be read as
-_PROOF = 3.0  # of that evidence, by which one way up must lead: about a dozen clear letters
-_UPRIGHT_ODDS = 1.5  # how much more evidence a page needs to be upside down, if nothing proves it
-_OTHERS = re.compile("[\0-\u0900]+")  # what is no script's own letter
+# The lead, in nats, that settles a question. No way ever falls further behind.
+PROOF = 7.0
+# The most that one line can say against a way, in nats. Print that no model reads then favours none.
+_WORST = -3.0
+# The chance that another way would read a line better, under which it is not tried.
+_WORTH_TRYING = 0.006
 
 
-class Attempt:
+class Attempt(NamedTuple):
     """One way of reading a stretch of a line."""
 
-    def __init__(self, model: Model, strip: Strip, reading: Reading | None = None) -> None:
-        self.model, self.strip = model, strip
-        self.reading = reading or model.read([strip.ink])[0]
-
-    @cached_property
-    def merit(self) -> float:
-        return self.model.merit(self.reading)
-
-    @cached_property
-    def letters(self) -> int:
-        """How many of its characters are a script's own."""
-        return len(_OTHERS.sub("", "".join([span.text for span in self.reading.spans])))
+    model: Model
+    strip: Strip
+    reading: Reading
+    verdict: Verdict
 
     @property
-    def is_familiar(self) -> bool:
-        """Whether its words are like those of the model's language."""
-        return self.merit >= _FAMILIAR * self.reading.quality
-
-    @property
-    def is_scrap(self) -> bool:
-        """Whether it is short, and the text map doubts that it is print at all."""
-        return self.strip.track.strength < _SCRAP[0] and self.strip.track.length < _SCRAP[1]
-
-    @property
-    def rival_kin(self) -> str:
-        """The kin of the scripts that it could be in, or "" for any. Only a sister script reads fairly well in the
-        wrong model.
-        """
-        return self.model.kin if self.reading.quality > PLAIN or self.merit > SISTER else ""
+    def is_text(self) -> bool:
+        return bool(self.reading.spans) and self.verdict.text > EVEN
 
     @property
     def evidence(self) -> float:
-        """That this is text, the right way up."""
-        return max(len(self.reading.units) - _FLUKE, 0) * max(self.merit - _CHANCE, 0)
+        return min(max(self.verdict.odds, _WORST), PROOF)
 
 
-class ScriptDetector:
-    """Reads each line with the model of the line before, and tries the others only if that does badly."""
+class _Way(NamedTuple):
+    lang: str
+    flipped: bool
 
-    def __init__(self, model: Model) -> None:
-        self._all, self._model = model, None if model.lang == "auto" else model
-        self._usual: dict[Model, float] = {}
-        self._votes: Counter[Model] = Counter()
+
+class CutLine:
+    """A stretch of a line, cut each way up that is still possible, with the readings that it has had."""
+
+    def __init__(self, strips: Mapping[bool, Strip]) -> None:
+        self.strips = strips
+        self.readings: dict[_Way, Reading] = {}
+
+
+class Detector:
+    """Reads a line in the leading way, and tries others as far as that leaves doubt.
+
+    `loyalty` is the most, in nats, by which another script must read a line better to win it.
+    """
+
+    def __init__(self, model: Model, loyalty: float = PROOF / 2, turns: bool = False) -> None:
+        self._all, self._loyalty, self._lately = model, loyalty, Lately()
+        langs: list[str] = getattr(model, "langs", [model.lang])
+        self._has_letters = self._proven = False
+        # Most pages are upright.
+        self._weights = {_Way(lang, flipped): -2.0 * flipped for flipped in {False, turns} for lang in langs}
 
     @property
-    def model(self) -> Model:
-        """The model of the last line that showed its script."""
-        return self._model or next(self._all.choices())
+    def ways_up(self) -> set[bool]:
+        """Whether the page may be flipped, may be upright, or both."""
+        return {way.flipped for way in self._weights}
 
     @property
-    def settled(self) -> bool:
-        return self._model is not None
+    def in_doubt(self) -> bool:
+        """Whether the way up is still open, or the script of some letters that have been read."""
+        return len(self.ways_up) > 1 or (self._has_letters and not self._proven)
 
-    def read(self, strips: Sequence[Strip]) -> list[Attempt]:
-        model = self.model
-        readings = model.read([strip.ink for strip in strips])
-        return [
-            self.best(Attempt(self.model, strip, reading if self.model is model else None))
-            for strip, reading in zip(strips, readings, strict=True)
-        ]
+    def settle(self) -> None:
+        """Take the likeliest way so far as proven."""
+        self._proven = True
+        self._keep_way_up()
 
-    def best(self, first: Attempt, learn: bool = True) -> Attempt:
-        """`first`, or the same strip as a model of another script reads it."""
-        if self._all.lang != "auto":
-            return first
-        # A scrap waits for the page to show its script, and is then taken to be in that, unless it may be a table's.
-        track = first.strip.track
-        if first.is_scrap and (not learn or (self.settled and not (track.in_row or track.in_cell))):
-            return first
-        best = first
-        if others := self._rivals(first):
-            # A worn line may read a little better in a sister script, but not as well as its page's lines do.
-            floor = min(self._usual.get(first.model, 0) - _DIP / 2, max(first.merit + 2 * _DIP, _WORN))
-            best = best_of(first, others, self.settled, floor)
-        if learn:
-            self.learn(best)
+    def _keep_way_up(self) -> None:
+        flipped = max(self._weights, key=self._weights.__getitem__).flipped
+        self._weights = {way: weight for way, weight in self._weights.items() if way.flipped == flipped}
+
+    def judged(self, model: Model, strip: Strip, reading: Reading) -> Attempt:
+        """A model of lone letters reports a strange shape itself."""
+        judge = shipped_legibility()
+        verdict = Verdict(1, 1, PROOF) if model.zoom > 1 else judge(model, strip, reading, self._lately.merit)
+        return Attempt(model, strip, reading, verdict)
+
+    def best(self, line: CutLine) -> Attempt:
+        return self._tried(line)[0]
+
+    def hear(self, line: CutLine) -> Attempt:
+        """As `best`, and add what the line shows to the evidence."""
+        best, tried = self._tried(line)
+        # Every model reads English and Western digits, so those tell only the way up.
+        telling = any(INDIC.search(span.text) for span in best.reading.spans)
+        for way in self._weights:
+            alike = way.flipped == best.strip.flipped and not telling
+            against = best.evidence if alike else min(max(-best.evidence, _WORST), best.evidence)
+            self._weights[way] += best.verdict.printed * (
+                tried[way].evidence if way in tried and not alike else against
+            )
+        lead = max(self._weights.values())
+        self._weights = {way: max(weight - lead, -PROOF) for way, weight in self._weights.items()}
+        rivals = [way for way, weight in self._weights.items() if weight > -PROOF]
+        self._has_letters, self._proven = self._has_letters or telling, self._proven or len(rivals) == 1
+        if len({way.flipped for way in rivals}) == 1:
+            self._keep_way_up()
+        self._lately.add(best.model.merit(best.reading), best.strip.track.length)
         return best
 
-    def _rivals(self, first: Attempt) -> list[Model]:
-        """The models that might read a strip better, with the likeliest first."""
-        own, kin = first.model, first.rival_kin
-        if first.reading.quality > PLAIN:  # clear shapes in unfamiliar words can only be a sister script's
-            doubted = not first.is_familiar
-        else:
-            doubted = first.merit < max(self._usual.get(own, 1) - _DIP, SISTER)
-        # Every model reads English and digits, so a page that has shown its script need not look further for them.
-        if not doubted or (kin and self.settled and not first.letters):
-            return []
-        others = [model for model in self._all.choices(kin=kin) if model is not own]
-        return sorted(others, key=lambda model: (model.kin == own.kin) == (first.merit < _UNRELATED))
-
-    def learn(self, attempt: Attempt) -> None:
-        if not self._usual and attempt.letters:  # short lines add up, until a long one has spoken
-            self._votes[attempt.model] += attempt.letters * (attempt.merit > _CHANCE)
-            if self._votes.total() >= _TELLING:
-                self._model = self._votes.most_common(1)[0][0]
-        overturns = bool(self._usual) and attempt.model is not self._model  # a scribble or a blur must not
-        if attempt.letters >= _TELLING and attempt.merit > (_WORN if overturns else _CHANCE):
-            self._model, usual = attempt.model, self._usual.get(attempt.model, attempt.merit)
-            self._usual[attempt.model] = _MEMORY * usual + (1 - _MEMORY) * attempt.merit
-
-
-def best_of(first: Attempt, others: Sequence[Model], loyal: bool = True, floor: float = 0.0) -> Attempt:
-    """The best of `first` and the readings of `others` that have a merit over `floor`.
-
-    If `loyal`, a few letters need a clear lead to win.
-    """
-    best, ink = first, first.strip.ink
-    for model in others:
-        if best is not first and best.merit > PLAIN:
-            break
-        # English and digits read alike in a sister script's model, so only the script's own letters speak for it.
-        telling = first.letters if model.kin == first.model.kin else len(first.reading.units)
-        least = max(first.merit + (_MARGIN[0] + _MARGIN[1] / max(telling, 2)) * loyal, best.merit, floor)
-        if least >= 1:
-            continue
-        start = (ink.shape[1] - _SAMPLE) // 8 * 4
-        likely = not loyal and model is others[0]  # so that a sample would seldom save its whole reading
-        if start > _SAMPLE / 4 and not likely:
-            sample, enough = ink[:, start : start + _SAMPLE], least - 2 * _DIP
-            if model.merit(model.read_if(sample, enough)) < enough:
-                continue
-        attempt = Attempt(model, first.strip, model.read_if(ink, least))
-        # Old or learned words are unfamiliar in their own language too, but their shapes are still clearest in it.
-        if attempt.merit > least and (not loyal or attempt.reading.quality > first.reading.quality):
-            best = attempt
-    return best
-
-
-class Orientation:
-    """Reads a page's first lines both ways up, until one way is plainly better."""
-
-    def __init__(self, detector: ScriptDetector) -> None:
-        self._detector = detector
-        self._evidence = [0.0, 0.0]  # upright, and upside down
-        self._likeliest: Model | None = None  # that of the last line that gave any evidence
-
-    def hear(self, grey: Grey, top: int, track: Track, usual: float) -> list[Attempt]:
-        """The best reading of `track` upright, and unless that settles the matter, upside down."""
-        detector = self._detector
-        model = self._likeliest or detector.model
-        upright, turned = (cut(grey, top, track, usual, model.zoom, flipped) for flipped in (False, True))
-        ways = [first := detector.best(Attempt(model, upright), learn=False)]
-        if first.evidence and first.merit > PLAIN:  # the other way need not be read unless others outvote it
-            ways.append(Attempt(detector.model, turned, Reading(())))
-        elif first.evidence and first.merit > SISTER:
-            ways.append(Attempt(first.model, turned))
-        else:
-            ways.append(detector.best(Attempt(model, turned), learn=False))
-        for flipped, attempt in enumerate(ways):
-            self._evidence[flipped] += attempt.evidence
-        if (better := max(ways, key=lambda attempt: attempt.evidence)).evidence:
-            self._likeliest = better.model
-        return ways
-
-    @property
-    def proven(self) -> bool:
-        return abs(self._evidence[0] - self._evidence[1]) >= _PROOF
-
-    @property
-    def flipped(self) -> bool:
-        upright, turned = self._evidence
-        return turned > (upright if self.proven else _UPRIGHT_ODDS * upright + 1)
+    def _tried(self, line: CutLine) -> tuple[Attempt, dict[_Way, Attempt]]:
+        tried, top, doubt = dict[_Way, Attempt](), -inf, inf
+        for way in sorted(self._weights, key=self._weights.__getitem__, reverse=True):
+            prior = max(self._weights[way], -self._loyalty)
+            if doubt * exp(prior) < _WORTH_TRYING:
+                break
+            model, strip = next(self._all.choices(way.lang)), line.strips[way.flipped]
+            if way not in line.readings:
+                line.readings[way] = model.read([strip.ink])[0]
+            tried[way] = attempt = self.judged(model, strip, line.readings[way])
+            if attempt.evidence + prior > top:
+                best, top, doubt = attempt, attempt.evidence + prior, attempt.verdict.doubt / exp(prior)
+        return best, tried

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
-from .decode import POSSIBLE
+from .language.decode import POSSIBLE
 from .recognise import TextModel
 
 

@@ -3,34 +3,43 @@
 import cv2
 import numpy as np
 
-from ..arrays import Grey
+from ..arrays import EVEN, Grey
 from ..events import Word, within
-from ..track import Track, fit_path, measure
+from ..model import Model
+from ..track import LEAST_BODY, Track, fit_path, measure
 from .cut import Observer, cut, cut_as_is
-from .detect import ScriptDetector
+from .detect import CutLine, Detector
 
-_LEAST_CONTRAST = 28  # grey levels; less is blank paper
-# A word alone measures badly: whether it has subscripts changes its height. So a few sizes are tried,
-# each as a multiple of the measured body and a shift in bodies.
-_TRIES = ((1.0, 0.0), (0.85, -0.08), (1.15, 0.0), (0.74, -0.16))
-_SHORT = 16  # bodies: a line shorter than this gets those tries
-_EXTREMES = np.array([0.005, 0.5, 0.995])  # quantiles of grey: the darkest, the ground and the lightest
-_SAMPLED_COLUMNS = 400  # enough to find those
-_LIGHT_PRINT = 0.3  # print is light if the ground is this much nearer to the darkest than to the lightest
-_LEAST_BODY = 4  # pixels; nothing smaller can be read
-_BLUR = 24  # the profile is smoothed over this part of the height, which closes the gaps within a letter
-_WEAK_PEAK, _EDGE = 0.2, 0.04  # of the profile's top: too weak to be the line, and where the line ends
-_SLOPED, _SLOPE_STEP = 8, 0.6  # bodies: the shortest line whose slope can be measured, and between its points
-_LENGTH_POWER = (
-    0.15  # a try wins by its merit, and a little by its length, so that losing glyphs does not pay
-)
+# The fewest grey levels between print and its ground. Blank paper has fewer.
+_LEAST_CONTRAST = 28
+# A word alone measures badly, since its subscripts change its height. So these are tried too, each as a multiple of
+# the measured body and a shift in bodies.
+_TRIES = ((0.85, -0.08), (1.15, 0.0), (0.74, -0.16))
+# A line of fewer bodies gets those tries.
+_SHORT = 16
+# The share of the pixels, at each end of the greys, that may be specks.
+_SPECK_SHARE = 0.005
+# Print is light if the ground is this much nearer to the darkest grey than to the lightest.
+_LIGHT_PRINT = 0.3
+# The profile is smoothed over one part in this many of the height, which closes the gaps within a letter.
+_SMOOTHING = 24
+# A peak with less than this share of the profile's top is not the line.
+_WEAK_PEAK = 0.2
+# The share of its peak at which a line's profile ends.
+_PROFILE_END = 0.04
+# Bodies between the points by which a line's slope is measured.
+_SLOPE_STEP = 0.6
+# A try wins by its merit, and by this power of its length, so that losing glyphs does not pay.
+_LENGTH_POWER = 0.15
 
 
 def locate(grey: Grey, light: bool | None = None) -> Track | None:
     """The main line of an image that holds one, and perhaps the edges of its neighbours."""
-    darker = np.bincount(grey[:, :: max(grey.shape[1] // _SAMPLED_COLUMNS, 1)].ravel()).cumsum()
-    low, middle, high = darker.searchsorted(_EXTREMES * darker[-1]).tolist()
-    if high - low < _LEAST_CONTRAST or min(grey.shape) < _LEAST_BODY:
+    darker = np.bincount(grey[:, ::2].ravel()).cumsum()
+    low, middle, high = darker.searchsorted(
+        np.array([_SPECK_SHARE, EVEN, 1 - _SPECK_SHARE]) * darker[-1]
+    ).tolist()
+    if high - low < _LEAST_CONTRAST or min(grey.shape) < LEAST_BODY:
         return None
     if light is None:
         light = bool(middle - low < _LIGHT_PRINT * (high - middle))
@@ -39,7 +48,7 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
     )[1]
     profile = ink.sum(axis=1, dtype=np.float32)
     smooth = cv2.GaussianBlur(
-        profile[:, None], (1, 0), 0, sigmaY=max(len(grey) / _BLUR, 1), borderType=cv2.BORDER_CONSTANT
+        profile[:, None], (1, 0), 0, sigmaY=max(len(grey) / _SMOOTHING, 1), borderType=cv2.BORDER_CONSTANT
     )[:, 0]
     # The line is where most ink lies together; a rule is darker, but thin.
     peak = int(
@@ -48,14 +57,14 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
         ).argmax()
     )
     peak = peak if smooth[peak] > _WEAK_PEAK * smooth.max() else int(smooth.argmax())
-    thin = np.flatnonzero(smooth < _EDGE * smooth[peak])
+    thin = np.flatnonzero(smooth < _PROFILE_END * smooth[peak])
     top, bottom = int(max(thin[thin < peak], default=0)), int(min(thin[thin > peak], default=len(grey)))
     y, body = measure(profile[top:bottom])
     columns = np.flatnonzero(ink[top:bottom].any(axis=0))
-    if not len(columns) or body < _LEAST_BODY:
+    if not len(columns) or body < LEAST_BODY:
         return None
     offset, slope = top + y, 0.0
-    if columns[-1] - columns[0] > _SLOPED * body:
+    if columns[-1] - columns[0] > _SHORT / 2 * body:
         part = ink[top:bottom, columns].astype(np.float32)
         ys = top + np.arange(bottom - top, dtype=np.float32) @ part / part.sum(axis=0)
         every = max(round(_SLOPE_STEP * body), 1)
@@ -66,16 +75,16 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
     return Track(float(columns[0]), float(columns[-1] + 1), offset, slope, body, light=light)
 
 
-def read_line(grey: Grey, detector: ScriptDetector, observer: Observer | None) -> tuple[list[Word], str]:
+def read_line(grey: Grey, model: Model, observer: Observer | None) -> tuple[list[Word], str]:
     """The words of a line, which is taken to be upright, and the language of the model that read them."""
     track = locate(grey)
     if track is None:
         return [], ""
-    first = detector.read([cut(grey, 0, track, 0.0, detector.model.zoom)])[0]
+    first = Detector(model).best(CutLine({False: cut(grey, 0, track, 0.0, model.zoom)}))
     model, strips = first.model, [first.strip]
     track = strips[0].track
     if model.zoom == 1 and track.right - track.left < _SHORT * track.body:
-        for size, rise in _TRIES[1:]:
+        for size, rise in _TRIES:
             strips.append(
                 cut_as_is(
                     grey, 0, track._replace(body=size * track.body, offset=track.offset + rise * track.body)

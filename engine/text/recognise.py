@@ -1,6 +1,5 @@
 """Text models: a window slides along the strip, and an RBF network classifies each position."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import prod
@@ -9,41 +8,45 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, Ink
+from ..arrays import EVEN, Array, Ink
 from ..errors import UsageError
 from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import WordTexts, dependent_units
 from ..scripts.spell import UnspellableError, spell
-from .decode import Decoded, Decoder
-from .ngram import Ngram, tokens
+from .language.decode import BeamDecoder, Decoded
+from .language.digits import DigitSets
+from .language.ngram import Ngram, tokens
+from .language.tidy import tidied
 from .spacing import gap_at, inked_columns, weigh_spaces, word_gaps
 from .strip import STRIDE
-from .tidy import tidied
-from .twins import Twins
 
 FAST_FILES = ("fast.onnx", "fast.json")
 """A narrower extractor that a model's folder may hold, and the note of how it was made."""
-_DIGIT_SAY = 0.3  # in a reading's quality, against a letter's 1: every script's model has the Western digits
-_REACH = 40  # strip columns from a glyph's position to its farthest ink
-_APART = bytes(13)  # strip columns of paper, beyond which any ink is a speck and no part of the word
-_WIDEST_GLYPH = 19  # strip columns of ink for each unit, over a word
-_BLANK = 64  # strip columns from one glyph to the next, with room for a word between them
-_CHUNK, _OVERLAP = 1024, 48  # strip columns: a long strip goes through in overlapping pieces, to bound memory
-# Nats a unit: the n-gram's mean cost for its own language, and for a shape that is no script.
-_FLUENT, _FOREIGN = 2.4, 4.9
-# The n-gram has no opinion of Latin letters, so another script may pass for them. Its words then change case, or
-# change between letters, digits and signs, at this share of their characters.
-_JUMBLE = re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])")
-_JUMBLED = 0.14
-_JUMBLE_COST = 0.45  # of its merit, for a line that is as jumbled as that
-_GLANCE, _SAMPLE = 14, 40  # units that are enough to tell a language: if they are fluent, and if not
-# The share that a glyph loses if it is far from every centre: of a line's quality, and of a word's confidence.
-# Distance tells text from other marks well, but right words from wrong ones only a little.
-_FAR_QUALITY, _FAR_CONFIDENCE = 0.5, 0.2
-# A reading's quality is guessed from its likeliest glyphs, with the root of each one's chance, as the beam settles
-# many doubts. It is seldom more than the first above that guess, if there are more glyphs than the second.
-_LUCK, _TOO_FEW = 0.05, 6
+# A Western digit's say in a reading's quality, against a letter's 1. Every script's model has those digits.
+_DIGIT_SAY = 0.3
+# Strip columns from a glyph's position to its farthest ink.
+_REACH = 40
+# Strip columns of paper beyond which any ink is a speck, and no part of the word.
+_APART = bytes(13)
+# The most strip columns of ink for each unit, over a word.
+_WIDEST_GLYPH = 19
+# Strip columns from one glyph to the next that leave room for a word between them.
+_BLANK = 64
+# Strip columns that go through the extractor at a time, to bound memory.
+_CHUNK = 1024
+# Strip columns by which those pieces overlap.
+_OVERLAP = 48
+# The n-gram's mean cost of a unit in its own language, in nats.
+_FLUENT = 1.8
+# The same for shapes that are no script.
+_FOREIGN = 6.0
+# Units that are enough to tell a language.
+_SAMPLE = 40
+# The share of a line's quality that a glyph loses if it is far from every centre.
+_FAR_QUALITY = 0.5
+# The same for a word's confidence. Distance tells right words from wrong ones only a little.
+_FAR_CONFIDENCE = 0.2
 
 
 class TextModel(Model):
@@ -66,14 +69,14 @@ class TextModel(Model):
         self._space = self.units.index(" ")
         self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
-        self._twins, self._text = Twins(self.units, self.script), WordTexts(self.units, self.script)
+        self._digits, self._text = DigitSets(self.units, self.script), WordTexts(self.units, self.script)
+        self.turns = chars is None
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
         table = Ngram(open_array(folder / "ngram.npy"))
         token_of = tokens(self.units, self.script)
-        self._judge = Decoder(table, token_of, self._space)
-        self._decoder = self._judge if ngram and chars is None else Decoder(None, token_of, self._space)
-        self.turns = chars is None
+        self._language = BeamDecoder(table, token_of, self._space)
+        self._decoder = self._language if ngram and self.turns else BeamDecoder(None, token_of, self._space)
 
     def _mask(self, chars: str) -> Array:
         s = self.script
@@ -92,7 +95,7 @@ class TextModel(Model):
             piece = np.ascontiguousarray(ink[None, None, :, left : start + _CHUNK + _OVERLAP])
             skip = (start - left) // STRIDE
             parts.append(self._features.run(None, {"ink": piece})[0][skip : skip + _CHUNK // STRIDE])
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return np.concatenate(parts)
 
     def classify(self, vectors: Array) -> tuple[Array, Array]:
         """Probabilities, (positions, classes), and squared distances to the winning centres, (positions,)."""
@@ -100,44 +103,18 @@ class TextModel(Model):
         return probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        # Stage by stage, so that each finds its code and weights still in the processor's cache.
-        inked = [inked_columns(ink) for ink in strips]
-        vectors = [self.vectors(ink) for ink in strips]
-        classified = [self.classify(each) for each in vectors]
-        weighed = [self._weighed(own, each) for own, (each, _) in zip(inked, classified, strict=True)]
-        decoded = [self._decoder.decode(each) for each in weighed]
-        return list(map(self._reading, decoded, inked, weighed, (distances for _, distances in classified)))
-
-    def read_if(self, ink: Ink, least: float) -> Reading:
-        # Another script's glyphs are all in doubt, so the beam would take longer over them than the networks do.
-        probabilities, distances = self.classify(self.vectors(ink))
-        best = probabilities.argmax(axis=1)
-        at = ((best > 0) & (best != self._space)).nonzero()[0]
-        if len(at) > _TOO_FEW:
-            farness = ((distances[at] - self._near) / (self._far - self._near)).clip(0, 1)
-            if (1 - _FAR_QUALITY * farness) @ np.sqrt(probabilities[at, best[at]]) / len(at) + _LUCK < least:
-                return Reading(())
-        return self.interpret(inked_columns(ink), probabilities, distances)
+        return [self.interpret(inked_columns(ink), *self.classify(self.vectors(ink))) for ink in strips]
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
         """The words of a strip, from its `inked_columns` and what `classify` gave for it, which this may change."""
-        probabilities = self._weighed(inked, probabilities)
-        return self._reading(self._decoder.decode(probabilities), inked, probabilities, distances)
-
-    def _weighed(self, inked: bytes, probabilities: Array) -> Array:
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         weigh_spaces(probabilities, inked, self._space)
-        return probabilities
-
-    def _reading(self, decoded: Decoded, inked: bytes, probabilities: Array, distances: Array) -> Reading:
+        decoded = self._decoder.decode(probabilities)
         if not decoded.units:
             return Reading(())
-        self._twins.settle(decoded, probabilities, self._judge if self._decoder is self._judge else None)
-        far, span, away = self._far, self._far - self._near, distances.tolist()
-        nearness = [
-            1.0 if (share := (far - away[at]) / span) > 1 else max(share, 0.0) for at in decoded.positions
-        ]
+        self._digits.unmix(decoded, probabilities)
+        nearness = ((self._far - distances[decoded.positions]) / (self._far - self._near)).clip(0, 1).tolist()
         says = [self._say[unit] for unit in decoded.units]
         clear = [
             (1 - _FAR_QUALITY + _FAR_QUALITY * n) * s * say
@@ -169,7 +146,7 @@ class TextModel(Model):
         units, at = decoded.units, decoded.positions
         gaps = word_gaps(units, self._space, self._dependent)
         # A pen may have seen the space after a word, and too little of the next letter to read it.
-        beyond = [at[-1] + i for i, p in enumerate(spaced[at[-1] :].tolist()) if p > 0.5]
+        beyond = [at[-1] + i for i, p in enumerate(spaced[at[-1] :].tolist()) if p > EVEN]
         closing = gap_at(inked, beyond[0]) if beyond else (0, len(inked))
         spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), closing]
         space, padded = bytes([self._space]), inked + _APART
@@ -192,13 +169,6 @@ class TextModel(Model):
         return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
 
     def familiarity(self, reading: Reading) -> float:
-        if self._judge.cost(reading.units[:_GLANCE]) < _FLUENT:
-            return 1.0
         return min(
-            max((_FOREIGN - self._judge.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
+            max((_FOREIGN - self._language.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
         )
-
-    def merit(self, reading: Reading) -> float:
-        text = " ".join([span.text for span in reading.spans])
-        jumbled = min(len(_JUMBLE.findall(text)) / (_JUMBLED * len(text) + 1), 1.0)
-        return super().merit(reading) * (1 - _JUMBLE_COST * jumbled)

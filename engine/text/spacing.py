@@ -5,18 +5,27 @@ from collections.abc import Container, Sequence
 from ..arrays import Array, Ink
 from .strip import STRIDE
 
-_BODY_ROWS = slice(11, 24, 2)  # strip rows that cross every letter, but no subscript or top mark
-_INKED = 0.45  # of full ink; show-through stays below this
-_CONCEIVABLE, _SURE = 0.01, 0.9  # chances of a space
-# A gap as wide as the line's usual space has its odds raised by the first. They go with its width to the power of the
-# second, up to the third, as fitted to real pages.
-_USUAL_ODDS, _POWER, _WIDEST = 4.0, 4, 1.3
-_SLACK = 2  # strip columns, by which the width of any gap is uncertain
+# The strip rows that cross every letter, but no subscript or top mark.
+_GAP_ROWS_SEEN = slice(11, 24, 2)
+# The share of full ink from which a column is no gap.
+_NO_GAP = 0.45
+# The least chance of a space, or of none, that is weighed.
+_CONCEIVABLE = 0.01
+# The chance from which a space shows how widely its line is set.
+_SURE_SPACE = 0.9
+# The factor by which a gap as wide as the line's usual space has its odds raised, as fitted to real pages.
+_USUAL_ODDS = 4.0
+# The power of a gap's width with which its odds go.
+_POWER = 4
+# The ratio to the usual space beyond which more width adds nothing.
+_WIDEST_SPACE = 1.3
+# Strip columns by which the width of any gap is uncertain.
+_SLACK = 2
 
 
 def inked_columns(ink: Ink) -> bytes:
     """A byte for each strip column: 1 where a letter's body has ink, and 0 elsewhere."""
-    return bytes((ink[_BODY_ROWS].max(axis=0) > _INKED).tobytes())
+    return bytes((ink[_GAP_ROWS_SEEN].max(axis=0) > _NO_GAP).tobytes())
 
 
 def weigh_spaces(probabilities: Array, inked: bytes, space: int) -> None:
@@ -27,10 +36,10 @@ def weigh_spaces(probabilities: Array, inked: bytes, space: int) -> None:
     places = (probabilities[:, space] > _CONCEIVABLE).nonzero()[0]
     seen = list(zip(places.tolist(), probabilities[places, space].tolist(), strict=True))
     doubts = [(at, p) for at, p in seen if p < 1 - _CONCEIVABLE]
-    sure = sorted([gap_at(inked, at)[0] for at, p in seen if p > _SURE]) if doubts else []
+    sure = sorted([gap_at(inked, at)[0] for at, p in seen if p > _SURE_SPACE]) if doubts else []
     for at, p in doubts if len(sure) > 1 else ():
         ratio = (gap_at(inked, at)[0] + _SLACK) / (sure[len(sure) // 2] + _SLACK)
-        odds = _USUAL_ODDS * min(ratio, _WIDEST) ** _POWER
+        odds = _USUAL_ODDS * min(ratio, _WIDEST_SPACE) ** _POWER
         row, total = probabilities[at], 1 - p + p * odds
         row /= total
         row[space] = p * odds / total

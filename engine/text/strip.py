@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array, Grey, Ink
 
+# The rows of a strip.
 HEIGHT = 40
 CENTRE = 17.0
 """The strip row of the body's middle. There is more room below it, for subscripts."""
@@ -16,14 +17,22 @@ BODY = 16.0
 STRIDE = 4
 """Strip columns for each glyph vector."""
 
-# Wider than any stroke, so that closing leaves paper, tints and shadows only.
+# Strip pixels that are wider than any stroke, so that closing leaves paper, tints and shadows only.
 _PAPER_SIZE = 13
 # Marks fainter than this are not stretched to full ink, or blank paper would turn into noise.
 _FAINTEST = 0.22
-_BLACK_LEVEL: Any = 12  # grey levels added to the paper, so that the noise of black areas does not count
-# Full ink is that of the darkest eighth of the columns, or of the darkest 40 in a line that is mostly blank.
-_DARKEST_PART, _DARKEST_COLUMNS = 8, 40
-_MOST_INK = 1.5  # of full ink; a blot beside pale print must not swamp the extractor
+# Full ink is that of the darkest columns, of which one in this many is taken.
+_DARKEST_PART = 8
+# The most columns that are taken for that, since a line may be mostly blank.
+_DARKEST_COLUMNS = 40
+# The darkest that a pixel may be. A blot beside pale print must not swamp the extractor.
+_MOST_INK = 1.5
+# The share of full ink from which a pixel belongs to a letter. Show-through stays below it.
+INKED = 0.4
+# The strip rows in which full ink is looked for.
+_BODY_ROWS = range(8, 28)
+# Grey levels added to the paper, so that the noise of black areas does not count.
+_BLACK_LEVEL: Any = 12
 
 
 @cache
@@ -38,7 +47,7 @@ def to_ink(strip: Grey, zoom: int = 1) -> Ink:
     """
     paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
     ink: Ink = cv2.divide(paper - strip, cv2.add(paper, _BLACK_LEVEL), dtype=cv2.CV_32F)
-    darkest = ink[len(ink) // 5 : len(ink) * 7 // 10].max(axis=0)  # over the rows of the body
+    darkest = ink[len(ink) * _BODY_ROWS.start // HEIGHT : len(ink) * _BODY_ROWS.stop // HEIGHT].max(axis=0)
     kth = len(darkest) - 1 - min(len(darkest) // _DARKEST_PART, _DARKEST_COLUMNS)
     darkest.partition(kth)
     ink *= np.float32(1 / max(darkest[kth], _FAINTEST))

@@ -7,34 +7,50 @@ import numpy as np
 
 from ..arrays import Grey
 from ..events import Word, within
+from ..model import Model
 from ..track import Track
 from .cut import Observer, cut
-from .detect import ScriptDetector
+from .detect import PROOF, CutLine, Detector
 from .line import locate
 
-# In bodies.
-_LOOKAHEAD = 1.6  # that a pen travels past a gap before the word is read
-_PASSED = 1.25  # past a word's box, which a subscript may stretch over the gap, before it is given out
-_MEMORY = 14.0  # behind the pen, from which the line's place and size are first measured
-_LONGEST_WORD = 60.0  # text with no space for this long is given out anyway, to bound memory
-_STEP = 0.6  # between looks for a gap; more would delay each word
-_CONTEXT = 2.0  # before the first word that has not been given out
-_UNREAD = 12.0  # the farthest that a pen goes without a reading, in case a space was too narrow to notice
-_FIRST_GAP = 0.4  # the least that may be a space, until real spaces have been seen
-_SURE_GAP = 0.6  # and what may be one in any line
-_GAP_SHARE = 0.7  # of the narrowest recent space, from which a gap may be the next
-_GAP_ROWS = 0.6  # up and down from the middle, through which a gap is open
+# Bodies that a pen travels past a gap before the word is read.
+_LOOKAHEAD = 1.6
+# Bodies past a word's box, which a subscript may stretch over the gap, before it is given out.
+_PASSED = 1.25
+# Bodies behind the pen from which the line's place and size are first measured.
+_MEMORY = 14.0
+# Text with no space for this many bodies is given out anyway, to bound memory.
+_LONGEST_WORD = 60.0
+# Bodies between two looks for a gap. More would delay each word.
+_LOOK_EVERY = 0.6
+# Bodies that are read again, before the first word that has not been given out.
+_READ_AGAIN = 2.0
+# The most bodies that a pen goes without a reading, in case a space was too narrow to notice.
+_LONGEST_UNREAD = 12.0
+# The narrowest gap that may be a space until real spaces have been seen, in bodies.
+_FIRST_GAP = 0.4
+# A gap of this many bodies may be a space in any line.
+_SURE_GAP = 0.6
+# The share of the narrowest recent space from which a gap may be the next.
+_GAP_SHARE = 0.7
+# Bodies up and down from the middle through which a gap is open.
+_GAP_ROWS = 0.6
+# How many recent spaces are remembered.
 _SPACES_KEPT = 4
-_FOLLOWED = 0.8  # the quality of a reading after which the line need not be looked for again
-_LEAST_STEP, _LEAST_BODY = 4, 6.0  # pixels; a speck must not make the steps tiny
-_BODIES_HIGH = 3  # a pen's window, until a line has been measured
+# The quality of a reading after which the line need not be looked for again.
+_FOLLOWED = 0.8
+# The least body in pixels by which steps are reckoned, so that a speck cannot make them tiny.
+_LEAST_BODY = 6.0
+# The height of a pen's window in bodies, until a line has been measured.
+_BODIES_HIGH = 3
 
 
 class Sweep:
     """Reads a line whose columns arrive one after another. Each buffer row is one column, top first."""
 
-    def __init__(self, height: int, detector: ScriptDetector, observer: Observer | None) -> None:
-        self.width, self.rows_read, self._detector, self._observer = height, 0, detector, observer
+    def __init__(self, height: int, model: Model, observer: Observer | None) -> None:
+        self.width, self.rows_read, self._zoom, self._observer = height, 0, model.zoom, observer
+        self._detector = Detector(model, loyalty=PROOF)  # a line is in one script
         self.lang = ""  # of the model that read the latest words
         self._held: Grey = np.zeros((height, 0), np.uint8)
         self._new: list[Grey] = []
@@ -46,11 +62,13 @@ class Sweep:
         self._paper = b""  # a byte for each of the latest columns: 1 if it has no ink
         self._gap = b""  # those bytes at the start of the narrowest gap that may be a space
         self._spaces: list[int] = []
-        self._due = _CONTEXT * self._body  # the source column at which to read next, unless a gap comes first
+        self._due = (
+            _READ_AGAIN * self._body
+        )  # the source column at which to read next, unless a gap comes first
 
     @property
     def step(self) -> int:
-        return max(round(_STEP * self._body), _LEAST_STEP)
+        return round(_LOOK_EVERY * max(self._body, _LEAST_BODY))
 
     def advance(self, columns: Grey, last: bool = False) -> list[Word]:
         self.rows_read += len(columns)
@@ -60,7 +78,7 @@ class Sweep:
         if self.rows_read < self._due and not last:
             return []
         held = self._held = np.hstack((self._held, np.concatenate(self._new).T))
-        self._new, self._due = [], self.rows_read + _CONTEXT * self._body
+        self._new, self._due = [], self.rows_read + _READ_AGAIN * self._body
         track = (
             self._track._replace(right=held.shape[1])
             if self._track
@@ -74,7 +92,7 @@ class Sweep:
         elif not track:
             self._said = max(self._said, self.rows_read - self.width)
         self._said = max(self._said, self.rows_read - round(2 * _LONGEST_WORD * self._body))
-        self._forget(min(self._said - _CONTEXT * self._body, self.rows_read - _MEMORY * self._body))
+        self._forget(min(self._said - _READ_AGAIN * self._body, self.rows_read - _MEMORY * self._body))
         return words
 
     def _paper_of(self, columns: Grey) -> bytes:
@@ -96,22 +114,24 @@ class Sweep:
 
     def _read(self, track: Track, last: bool) -> list[Word]:
         held, start = self._held, self._said - self._left
-        if not last and held.shape[1] - track.left < (_CONTEXT + 1) * track.body:
+        if not last and held.shape[1] - track.left < (_READ_AGAIN + 1) * track.body:
             return []
         if not (last or self._level):  # the first word need not be read before a gap has come
             self._body = max(track.body, _LEAST_BODY)
             self._follow(track, 0.0, [], 0)
             if b"\0" + b"\1" * round(_SURE_GAP * self._body) not in self._paper_of(held.T):
                 return []
-        track = track._replace(left=max(track.left, start - (_CONTEXT - 1) * track.body))
-        attempt = self._detector.read(
-            [cut(held, 0, track, self._body * bool(self._spaces), self._detector.model.zoom)]
-        )[0]
+        track = track._replace(left=max(track.left, start - (_READ_AGAIN - 1) * track.body))
+        attempt = self._detector.hear(
+            CutLine({False: cut(held, 0, track, self._body * bool(self._spaces), self._zoom)})
+        )
         strip, reading, self.lang = attempt.strip, attempt.reading, attempt.model.lang
         self._body = max(strip.track.body, _LEAST_BODY)
         seen = [word for word in strip.words(reading.spans) if (word.box[0] + word.box[2]) / 2 > start]
         overdue = held.shape[1] - start > _LONGEST_WORD * self._body
         ready = [w for w in seen if last or overdue or w.box[2] + _PASSED * self._body < held.shape[1]]
+        if self._detector.in_doubt and not (last or overdue):
+            ready = []
         self._follow(strip.track, reading.quality, seen, len(ready))
         if ready:
             self._said = self._left + ready[-1].box[2]
@@ -129,11 +149,11 @@ class Sweep:
         self._track = track if quality > _FOLLOWED and self._spaces else None
         middle = min(max(track.y(held.shape[1]), 0), len(held) - 1)
         self._rows = slice(max(int(middle - body * _GAP_ROWS), 0), int(middle + body * _GAP_ROWS) + 1)
-        sample = held[self._rows, ::4]
+        sample = held[self._rows]
         self._level = (int(sample.min()) + int(sample.max())) // 2
         waiting = (w.box[2] for w in seen[ready:] if w.box[2] + _FIRST_GAP * body < held.shape[1])
         ends = [self._left + end + _LOOKAHEAD * body + 1 for end in waiting]
-        self._due = min([self.rows_read + _UNREAD * body, *ends])
+        self._due = min([self.rows_read + _LONGEST_UNREAD * body, *ends])
         gap = min(_GAP_SHARE * min(self._spaces), _SURE_GAP * body) if self._spaces else _FIRST_GAP * body
         self._paper, self._gap = b"", b"\0" + b"\1" * round(gap)
-        self._look_for_gaps(held[:, -round(_CONTEXT * body) :].T)
+        self._look_for_gaps(held[:, -round(_READ_AGAIN * body) :].T)

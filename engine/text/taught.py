@@ -14,9 +14,14 @@ SURE = 0.9995
 """Where the RBF is this sure that a position is between glyphs, nothing taught is used."""
 ADAPTATION_FILE = "nudge.npy"
 """float32, (65, classes): a linear term for each class's log score, with its constant as the last row."""
-_DOUBT = 0.98  # where the adapted RBF is surer than this, the k-NN could not overrule it, and is not asked
-_FULL_WEIGHT = 1 / 3  # of the k-NN; at a lower weight, the adaptation is trusted less too
-_BATCH = 128  # positions; bounds the table of distances
+# Where the adapted RBF is surer than this, the k-NN could not overrule it, and is not asked.
+_OVERRULABLE = 0.98
+# The k-NN's weight under which the adaptation is trusted less too.
+_FULL_WEIGHT = 1 / 3
+# Positions voted on at a time, which bounds the table of distances.
+_BATCH = 128
+# Keeps a row of zeros from being divided by its sum.
+_TINY = 1e-9
 
 
 def mix(
@@ -32,12 +37,12 @@ def mix(
     `adaptation` moves each class's centres towards the typeface: to a Gaussian unit's log, that adds a linear term.
     """
     shift = (vectors @ adaptation[:-1] + adaptation[-1]) * min(weight / _FULL_WEIGHT, 1)
-    moved: Array = (probabilities + 1e-9) * np.exp(shift - shift.max(axis=1, keepdims=True))
+    moved: Array = (probabilities + _TINY) * np.exp(shift - shift.max(axis=1, keepdims=True))
     moved /= moved.sum(axis=1, keepdims=True)
-    doubted = np.flatnonzero(moved.max(axis=1) < _DOUBT)
+    doubted = np.flatnonzero(moved.max(axis=1) < _OVERRULABLE)
     for start in range(0, len(doubted), _BATCH):
         rows = doubted[start : start + _BATCH]
-        shares, own = vote(vectors[rows])[:, :-1].clip(0) ** 2 + 1e-9, moved[rows[:, None], known]
+        shares, own = vote(vectors[rows])[:, :-1].clip(0) ** 2 + _TINY, moved[rows[:, None], known]
         # Only the known classes' probability is shared out again, so a letter that was never taught is not harmed.
         shares *= own.sum(axis=1, keepdims=True) / shares.sum(axis=1, keepdims=True)
         moved[rows[:, None], known] = own + weight * (shares - own)

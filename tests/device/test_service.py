@@ -11,12 +11,12 @@ from pathlib import Path
 import pytest
 from helpers import CHECKOUT, FIXTURES, cli, config, contents, page, running, text, tool, until
 
-from lipiscan.device.files.watch import watch_items
 from lipiscan.device.sane.waiting import Triggers, Waiter
 from lipiscan.device.stream import Document, PageDone, Stop
-from lipiscan.tools.cable import Cable
+from lipiscan.device.watch.source import watch_items
 from lipiscan.tools.measure.soak.run import soak
 from lipiscan.tools.simulator import FAULTS, Simulator
+from lipiscan.tools.simulator.cable import Cable
 
 
 def children(process):

@@ -2,7 +2,7 @@ import pytest
 from helpers import CHECKOUT, FIXTURES
 
 from lipiscan.engine import UsageError
-from lipiscan.tools.config import load_config
+from lipiscan.tools.cli.config import load_config
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from lipiscan.engine import Event, Model
-    from lipiscan.tools.library import Source
+    from lipiscan.library import Source
 
 __version__ = "0.2.0"
 __all__ = ["__version__", "read", "read_text"]
@@ -31,7 +31,7 @@ def read(
     `lang` is a language such as "kn" or "kan+eng", a model's name or folder, or a loaded model. The rest are as
     the flags of `lipiscan read`. A bad page raises `InputError`, but only after all the others have been given.
     """
-    from lipiscan.tools.library import events
+    from lipiscan.library import events
 
     return events(source, lang, layout, pages, dpi, password)
 
@@ -49,6 +49,6 @@ def read_text(
 
     If some page is bad, the `InputError` has the text of the others as its `text`.
     """
-    from lipiscan.tools.library import text_of
+    from lipiscan.library import text_of
 
     return text_of(read(source, lang, layout=layout, pages=pages, dpi=dpi, password=password))

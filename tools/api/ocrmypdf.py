@@ -15,14 +15,16 @@ from PIL import Image
 
 import lipiscan
 from lipiscan.device.output.formats import FORMATS
-from lipiscan.device.output.pdf.font import Font
+from lipiscan.device.output.pdf.font import LayerFont
 from lipiscan.device.output.pdf.layer import add_layer
 from lipiscan.device.output.pdf.pictures import PLAIN_DPI
 from lipiscan.engine import Event, Line, Notice, PageEnd, reading_order
 from lipiscan.engine.events import plain_text
 
-_SURE_TURN = 20.0  # above OCRmyPDF's usual threshold for turning a page
-_DEGREES = 57.296  # in a radian
+# A confidence above OCRmyPDF's usual threshold for turning a page.
+_SURE_TURN = 20.0
+# Degrees in a radian.
+_DEGREES = 57.296
 
 
 def _read(image: Path, options: Any) -> tuple[list[Event], PageEnd]:
@@ -88,7 +90,7 @@ class LipiscanEngine(OcrEngine):
                 0,
                 *(72 * side / float(d) for side, d in zip(image.size, dpi, strict=True)),
             ]
-            add_layer(page, Font(pdf), reading_order(events), end)
+            add_layer(page, LayerFont(pdf), reading_order(events), end)
             if "/Contents" in page.obj:
                 page.contents_coalesce()  # OCRmyPDF takes one stream only
             pdf.save(output_pdf)

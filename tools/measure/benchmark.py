@@ -17,16 +17,21 @@ from ...device.files.images import open_pages
 from ...device.wire.protocol import Encoder
 from ...engine import InputError, Model, Reader
 from ...engine.arrays import Grey
-from ..cable import Cable
+from ..simulator.cable import Cable
 from .loads import ROUNDS, Row
 from .processes import LIPISCAN, cpu_seconds, status_kb
 from .tesseract import Run, tesseract_command, timed
 
-_SAMPLE = 6  # pages, for the figures that need not use all
-_BATCH = 40  # pages, for the comparison with Tesseract
-_PIPED = (1, 10, 50, 100)  # pages after which the memory is looked at
-_GLANCE = 0.001  # seconds between looks at the private memory, whose peak the kernel does not keep
-_SETTLING = 0.2  # seconds after a page's last event, by which its memory has been handed back
+# Pages for the figures that need not use all.
+_SAMPLE = 6
+# Pages for the comparison with Tesseract.
+_BATCH = 40
+# The numbers of pages after which the memory is looked at.
+_PIPED = (1, 10, 50, 100)
+# Seconds between looks at the private memory, whose peak the kernel does not keep.
+_GLANCE = 0.001
+# Seconds after a page's last event, by which its memory has been handed back.
+_SETTLING = 0.2
 
 
 def _first_page(image: Path) -> Grey:

@@ -18,8 +18,14 @@ from .score import Score
 from .sheets import sheet_errors
 
 FIGURES = Path(__file__).with_name("figures.json")
-# Points of CER by which a set may be worse than its figure. A small set moves more by chance.
-_MARGIN, _SMALL_MARGIN, _SMALL_SET = 0.15, 0.25, 10
+# Points of CER by which a set may be worse than its figure.
+_MARGIN = 0.15
+# The same for a small set, which moves more by chance.
+_SMALL_MARGIN = 0.25
+# A set of fewer images than this is small.
+_SMALL_SET = 10
+# Breaks in 100 lines by which a set may be worse. A small set may have twice as many.
+_BREAKS_MARGIN = 1.0
 _TABLE = re.compile(r"(?<=<!-- figures -->\n\n)(?:\|.*\n)*")
 
 
@@ -34,9 +40,14 @@ class Figure:
     images: int
     cer: float
     wer: float
+    breaks: float | None = None
+    """In the reading order, for each 100 lines. Only whole pages have them."""
 
-    def allows(self, cer: float) -> bool:
-        return round(cer - self.cer, 2) <= (_SMALL_MARGIN if self.images < _SMALL_SET else _MARGIN)
+    def allows(self, cer: float, breaks: float | None = None) -> bool:
+        small = self.images < _SMALL_SET
+        if breaks and self.breaks is not None and breaks - self.breaks > _BREAKS_MARGIN * (1 + small):
+            return False
+        return round(cer - self.cer, 2) <= (_SMALL_MARGIN if small else _MARGIN)
 
 
 def load_figures(path: Path) -> list[Figure]:
@@ -60,7 +71,8 @@ def measure(figure: Figure, folder: Path) -> Figure:
         how = flags.get("layout", "page"), flags.get("boxes", False), flags.get("handheld", False)
         scores = [evaluate(model, *pair, *how).score for pair in labelled_images(source)[::every]]
         count, total = len(scores), sum(scores, Score())
-    return replace(figure, images=count, cer=round(total.cer, 2), wer=round(total.wer, 1))
+    breaks = round(total.break_rate, 1) if total.lines and "layout" not in flags else None
+    return replace(figure, images=count, cer=round(total.cer, 2), wer=round(total.wer, 1), breaks=breaks)
 
 
 def _letters(model: Model, path: Path, every: int) -> tuple[int, Score]:
@@ -73,12 +85,14 @@ def _letters(model: Model, path: Path, every: int) -> tuple[int, Score]:
 
 def with_table(manual: str, figures: Sequence[Figure]) -> str:
     """`manual` with the table after its `<!-- figures -->` line made from `figures`."""
-    rows = ["| Set | Images | Flags | CER / WER % | Tesseract at its best |", "|---|---|---|---|---|"]
+    rows = [
+        "| Set | Images | Flags | CER / WER % | Breaks | Tesseract at its best |",
+        "|---|---|---|---|---|---|",
+    ]
     for f in figures:
         flags = " ".join(
             f"--{k}" + (f" {v}" if v is not True else "") for k, v in f.flags.items() if k != "every"
         )
-        rows.append(
-            f"| {f.title} | {f.images} | {flags and f'`{flags}`'} | {f.cer:.2f} / {f.wer:.1f} | {f.tesseract} |"
-        )
+        ours = f"{f.cer:.2f} / {f.wer:.1f} | {'' if f.breaks is None else f.breaks}"
+        rows.append(f"| {f.title} | {f.images} | {flags and f'`{flags}`'} | {ours} | {f.tesseract} |")
     return _TABLE.sub("".join(row + "\n" for row in rows), manual)

@@ -15,12 +15,18 @@ from ...engine.arrays import Grey
 from ...engine.text.recognise import TextModel
 
 Row = tuple[str, str]
+# How many times each load is timed.
 ROUNDS = 3
-_FED = 128  # rows at a time, as from a scanner
-_TINY = 9.0  # pixels: the body of tiny text
-_ROOM = 0.4  # of its height, round a line or a word that is cut out
-_MOST_SWEPT = 60  # lines
-_LONGEST_CELL = 3  # times its height, for a word that is put in a table
+# Rows fed at a time, as from a scanner.
+_FED = 128
+# The body of tiny text, in pixels.
+_TINY = 9.0
+# The margin round a line or a word that is cut out, as a share of its height.
+_ROOM = 0.4
+# The most lines that are swept.
+_MOST_SWEPT = 60
+# A word that is put in a table is at most this many times as wide as it is high.
+_LONGEST_CELL = 3
 
 
 def read_pages(model: Model, pages: Sequence[Grey], layout: str = "page", rows: int = _FED) -> list[Event]:

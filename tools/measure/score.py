@@ -1,9 +1,11 @@
-"""Character and word error rates, and the commonest confusions."""
+"""Character and word error rates, breaks in the reading order, and the commonest confusions."""
 
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from rapidfuzz.distance import LCSseq, Levenshtein
 
@@ -27,6 +29,12 @@ class Score:
     confusions: Counter[tuple[str, str]] = field(default_factory=Counter)
     exact_numbers: int = 0
     numbers: int = 0
+    breaks: int = 0
+    lines: int = 0
+    missed_words: int = 0
+    """Of the truth, in any order."""
+    false_words: int = 0
+    words_read: int = 0
 
     @property
     def cer(self) -> float:
@@ -36,11 +44,34 @@ class Score:
     def wer(self) -> float:
         return 100 * self.word_errors / max(self.words, 1)
 
+    @property
+    def break_rate(self) -> float:
+        """For each 100 lines of the truth."""
+        return 100 * self.breaks / max(self.lines, 1)
+
+    @property
+    def missed_rate(self) -> float:
+        return 100 * self.missed_words / max(self.words, 1)
+
+    @property
+    def false_rate(self) -> float:
+        return 100 * self.false_words / max(self.words_read, 1)
+
     def __add__(self, other: "Score") -> "Score":
         return Score(*(getattr(self, name) + getattr(other, name) for name in self.__dataclass_fields__))
 
 
+def count_breaks(truth: Sequence[Hashable], read: Sequence[Hashable]) -> int:
+    """Among the words that occur once in each, the pairs that follow each other in `truth` and not in `read`."""
+    once = set.intersection(
+        *({word for word, n in Counter(each).items() if n == 1} for each in (truth, read))
+    )
+    true_pairs, read_pairs = (set(pairwise(w for w in each if w in once)) for each in (truth, read))
+    return len(true_pairs - read_pairs)
+
+
 def score(truth: str, text: str) -> Score:
+    lines = sum(bool(line.strip()) for line in truth.splitlines())
     truth, text = normalise(truth), normalise(text)
     confusions: Counter[tuple[str, str]] = Counter()
     i = j = 0
@@ -59,4 +90,9 @@ def score(truth: str, text: str) -> Score:
         confusions,
         sum(block.size for block in LCSseq.editops(numbers, _NUMBER.findall(text)).as_matching_blocks()),
         len(numbers),
+        count_breaks(words, text.split()),
+        lines,
+        (Counter(words) - Counter(text.split())).total(),
+        (Counter(text.split()) - Counter(words)).total(),
+        len(text.split()),
     )

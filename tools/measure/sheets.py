@@ -10,6 +10,7 @@ from ...engine import Model, Reader
 from ...engine.arrays import Grey, Ink
 from .evaluate import read_image
 
+# Letters on one sheet.
 _A_SHEET = 144
 
 

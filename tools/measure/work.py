@@ -29,12 +29,12 @@ _START_UP_BUDGET = 6
 _STAGES = {
     "image decoding": (14, "images", "pictures", "png", "tiff"),
     "the text map": (8, "textmap", "mending", "band"),
-    "finding lines": (6, "finder", "scales", "pieces", "marks", "lines"),
+    "finding lines": (6, "finder", "scales", "pieces", "marks", "lines", "surroundings"),
     "cutting strips": (8, "cut", "strip"),
     "extractor and RBF": (16, *_NETWORKS),
     "beam and n-gram": (6, "decode", "ngram"),
     "composing words": (6, "recognise", "spacing", "compose", "tidy"),
-    "regions and events": (6, "page", "order", "reader", "detect", "legible"),
+    "order and events": (6, "page_order", "page", "reader", "detect", "legibility"),
 }
 # Of each kind of node that multiplies: which input holds the weights, and which of their axes counts the outputs.
 _WEIGHTS = {"Conv": (1, 0), "QLinearConv": (3, 0), "Gemm": (1, 1), "MatMulInteger": (1, 1)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...device.output.sinks import make_folder, write_file
 from ...engine import InputError
-from ...engine.text.breaks import ENGLISH_WORDS, word_key
+from ...engine.text.language.breaks import ENGLISH_WORDS, word_key
 from ..textfile import read_text
 from .cards import write_card
 

@@ -7,8 +7,10 @@ import numpy as np
 import onnx
 from onnx import helper, numpy_helper
 
+# The version of ONNX's operators.
 OPSET = 17
-IR_VERSION = 8  # what the oldest supported onnxruntime reads
+# The version of ONNX's files, which every supported onnxruntime reads.
+IR_VERSION = 8
 Shapes = Mapping[str, Sequence[int | str]]
 
 
@@ -55,10 +57,20 @@ class Operations:
 
 
 class Graph(Operations):
-    def model(self, name: str, inputs: Shapes, outputs: Shapes, in_bytes: Container[str] = ()) -> bytes:
-        kinds = onnx.TensorProto.FLOAT, onnx.TensorProto.UINT8
+    def model(
+        self,
+        name: str,
+        inputs: Shapes,
+        outputs: Shapes,
+        in_bytes: Container[str] = (),
+        in_integers: Container[str] = (),
+    ) -> bytes:
+        kinds = onnx.TensorProto.FLOAT, onnx.TensorProto.UINT8, onnx.TensorProto.INT64
         ends = [
-            [helper.make_tensor_value_info(n, kinds[n in in_bytes], s) for n, s in e.items()]
+            [
+                helper.make_tensor_value_info(n, kinds[2 if n in in_integers else n in in_bytes], s)
+                for n, s in e.items()
+            ]
             for e in (inputs, outputs)
         ]
         graph = helper.make_graph(self.nodes, name, ends[0], ends[1], self.constants)

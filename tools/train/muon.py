@@ -9,10 +9,14 @@ from typing import Any
 import torch
 from torch import Tensor
 
+# The share of the momentum that remains after each step.
 _MOMENTUM = 0.95
-_NEWTON_SCHULZ = (3.4445, -4.7750, 2.0315)  # the published coefficients
+# The published coefficients of the iteration that makes a matrix orthogonal.
+_NEWTON_SCHULZ = (3.4445, -4.7750, 2.0315)
+# Rounds of that iteration.
 _ITERATIONS = 4
-_ADAM_SIZE = 0.2  # the usual root mean square of an AdamW update, so that the two can share a rate
+# The usual root mean square of an AdamW update, so that the two can share a rate.
+_ADAM_SIZE = 0.2
 
 
 class Muon(torch.optim.Optimizer):

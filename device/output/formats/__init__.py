@@ -8,6 +8,7 @@ from .iscii import Iscii
 from .markdown import Markdown
 from .markup import Alto, Hocr
 from .pdf import Pdf
+from .tables import Csv
 from .text import JsonLines, Text
 
 FORMATS: dict[str, type[Format]] = {
@@ -18,6 +19,7 @@ FORMATS: dict[str, type[Format]] = {
     "pdf": Pdf,
     "iscii": Iscii,
     "markdown": Markdown,
+    "csv": Csv,
 }
 SUFFIXES = {kind.suffix: name for name, kind in FORMATS.items()} | {
     ".html": "hocr",

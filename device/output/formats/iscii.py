@@ -5,7 +5,14 @@ import logging
 from ....engine.scripts import SCRIPTS, ZWJ, ZWNJ
 from .text import Text
 
-_ATR, _HALANT, _NUKTA, _DANDA = 0xEF, 0xE8, 0xE9, 0xEA
+# The ISCII code that names a script.
+_ATR = 0xEF
+# The ISCII code of the halant.
+_HALANT = 0xE8
+# The ISCII code of the nukta.
+_NUKTA = 0xE9
+# The ISCII code of the danda.
+_DANDA = 0xEA
 # ISCII has one table for all scripts. It is written here in Devanagari, whose Unicode order the others share.
 _FROM_A1 = "ँंःअआइईउऊऋऎएऐऍऒओऔऑकखगघङचछजझञटठडढणतथदधनऩपफबभमय\u095fरऱलळऴवशषसह"
 _FROM_DA = "ािीुूृॆेैॅॊोौॉ\u094d\u093c"

@@ -6,12 +6,15 @@ from itertools import groupby, pairwise
 
 from ....engine import Line, PageEnd
 from ....engine.events import printed_rows
-from ....engine.text.breaks import joining_odds, keeps_hyphen
+from ....engine.text.language.breaks import joining_odds, keeps_hyphen
 from .base import PagedFormat
 
-_HEADINGS = ((1.7, "#"), (1.25, "##"))  # times the page's usual size
-_LONGEST_HEADING = 3  # lines
-_FULL = 1.5  # bodies from the paragraph's edge, within which a line was broken for want of room
+# How many times the page's usual size each level of heading is.
+_HEADINGS = ((1.7, "#"), (1.25, "##"))
+# The most lines of a heading.
+_LONGEST_HEADING = 3
+# A line that ends within this many bodies of its paragraph's edge was broken for want of room.
+_FULL = 1.5
 _SENTENCE_ENDS = ".?!:।॥|)\"'”’"
 _SPECIAL = re.compile(r"[\\`*_\[\]<>|~$]|&(?=#?\w+;)")
 _BLOCK_START = re.compile(r"^(?:[#+=-]|\d{1,9}(?=[.)](?:\s|$)))")

@@ -1,23 +1,18 @@
-"""Plain text in reading order, and JSON lines in the order of events."""
+"""Plain text and JSON lines, each as the events come."""
 
 import json
 from dataclasses import asdict
 
-from ....engine import Event, Line, Notice, PageEnd, Word, reading_order
+from ....engine import Event, Line, Notice, PageEnd, Word
 from ....engine.events import plain_text
 from .base import Format
 
-_MOST_WAITING = 5000  # lines of later columns; an endless stream must not fill memory
-
 
 class Text(Format):
-    """The first column flows at once. Later ones wait here, as text, until their section ends."""
-
     suffix = ".txt"
 
     def __init__(self) -> None:
-        self._waiting: list[Line] = []
-        self._row: list[Line] = []  # of a table in the first column, until its last cell has come
+        self._row: list[Line] = []  # of a table, until its last cell has come
         self._page_ended = False
         self._mid_line = False  # a pen's words have gone out ahead of their line
 
@@ -27,30 +22,17 @@ class Text(Format):
         text = "\f" * self._page_ended
         self._page_ended = isinstance(event, PageEnd)
         if self._row and not (isinstance(event, Line) and _same_row(event, self._row[0])):
-            # The lines of later columns may come between two rows, but never within one.
             text, self._row = text + plain_text(self._row), []
         if isinstance(event, Word):
             text += " " * self._mid_line + event.text
             self._mid_line = True
-        elif isinstance(event, PageEnd):
-            text += self._flush()
-        else:
-            if self._waiting and (
-                event.section != self._waiting[0].section or len(self._waiting) > _MOST_WAITING
-            ):
-                text += self._flush()
-            if event.column:
-                self._waiting.append(event)
-            elif event.table:
+        elif isinstance(event, Line):
+            if event.table:
                 self._row.append(event)
             else:
                 text += "\n" if self._mid_line else event.text + "\n"
             self._mid_line = False
         return self.encode(text)
-
-    def _flush(self) -> str:
-        lines, self._waiting = reading_order(self._waiting), []
-        return plain_text(lines)
 
     def encode(self, text: str) -> bytes:
         return text.encode()

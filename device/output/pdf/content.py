@@ -8,10 +8,11 @@ import pikepdf
 from pikepdf import ContentStreamInstruction, Dictionary, Name, Object, Operator, Page, Pdf
 
 _SHOWING = {"Tj", "TJ", "'", '"'}
-_INVISIBLE = 3  # a text rendering mode
+# The text rendering mode that draws nothing.
+_INVISIBLE = 3
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """One instruction that shows text."""
 
     number: int
@@ -22,7 +23,7 @@ class Run(NamedTuple):
     """How many were drawn before it."""
 
 
-Edit = Callable[[Run, Any], list[Any]]
+Edit = Callable[[TextRun, Any], list[Any]]
 """Gives the instructions that take the place of a run's."""
 
 
@@ -44,7 +45,7 @@ class Rewriter:
 
     def __init__(self, pdf: Pdf, page: Page, edit: Edit = lambda run, shown: [shown]) -> None:
         self._pdf, self._edit = pdf, edit
-        self.runs: list[Run] = []
+        self.runs: list[TextRun] = []
         self.pictures = 0
         self.drawn: set[str] = set()
         """The names of the pictures and forms that are drawn."""
@@ -66,8 +67,8 @@ class Rewriter:
                 states.pop()
             elif operator == "Tf" and operands:
                 font = resources.get("/Font", Dictionary()).get(str(operands[0]))
-                name = font.objgen if font is not None and font.is_indirect else operands[0]
-                states[-1] = str(name), states[-1][1]
+                identity = font.objgen if font is not None and font.is_indirect else operands[0]
+                states[-1] = str(identity), states[-1][1]
             elif operator == "Tr" and operands:
                 states[-1] = states[-1][0], int(operands[0]) == _INVISIBLE
             elif operator in ("BMC", "BDC"):
@@ -77,7 +78,7 @@ class Rewriter:
             elif operator == "INLINE IMAGE":
                 self.pictures += 1
             elif operator in _SHOWING:
-                self.runs.append(run := Run(len(self.runs), *states[-1], self.pictures))
+                self.runs.append(run := TextRun(len(self.runs), *states[-1], self.pictures))
                 new = self._edit(run, step)
                 changed |= len(new) != 1 or new[0] is not step
                 for at in marks if not any(each is step for each in new) else ():

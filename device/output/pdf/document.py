@@ -23,14 +23,17 @@ from ...files.pdf import open_pdf
 from ...stream import Origin, PageStart
 from ..sinks import writing
 from .existing import make_way
-from .font import Font
+from .font import LayerFont
 from .layer import add_layer
 from .pictures import PLAIN_DPI, PictureFile, grey_page, image, page_of
 from .spill import SPILL, open_lazily, private_copy, scratch_file, spilt
 
-_SWEPT = 5  # the EXIF orientation that turns rows into columns
+# The EXIF orientation that turns rows into columns.
+_SWEPT = 5
+# Bytes handed to the sink at a time.
 _CHUNK = 1 << 20
-_PAGE_WEIGHT = 50_000  # bytes of memory that a page takes beside its pictures
+# Bytes of memory that a page takes beside its pictures.
+_PAGE_WEIGHT = 50_000
 log = logging.getLogger("lipiscan")
 
 
@@ -57,7 +60,7 @@ class _Original:
         ):
             if len(shown) != len(self._pages):
                 raise InputError(f"{self.name}: its list of pages is damaged")
-        self._font = Font(self.pdf)
+        self._font = LayerFont(self.pdf)
 
     def add_text(self, index: int, lines: Sequence[Line], end: PageEnd) -> None:
         page, apart = self._pages[index], False
@@ -78,7 +81,7 @@ class SearchablePdf:
         self._parts: list[Pdf] = []
         self._batch, self._weight = Pdf.new(), 0
         self._batched: list[Pdf] = []  # they must stay open until their pages have been written
-        self._font: Font | None = None  # the batch's
+        self._font: LayerFont | None = None  # the batch's
         self._original: _Original | None = None
         self._pictures: PictureFile | None = None
         self._packer, self._packed = zlib.compressobj(4), list[bytes]()
@@ -93,7 +96,7 @@ class SearchablePdf:
         page = self._kept_page(start.origin, lines, end) if start.origin else self._scanned_page(start)
         if page is not None:
             self._has_pictures = True
-            self._font = self._font or Font(self._batch)
+            self._font = self._font or LayerFont(self._batch)
             add_layer(page, self._font, lines, end)
             page.obj.Rotate = -end.rotation % 360
             pictures = page.obj.get("/Resources", Dictionary()).get("/XObject", Dictionary())

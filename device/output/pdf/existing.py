@@ -14,7 +14,7 @@ from pikepdf import Page, Pdf
 from rapidfuzz.distance import LCSseq
 
 from ....engine import Line, PageEnd
-from .content import Rewriter, Run, muted, removed
+from .content import Rewriter, TextRun, muted, removed
 from .proof import Letter, copy_of, drawn, letters
 from .words import is_garbage, script_of
 
@@ -45,7 +45,7 @@ def make_way(pdf: Pdf, page: Page, lines: Sequence[Line], end: PageEnd) -> tuple
 
 
 def _changed(pdf: Pdf, page: Page, gone: Set[int], mute: Set[int]) -> Rewriter:
-    def edit(run: Run, shown: Any) -> list[Any]:
+    def edit(run: TextRun, shown: Any) -> list[Any]:
         return removed(shown) if run.number in gone else muted(shown) if run.number in mute else [shown]
 
     return Rewriter(pdf, page, edit)
@@ -92,7 +92,7 @@ class _Proof:
             if share < (_MISREAD if trusted else _SAME) and not _is_foreign(line.text, text, share)
         ]
 
-    def garbage(self, lines: Sequence[Line], runs: Sequence[Run]) -> set[int]:
+    def garbage(self, lines: Sequence[Line], runs: Sequence[TextRun]) -> set[int]:
         """The runs of each font that extracts as no words, and most of whose print was read as something else."""
         fonts = {run.number: run.font for run in runs}
         lacking = self.lacks(lines, {each.run for each in self._letters} - set(fonts) - {-1})

@@ -9,17 +9,23 @@ from pathlib import Path
 from pikepdf import Dictionary, Name, Object, Pdf
 
 NAME = "LipiscanText"
-WIDTH, ASCENT, DESCENT = 500, 800, -200
-"""Thousandths of the type size."""
+# The width of every character, in thousandths of the type size.
+WIDTH = 500
+# Its height above the baseline, in the same unit.
+ASCENT = 800
+# Its depth, in the same unit.
+DESCENT = -200
+# The flag of a font that has no standard encoding.
 _SYMBOLIC = 4
-_GROUP = 100  # the most entries that a CMap allows together
+# The most entries that a CMap allows together.
+_GROUP = 100
 
 
 def encoded(text: str) -> str:
     return "".join(f"{ord(c) if ord(c) <= 0xFFFF else 0xFFFD:04x}" for c in text)
 
 
-class Font:
+class LayerFont:
     """The font in one document. It maps only the characters that have been used."""
 
     def __init__(self, pdf: Pdf) -> None:

@@ -8,17 +8,21 @@ from pikepdf import Dictionary, Matrix, Page
 
 from ....engine import Line, PageEnd
 from .content import inherited
-from .font import NAME, Font, encoded
+from .font import NAME, LayerFont, encoded
 
 _KEY = "/f-0-0"  # OCRmyPDF carries a font over only under this name
-_SIZE = 1.5  # bodies: the type size, whose box then covers a line and stays clear of the next
-_SPACE = 0.25  # of the type size; extractors take a narrower gap for no space
-_LEVEL = 0.003  # a smaller slope is noise in a straight page's lines
-_ONE_LINE = 0.4  # of the type size: the rise within which Poppler keeps words in one line
+# The type size in bodies, whose box then covers a line and stays clear of the next.
+_SIZE = 1.5
+# The narrowest gap that extractors take for a space, as a share of the type size.
+_SPACE = 0.25
+# A smaller slope than this is noise in a straight page's lines.
+_LEVEL = 0.003
+# The rise within which Poppler keeps words in one line, as a share of the type size.
+_ONE_LINE = 0.4
 _DIRECTIONS = {0: (1, 0), 90: (0, 1), 180: (-1, 0), 270: (0, -1)}
 
 
-def add_layer(page: Page, font: Font, lines: Sequence[Line], end: PageEnd, apart: bool = False) -> None:
+def add_layer(page: Page, font: LayerFont, lines: Sequence[Line], end: PageEnd, apart: bool = False) -> None:
     """Lay `lines` over `page`, which `end` measures in pixels as it is shown.
 
     The text goes before the page's own content, which may leave any state behind it. PDFium would mix the last line

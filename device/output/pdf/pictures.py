@@ -19,10 +19,14 @@ from ...files.pictures import ORIENTATION_TAG, Picture, open_image, resolution
 from ...files.tiff import Tiff
 from ...stream import Origin
 
+# The resolution of a picture that names none.
 PLAIN_DPI = 300.0
-_LEAST_DPI = 50  # a lower figure is a program's default, and no measurement
-_FAX_DPI = (200, 204)  # across, in a fax that names no unit
-_LOSSY_QUALITY = 90  # for a picture that was lossy already, in a format that PDF lacks
+# A lower resolution than this is a program's default, and no measurement.
+_LEAST_DPI = 50
+# The resolutions across a fax that names no unit.
+_FAX_DPI = (200, 204)
+# The JPEG quality for a picture that was lossy already, in a format that PDF lacks.
+_LOSSY_QUALITY = 90
 _SPACES = {"1": Name.DeviceGray, "L": Name.DeviceGray, "RGB": Name.DeviceRGB, "CMYK": Name.DeviceCMYK}
 # For each EXIF orientation, from the stored picture's unit square to the shown one's.
 _TURNS = {

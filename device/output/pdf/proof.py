@@ -12,10 +12,11 @@ from pikepdf import Dictionary, Name, Page, Pdf
 from pypdfium2 import raw
 
 from ....engine import PageEnd
-from .content import Rewriter, Run, inherited, instruction
+from .content import Rewriter, TextRun, inherited, instruction
 
 _PAGE_KEYS = ("/MediaBox", "/CropBox", "/Rotate", "/UserUnit", "/Group")
-_PROOF_PIXELS = 2_000_000  # about A4 at 150 dpi, where even a full stop in small type changes some
+# The pixels of a proof: about A4 at 150 dpi, where even a full stop in small type changes some.
+_PROOF_PIXELS = 2_000_000
 _TAG = "LipiscanRun"
 
 
@@ -67,7 +68,7 @@ def drawn(alone: Pdf, change: Rewriter) -> bytes:
 
 
 def letters(alone: Pdf, end: PageEnd) -> list[Letter]:
-    def tagged(run: Run, shown: Any) -> list[Any]:
+    def tagged(run: TextRun, shown: Any) -> list[Any]:
         return [instruction("BMC", Name(f"/{_TAG}{run.number}")), shown, instruction("EMC")]
 
     found, x, y = [], raw.c_int(), raw.c_int()

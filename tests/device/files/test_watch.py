@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from helpers import band, config, contents, heard, model, page, pgm, running, save_pages, sheet, text, until
 
-from lipiscan.device.files.watch import watch_items
 from lipiscan.device.output.destination import Output
 from lipiscan.device.output.formats import FORMATS
 from lipiscan.device.output.sinks import FileSink
 from lipiscan.device.session import Session
 from lipiscan.device.stream import Stop
+from lipiscan.device.watch.source import watch_items
 
 PAGES = [np.pad(band(n), 20, constant_values=255) for n in range(6)]
 

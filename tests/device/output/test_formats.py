@@ -1,3 +1,4 @@
+import csv
 import json
 import re
 import shutil
@@ -190,3 +191,24 @@ def test_hocr_and_alto_carry_paragraphs_tables_baselines_and_languages():
     assert len(alto.findall(".//{*}ComposedBlock[@TYPE='table']/{*}ComposedBlock")) == 2
     names = [each.get("ID") for each in alto.iter() if each.get("ID")]
     assert len(set(names)) == len(names)
+
+
+def test_csv_holds_the_tables_alone_with_their_empty_cells():
+    rows = list(csv.reader(written("csv", document()).removeprefix("\ufeff").splitlines()))
+    assert rows == [["a", "b c|d"], ["", "e"]]
+
+
+@pytest.mark.parametrize(
+    ("cell", "safe"),
+    [
+        ("=1+1", "'=1+1"),
+        ("@SUM(A1)", "'@SUM(A1)"),
+        ("-2+3", "'-2+3"),
+        ("+cmd", "'+cmd"),
+        ("a;=1", "a;'=1"),
+        ("-1,200.50", "-1,200.50"),
+    ],
+)
+def test_no_cell_is_a_formula(cell, safe):
+    events = [line(cell, table=1, row=0, cell=0), line("b", table=2, row=0, cell=0), PageEnd(1, True)]
+    assert list(csv.reader(written("csv", events).removeprefix("\ufeff").splitlines())) == [[safe], [], ["b"]]

@@ -22,8 +22,8 @@ from lipiscan.device.store import Store
 from lipiscan.device.stream import PageDone, Stop
 from lipiscan.device.wire.protocol import Encoder
 from lipiscan.engine import OutputError, ScannerError
-from lipiscan.tools.cable import Cable, NullModem
 from lipiscan.tools.simulator import Simulator
+from lipiscan.tools.simulator.cable import Cable, NullModem
 
 
 @pytest.fixture

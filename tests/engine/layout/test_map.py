@@ -11,10 +11,11 @@ from lipiscan.engine import Reader, reading_order
 from lipiscan.engine.layout.band import Band
 from lipiscan.engine.layout.finder import LineFinder
 from lipiscan.engine.layout.lines import LineJoiner
-from lipiscan.engine.layout.marks import Mark, find_marks
+from lipiscan.engine.layout.marks import find_marks
 from lipiscan.engine.layout.mending import StreakMender, undither
 from lipiscan.engine.layout.pieces import Piece, PieceFinder
 from lipiscan.engine.layout.textmap import MapStream, Patch, Plane, shipped_map
+from lipiscan.engine.track import Mark
 
 
 def core_in_steps(step):
@@ -85,7 +86,7 @@ def test_rules_are_found_where_their_chances_centre():
     core, cells = drawn_map()
     cells[Plane.LEVEL_RULE, 3, 5:25] = cells[Plane.UPRIGHT_RULE, 2:9, 30:32] = 1
     level, upright = find_marks(Patch(core, cells, 0, 2))
-    assert (level.left, level.y, level.right) == pytest.approx((40, 28, 200))
+    assert (level.left, level.top, level.right) == pytest.approx((40, 28, 200))
     assert (upright.x, upright.top, upright.bottom) == pytest.approx((248, 16, 72))
 
 
@@ -95,7 +96,7 @@ def word(left, right, y, body=20, slope=0.0, **more):
 
 
 def spans(pieces, marks=()):
-    (joiner := LineJoiner()).add(pieces, list(marks))
+    (joiner := LineJoiner(1000)).add(pieces, list(marks))
     return sorted((track.left, track.right) for track in joiner.release(np.inf))
 
 
@@ -117,11 +118,11 @@ def test_what_joins_a_line(second, joined):
 def test_a_rule_or_a_gap_that_stands_out_parts_a_line():
     words = [word(x, x + 90, 100) for x in (0, 100, 200, 340, 440)]
     assert spans(words) == [(0, 290), (340, 530)]
-    assert spans(words[:3], [Mark(Plane.UPRIGHT_RULE, 95, 0, 95, 200)]) == [(0, 90), (100, 290)]
+    assert spans(words[:3], [Mark(95, 0, 95, 200)]) == [(0, 90), (100, 290)]
 
 
 def test_a_skewed_line_waits_for_its_lower_end():
-    joiner = LineJoiner()
+    joiner = LineJoiner(1000)
     joiner.add([word(x, x + 90, 100, slope=0.08) for x in range(0, 500, 100)], [])
     assert joiner.release(145) == []
     joiner.add([word(x, x + 90, 100, slope=0.08) for x in range(500, 1000, 100)], [])
@@ -150,8 +151,9 @@ def test_the_scale_follows_the_print_and_no_line_is_lost_or_doubled():
     )
     finder, bodies = LineFinder(shipped_map(), 2400), []
     while finder.band.bottom < len(image):
-        finder.add(image[finder.band.bottom :][: finder.step])
-        bodies += (t.body for t in finder.advance(last=finder.band.bottom == len(image))[0] if t.length > 10)
+        rows = image[finder.band.bottom :][: finder.step]
+        tracks, _ = finder.add(rows, last=finder.band.bottom + len(rows) == len(image))
+        bodies += (track.body for track in tracks if track.length > 10)
     assert [body > 20 for body in bodies] == [True] * 9 + [False] * 9 + [True] * 9
 
 
@@ -193,16 +195,6 @@ def test_the_band_of_a_wide_page_keeps_its_rows_in_little_spare_room():
         band.add(rows[top : top + 10])
         assert (band.rows == rows[max(top - 150, 0) : top + 10]).all()
     assert len(band.rows.base) < 1.5 * len(band.rows)
-
-
-def test_rows_that_the_band_has_lent_stay_as_they_were():
-    band, rows, lent = Band(1), np.arange(200, dtype=np.uint8)[:, None], []
-    band.lent = True
-    for top in range(0, 200, 10):
-        band.forget(top)
-        band.add(rows[top : top + 10])
-        lent.append(band.rows)
-    assert (np.vstack(lent) == rows).all()
 
 
 def test_many_rows_at_once_are_mapped_in_small_runs_that_join_exactly(monkeypatch):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from lipiscan.engine.scripts import SCRIPTS
-from lipiscan.engine.text.decode import Decoder
-from lipiscan.engine.text.ngram import Ngram, tokens
+from lipiscan.engine.text.language.decode import BeamDecoder
+from lipiscan.engine.text.language.ngram import Ngram, tokens
 from lipiscan.tools.train.text.counting import build_ngram
 
 KN = SCRIPTS["kn"]
@@ -16,7 +16,7 @@ def decode(*positions, ngram=NGRAM):
     for row, choices in zip(probabilities, positions, strict=True):
         for unit, p in (choices if isinstance(choices, dict) else {choices: 1}).items():
             row[KN.units.index(unit)] = p
-    found = Decoder(ngram, TOKENS, KN.units.index(" ")).decode(probabilities)
+    found = BeamDecoder(ngram, TOKENS, KN.units.index(" ")).decode(probabilities)
     return "".join(KN.units[unit] for unit in found.units), min(found.sureness)
 
 

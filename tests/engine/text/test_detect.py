@@ -1,82 +1,87 @@
-"""Which model a line goes to, with stand-in models that give set readings."""
+"""Which script and way up a line is read in. A stand-in strip says how well each script reads it."""
 
-import numpy as np
 import pytest
-from helpers import band, model
+from helpers import model
 
-from lipiscan.engine import Model, Reader
+from lipiscan.engine import Model
 from lipiscan.engine.catalogue import other_scripts
 from lipiscan.engine.model import Reading, Span
+from lipiscan.engine.text import detect
 from lipiscan.engine.text.cut import Strip
-from lipiscan.engine.text.detect import Attempt, ScriptDetector, best_of
+from lipiscan.engine.text.detect import CutLine, Detector
+from lipiscan.engine.text.legibility import Verdict
 from lipiscan.engine.track import Track
 
-STRIP = Strip(np.zeros((40, 200), np.float32), Track(0, 200, 20, 0, 16), 16, (0, 40))
+LETTERS = {"kn": "ಕ", "te": "క"}
 
 
 class Says(Model):
-    def __init__(self, text, quality, kin="subscripts"):
-        self.reading, self.kin = Reading((Span(text, 0, 200, 1),), (1,) * len(text), quality), kin
+    def __init__(self, lang):
+        self.lang, self.reads = lang, 0
 
     def read(self, strips):
-        return [self.reading for _ in strips]
-
-
-@pytest.mark.parametrize(
-    ("text", "kin", "wins"),
-    [("ಕ" * 46, "subscripts", True), ("a" * 40 + "ಕ" * 6, "subscripts", False), ("a" * 46, "other", True)],
-)
-def test_a_sister_script_does_not_win_a_line_by_reading_its_english_a_little_better(text, kin, wins):
-    rival = Says("క" * 46, 0.9, kin)
-    assert (best_of(Attempt(Says(text, 0.8), STRIP), [rival]).model is rival) == wins
-
-
-def test_the_scripts_that_were_not_asked_for_can_be_narrowed_to_one_kin():
-    kannada = model("kn")
-    assert [other.lang for other in other_scripts(kannada)] == ["te", "ne"]
-    assert [other.lang for other in other_scripts(kannada, kannada.kin)] == ["te"]
+        self.reads += 1
+        return [
+            Reading((Span(strip.get("text", LETTERS[self.lang]), 0, 200, 1),), (1,), 1) for strip in strips
+        ]
 
 
 class Auto(Says):
-    lang = "auto"
+    langs = ("kn", "te")
 
-    def __init__(self, *models):
-        self.models = models
+    def __init__(self):
+        self.lang, self.models = "auto", {lang: Says(lang) for lang in self.langs}
 
     def choices(self, first="", kin=""):
-        return iter(self.models)
+        yield self.models[first]
 
 
-def settled_on(first, *others):
-    detector = ScriptDetector(Auto(first, *others))
-    detector.learn(Attempt(first, STRIP, Says("क" * 40, 0.99).reading))
-    return detector
+@pytest.fixture
+def odds_are_in_the_ink(monkeypatch):
+    def judge(model, strip, *_):
+        return Verdict(strip.ink.get("printed", 1), 1, strip.ink.get(model.lang, -9))
+
+    monkeypatch.setattr(detect, "shipped_legibility", lambda: judge)
 
 
-@pytest.mark.parametrize(("quality", "follows"), [(0.7, False), (0.9, True)])
-def test_a_scribble_does_not_change_the_script_that_a_page_has_shown(quality, follows):
-    other = Says("క" * 12, quality)
-    detector = settled_on(Says("क", 0.99, "half forms"), other)
-    detector.learn(Attempt(other, STRIP))
-    assert (detector.model is other) == follows
+def line(flipped=None, **upright):
+    track = Track(0, 200, 20, 0, 16)
+    ways = {False: upright, True: flipped or {}}
+    return CutLine({way: Strip(ink, track, 16, (0, 40))._replace(flipped=way) for way, ink in ways.items()})
 
 
-@pytest.mark.parametrize(
-    ("place", "tried"),
-    [({"strength": 0.55}, False), ({"strength": 0.55, "in_cell": True}, True), ({"strength": 0.8}, True)],
-)
-def test_other_scripts_are_not_tried_on_a_scrap_outside_a_table(place, tried):
-    own, other = Says("ककक", 0.3, "half forms"), Says("కకక", 0.99)
-    strip = STRIP._replace(track=Track(0, 60, 20, 0, 16, **place))
-    assert (settled_on(own, other).best(Attempt(own, strip)).model is other) == tried
+def heard(detector, *lines):
+    return [detector.hear(each).model.lang for each in lines]
 
 
-def test_a_line_that_is_plainly_in_another_script_is_not_decoded():
-    strips = []
-    reader = Reader(model("ne"), "line", lambda strip, *_: strips.append(strip))
-    reader.feed(band(3, "ne"))
-    reader.end_page()
-    ink = strips[0].ink
-    assert model("ne").read_if(ink, 0.9) == model("ne").read([ink])[0]
-    assert model("kn").read([ink])[0].units
-    assert not model("kn").read_if(ink, 0.9).units
+@pytest.mark.usefixtures("odds_are_in_the_ink")
+class TestEvidence:
+    def test_a_sister_script_does_not_win_a_word_by_reading_it_a_little_better(self):
+        assert heard(Detector(Auto()), line(kn=0, te=2)) == ["te"]
+        assert heard(Detector(Auto()), line(kn=8), line(kn=0, te=2)) == ["kn", "kn"]
+
+    def test_a_line_that_is_plainly_in_another_script_wins_and_the_page_can_change(self):
+        lines = line(kn=8), line(te=8), line(te=8), line(kn=2, te=0)
+        assert heard(Detector(Auto()), *lines) == ["kn", "te", "te", "te"]
+
+    def test_no_other_script_is_tried_on_a_clear_line(self):
+        heard(Detector(auto := Auto()), *(line(kn=8) for _ in range(5)))
+        assert [each.reads for each in auto.models.values()] == [5, 0]
+
+    @pytest.mark.parametrize("ink", [{"text": "2020 Road"}, {"printed": 0.01}], ids=["English", "scribble"])
+    def test_what_every_script_reads_or_none_does_is_no_evidence(self, ink):
+        detector = Detector(Auto())
+        heard(detector, line(kn=8), *(line(te=8, **ink) for _ in range(3)))
+        assert heard(detector, line(kn=0, te=2)) == ["kn"]
+
+    @pytest.mark.parametrize("flipped", [False, True])
+    def test_the_way_up_is_open_until_the_evidence_adds_up(self, flipped):
+        detector, doubts = Detector(Auto(), turns=True), []
+        for _ in range(5):
+            detector.hear(line({"kn": 1.5}, kn=-1.5) if flipped else line({"kn": -1.5}, kn=1.5))
+            doubts.append(detector.in_doubt)
+        assert (doubts[0], doubts[-1], detector.ways_up) == (True, False, {flipped})
+
+
+def test_the_scripts_that_were_not_asked_for():
+    assert [other.lang for other in other_scripts(model("kn"))] == ["te", "ne"]

@@ -1,3 +1,4 @@
+import gzip
 import json
 from dataclasses import replace
 
@@ -43,3 +44,27 @@ def test_the_manuals_table_is_made_from_the_kept_figures():
 def test_a_number_counts_only_if_it_is_whole_and_exact():
     result = score("on 11-01-2011 pay 12,500 to २०७७ or 7", "on 11-01- 2011 pay 12,500 to २०७७ or 1")
     assert (result.exact_numbers, result.numbers) == (2, 4)
+
+
+def test_breaks_count_moved_words_and_not_misread_ones():
+    result = score("a b c\nd e f\n\ng g", "a d e x\nb c g g")
+    assert (result.breaks, result.lines, result.missed_words, result.false_words) == (2, 3, 1, 1)
+    figure = replace(FIGURE, images=20, breaks=2.0)
+    assert (figure.allows(0, 2.9), figure.allows(0, 3.1)) == (True, False)
+
+
+def test_eval_counts_the_breaks_of_layouts(tmp_path):
+    def line(row):
+        words = [[40 + 70 * i, 40 + 30 * row, 100 + 70 * i, 60 + 30 * row, 5, 0] for i in range(6)]
+        return {"region": 0, "type": "text", "cell": None, "words": words}
+
+    for name, rows in (("right", (0, 1, 2, 3)), ("swapped", (0, 2, 1, 3))):
+        layout = {"width": 500, "ordered": True, "lines": [*map(line, rows)]}
+        (tmp_path / f"{name}.jsonl.gz").write_bytes(gzip.compress(json.dumps(layout).encode()))
+    assert [row.split()[1:3] for row in cli("eval", tmp_path).out.splitlines()[1:]] == [
+        ["4", "0"],
+        ["4", "3"],
+        ["8", "3"],
+    ]
+    (tmp_path / "bad.jsonl.gz").write_text("no")
+    assert cli("eval", tmp_path).returncode == 3

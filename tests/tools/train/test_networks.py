@@ -7,9 +7,14 @@ import numpy as np
 import pytest
 from helpers import cer, cli, font, lines, model, page, truth
 
+from lipiscan.engine import Reader
 from lipiscan.engine.model import open_network, read_card
+from lipiscan.engine.order.network import OrderModel
+from lipiscan.engine.text.legibility import Legibility
 from lipiscan.tools.bundled import DATA
 from lipiscan.tools.cli import main
+from lipiscan.tools.train.order.examples import example
+from lipiscan.tools.train.order.pages import draw_page
 
 pytestmark = pytest.mark.torch
 
@@ -133,3 +138,32 @@ def test_the_text_map_trains_resumes_exactly_and_streams(stock, tmp_path, png, m
         return np.vstack(parts)
 
     assert core(16) == pytest.approx(core(96), abs=1e-5)
+
+
+def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_it_learnt(
+    tmp_path, monkeypatch, capsys
+):
+    import torch
+
+    from lipiscan.tools.train.order.network import OrderNetwork
+
+    monkeypatch.setattr("lipiscan.tools.train.order.build._WARM_UP", 1)
+    train_twice(monkeypatch, capsys, "order.build", tmp_path, "order", "--steps", 24)
+    assert (tmp_path / "whole/order.onnx").read_bytes() == (tmp_path / "parts/order.onnx").read_bytes()
+    seen = example(draw_page(5), np.random.default_rng(0))
+    features, near = seen.features.astype(np.float32), seen.near.astype(np.int64)
+    net = OrderNetwork(features.shape[1], seen.choice_features.shape[1])
+    net.load_state_dict(torch.load(tmp_path / "whole.work/checkpoint.pt")["network"])
+    states = net.words(torch.from_numpy(features), torch.from_numpy(near))[1].detach().numpy()
+    assert OrderModel(tmp_path / "whole").words(features, near)[2] == pytest.approx(states, abs=1e-3)
+
+
+def test_a_small_run_fits_a_score_that_prefers_the_right_script(stock, tmp_path, monkeypatch):
+    monkeypatch.setattr("lipiscan.tools.train.legibility.build._STEPS", 300)
+    assert main(["train", "legibility", *map(str, stock), "--count", "14", "--out", str(tmp_path / "m")]) == 0
+    strips = []
+    Reader(model("kn"), "page", lambda strip, *_: strips.append(strip)).feed(page())
+    judge, strip = Legibility(tmp_path / "m"), strips[2]
+    right, wrong = (judge(model(lang), strip, model(lang).read([strip.ink])[0], 0.9) for lang in ("kn", "ne"))
+    assert right.odds > 0 > wrong.odds
+    assert right.text > 0.5

@@ -33,7 +33,7 @@ def shapes(each, seed):
     "name",
     [
         pytest.param(
-            name, marks=[pytest.mark.torch] * ("convolutions" in str(load_recipe(name).get("reduce")))
+            name, marks=[pytest.mark.torch] * ("convolutions" in str(shipped_recipes()[name].get("reduce")))
         )
         for name in shipped_recipes()
     ],

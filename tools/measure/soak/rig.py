@@ -15,13 +15,14 @@ from pathlib import Path
 from typing import Any
 
 from ....device.serial.journal import Journal
-from ...cable import NullModem
+from ...simulator.cable import NullModem
 from ..processes import LIPISCAN, status_kb
 
 # A copy of each line is kept in the same transaction as the line, so that no kill can come between them.
 _AUDIT = """CREATE TABLE audit (data);
 CREATE TRIGGER copy AFTER INSERT ON lines BEGIN INSERT INTO audit VALUES (new.data); END"""
-_FULL = 0.7  # seconds for which the disk stays full
+# Seconds for which the disk stays full.
+_FULL = 0.7
 _UNLIMITED = resource.RLIM_INFINITY
 
 

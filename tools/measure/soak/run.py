@@ -19,9 +19,12 @@ from ...simulator import FAULTS, Simulator
 from .rig import Rig
 from .standin import StandIn
 
-_QUIET = 2.0  # seconds with no new page, after which a source that has nothing more is finished
-_STUCK = 120.0  # seconds with no new page, after which the run has failed
-_PULLED = 0.5  # seconds for which the card is out
+# Seconds with no new page, after which a source that has nothing more is finished.
+_QUIET = 2.0
+# Seconds with no new page, after which the run has failed.
+_STUCK = 120.0
+# Seconds for which the card is out.
+_PULLED = 0.5
 _REPORTS = ("in flight", "in the middle of a sheet", "may be unplugged")
 
 

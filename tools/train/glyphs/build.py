@@ -19,7 +19,8 @@ from .convert import to_onnx
 from .letters import Letters, from_folders, from_fonts, from_npz
 from .recipes import Fitted, Recipe, fit, load_recipe, training_vectors
 
-_STRANGE_FRINGE = 1.45  # templates are too few, and too alike, to show how far a known shape may lie
+# The distance from which a shape is unknown to a fringe model, whose templates are too few and too alike to show it.
+_STRANGE_FRINGE = 1.45
 
 
 def gather(recipe: Recipe, fonts: list[Path], data: list[Path], text: list[Path]) -> Letters:

@@ -20,6 +20,7 @@ from ....engine.arrays import Array
 from ....engine.glyphs.shape import FARTHEST_FRINGE
 from ..graph import Operations
 
+# Samples compared at a time.
 BATCH = 2048
 
 

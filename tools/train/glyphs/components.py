@@ -23,8 +23,10 @@ from ..render.typeset import stamp
 from ..text.align import force, true_lines
 from .letters import Letters
 
-_SYLLABLES = 1500  # the commonest; rarer ones are made of the same pieces
-_SIZES = (1.0, 0.93)  # the engine's measure of a line is never exact, and pieces touch at some sizes only
+# How many of the commonest syllables are drawn. Rarer ones are made of the same pieces.
+_SYLLABLES = 1500
+# The scales at which they are drawn, since pieces touch at some sizes only.
+_SIZES = (1.0, 0.93)
 
 
 def from_running_text(fonts: Sequence[Font], corpus: Corpus) -> Letters:

@@ -17,19 +17,20 @@ from ..text.network import Convolution
 from .classifiers import half, stored
 from .convert import register
 
-_LAYERS = (
-    (24, 4, 2),
-    (32, 3, 1),
-    (64, 3, 2),
-    (64, 3, 1),
-    (96, 3, 2),
-    (96, 3, 1),
-)  # channels, kernel and stride
-_SHRINK = 8  # the product of the strides
-_BATCH, _RATE = 128, 0.006
-_SHARPNESS = 12.0  # of the class scores while it learns; vectors and classes both have unit length
-# Deviations of each step's own distortion, in half-widths of the picture: its matrix, and its wobble.
-_AFFINE, _WOBBLE = ((0.1, 0.13, 0.06), (0.1, 0.1, 0.06)), 0.055
+# Each layer's channels, kernel and stride.
+_LAYERS = ((24, 4, 2), (32, 3, 1), (64, 3, 2), (64, 3, 1), (96, 3, 2), (96, 3, 1))
+# The product of the strides.
+_SHRINK = 8
+# Letters in a batch.
+_BATCH = 128
+# The highest learning rate.
+_RATE = 0.006
+# The factor on the class scores while it learns, since vectors and classes both have unit length.
+_SHARPNESS = 12.0
+# The deviations of the matrix that distorts each picture, in half-widths of it.
+_AFFINE = ((0.1, 0.13, 0.06), (0.1, 0.1, 0.06))
+# The deviation of its wobble, in the same unit.
+_WOBBLE = 0.055
 
 
 class Convolutions(TransformerMixin, BaseEstimator):  # type: ignore[misc]

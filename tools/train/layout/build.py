@@ -21,11 +21,16 @@ from .network import DELAY, MapNetwork
 from .pieces import piece, real_pages
 from .stock import gather
 
+# Pieces in a batch.
 _BATCH = 8
+# The highest learning rate.
 _RATE = 0.008
+# Steps between two checkpoints.
 _REPORT_STEPS = 500
+# Pieces drawn for each typeface that is made.
 _PIECES_A_FACE = 120
-_MEASURED = 200  # pieces, over which the range of each layer is measured
+# Pieces over which the range of each layer is measured.
+_MEASURED = 200
 
 
 @dataclass(frozen=True)

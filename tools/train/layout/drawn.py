@@ -8,10 +8,13 @@ import cv2
 import numpy as np
 
 from . import pictures
-from .sheet import Plane, Sheet, Type, between, clouds
+from .sheet import Label, Sheet, Type, between, clouds
 from .stock import Stock
 
-ROWS, COLUMNS = 272, 336
+# The height of a drawn sheet, in map pixels.
+ROWS = 272
+# Its width.
+COLUMNS = 336
 _Block = Callable[[float, float, float, float], float]
 """Draws between a left, a right, a top and a bottom, and gives the height that it used."""
 
@@ -233,7 +236,7 @@ class Drawer:
             for x in np.arange(start + gap, stop - gap - 1, step).tolist():
                 sheet.paint(dot, x, row + drop, sheet.ink)
             if stop - start > 2 * gap + 2:
-                sheet.label(Plane.LEVEL_RULE, start + gap, row + drop - 2, stop - gap, row + drop + 2)
+                sheet.label(Label.LEVEL_RULE, start + gap, row + drop - 2, stop - gap, row + drop + 2)
         return len(rows) * self._pitch
 
     def _chart(self, x0: float, x1: float, y: float, end: float) -> float:

@@ -15,13 +15,18 @@ from ..text.network import Convolution
 from .pieces import UNKNOWN
 from .sheet import SIZE_STEPS
 
+# Rows by which the map's answers lag behind its input.
 DELAY = 16
+# What one grey level is to the network.
 GREY_STEP = 1 / 128
-CORES, OTHERS = 8, 6  # answers for each cell; the core has 4 rows and 2 columns in one
-USUAL_SIZE = 2.0  # the log of a body, from which the network gives the difference
-_SKIP_DELAY = (
-    2  # cells by which the fine features are held back, so that they are centred on the answer's rows
-)
+# Answers of the core in each cell, which has 4 rows and 2 columns of them.
+CORES = 8
+# The other answers for each cell.
+OTHERS = 6
+# The log of a body, from which the network gives the difference.
+USUAL_SIZE = 2.0
+# Cells by which the fine features are held back, so that they are centred on the answer's rows.
+_SKIP_DELAY = 2
 
 
 def _layer(

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ....engine.arrays import Array
-from .sheet import Plane, Sheet, Type, between, clouds
+from .sheet import Label, Sheet, Type, between, clouds
 from .stock import Stock
 
 
@@ -81,7 +81,7 @@ def picture(
             cover = np.zeros_like(cover)
             cv2.ellipse(cover, ((width / 2, height / 2), (width, height), 0), 1, -1)
         sheet.paint(cover, x0, y0, image * sheet.paper)
-    sheet.label(Plane.PICTURE, x0, y0, x1, y1)
+    sheet.label(Label.PICTURE, x0, y0, x1, y1)
 
 
 def logo(sheet: Sheet, x: float, y: float, side: float, rng: random.Random) -> None:
@@ -93,7 +93,7 @@ def logo(sheet: Sheet, x: float, y: float, side: float, rng: random.Random) -> N
     figure = ((field > rng.uniform(-1.2, 0.8)) | (radius > rng.uniform(0.8, 1.3))) & (radius < 0.97)
     cover = cv2.resize(figure.astype(np.float32), (n, n), interpolation=cv2.INTER_AREA)
     sheet.paint(cover * rng.uniform(0.6, 1), x, y, sheet.ink)
-    sheet.label(Plane.PICTURE, x, y, x + n, y + n)
+    sheet.label(Label.PICTURE, x, y, x + n, y + n)
 
 
 def _turned(cover: Array, degrees: float) -> Array:

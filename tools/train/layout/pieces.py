@@ -15,13 +15,17 @@ from ....engine.arrays import Array, Grey
 from ....engine.model import Reading
 from ....engine.text.cut import Strip
 from .drawn import COLUMNS, ROWS, Drawer
-from .sheet import Plane, Sheet, between, clouds
+from .sheet import Label, Sheet, between, clouds
 from .stock import Stock
 
-HEIGHT, WIDTH = 192, 256
+# The height of a training piece, in map pixels.
+HEIGHT = 192
+# Its width.
+WIDTH = 256
+# The share of the pieces that are cut from real pages.
+_REAL_SHARE = 0.2
 UNKNOWN = 1
 """In a plane of rules or pictures, marks a cell that has no label."""
-_REAL_SHARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,7 @@ def _bent(sheet: Sheet, rng: random.Random) -> tuple[Array, Array]:
         np.ascontiguousarray(grey, np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE
     )
     moved = [
-        cv2.remap(np.ascontiguousarray(p), *maps, cv2.INTER_LINEAR if i == Plane.CORE else cv2.INTER_NEAREST)
+        cv2.remap(np.ascontiguousarray(p), *maps, cv2.INTER_LINEAR if i == Label.CORE else cv2.INTER_NEAREST)
         for i, p in enumerate(planes)
     ]
     return grey, np.stack(moved)
@@ -121,7 +125,7 @@ def _scanned(grey: Array, planes: Array, rng: random.Random) -> Grey:
             * min(3 * float(np.ptp(grey)) + 0.1, 1) ** 2
         )
     if rng.random() < 0.06:
-        grey, planes[Plane.LIGHT] = 1 - grey * rng.uniform(0.4, 1), 255 - planes[Plane.LIGHT]
+        grey, planes[Label.LIGHT] = 1 - grey * rng.uniform(0.4, 1), 255 - planes[Label.LIGHT]
     return np.asarray((grey * 255).clip(0, 255), np.uint8)
 
 
@@ -130,15 +134,15 @@ def piece(stock: Stock, pages: list[RealPage], rng: random.Random) -> tuple[Grey
     real = bool(pages) and rng.random() < _REAL_SHARE
     grey, planes = _bent(_real_sheet(rng.choice(pages), rng) if real else Drawer(stock, rng).draw(), rng)
     grey = _scanned(grey, planes, rng)
-    core = planes[Plane.CORE] * (planes[Plane.SIZE] > 0) / np.float32(255)
+    core = planes[Label.CORE] * (planes[Label.SIZE] > 0) / np.float32(255)
 
     def cells(plane: Array) -> Array:
         return cv2.resize(plane.astype(np.float32), (WIDTH // 4, HEIGHT // 4), interpolation=cv2.INTER_AREA)
 
-    means = [cells(planes[i] * core) / (cells(core) + 1e-6) for i in (Plane.SIZE, Plane.LIGHT)]
-    rest = np.stack([*means, *(cells(plane) for plane in planes[Plane.LARGE :])]).round().astype(np.uint8)
+    means = [cells(planes[i] * core) / (cells(core) + 1e-6) for i in (Label.SIZE, Label.LIGHT)]
+    rest = np.stack([*means, *(cells(plane) for plane in planes[Label.LARGE :])]).round().astype(np.uint8)
     if real:  # its rules and pictures have no labels
-        rest[Plane.LEVEL_RULE - 1 :] = UNKNOWN
+        rest[Label.LEVEL_RULE - 1 :] = UNKNOWN
     else:
-        rest[Plane.LEVEL_RULE - 1 :][rest[Plane.LEVEL_RULE - 1 :] == UNKNOWN] = 0
-    return grey, cv2.resize(planes[Plane.CORE], (WIDTH // 2, HEIGHT), interpolation=cv2.INTER_AREA), rest
+        rest[Label.LEVEL_RULE - 1 :][rest[Label.LEVEL_RULE - 1 :] == UNKNOWN] = 0
+    return grey, cv2.resize(planes[Label.CORE], (WIDTH // 2, HEIGHT), interpolation=cv2.INTER_AREA), rest

@@ -19,7 +19,8 @@ from ..render.draw import draw_text
 from ..render.fonts import Font, load_fonts
 from .sheet import clouds
 
-_ROWS = 6000  # of the canvas, which is trimmed afterwards
+# The height of the canvas, which is trimmed afterwards.
+_ROWS = 6000
 
 
 class Proof:

@@ -14,11 +14,13 @@ SIZE_STEPS = 48
 """Counts of the `SIZE` plane for each unit of the body's natural log."""
 LARGEST_CORE = 20.0
 """Pixels of body. The network sees too little below a larger line to find its middle."""
-_LARGE = 14.0  # pixels of body from which a line is marked for the coarse map
-_SPACE = 0.42  # bodies; the core is broken at wider gaps, since any of them may be a gutter
+# Pixels of body from which a line is marked for the coarse map.
+_LARGE = 14.0
+# The core is broken at gaps of more bodies than this, since any of them may be a gutter.
+_SPACE = 0.42
 
 
-class Plane(IntEnum):
+class Label(IntEnum):
     CORE = 0
     SIZE = 1
     LIGHT = 2
@@ -47,12 +49,12 @@ def _area(x0: float, y0: float, x1: float, y1: float) -> tuple[slice, slice]:
 
 
 class Sheet:
-    """`grey` is float32 from 0 (black) to 1. `planes` is uint8, (len(Plane), rows, columns)."""
+    """`grey` is float32 from 0 (black) to 1. `planes` is uint8, (len(Label), rows, columns)."""
 
     def __init__(self, rows: int, columns: int, paper: float, ink: float) -> None:
         self.paper, self.ink = paper, ink
         self.grey: Array = np.full((rows, columns), paper, np.float32)
-        self.planes: Array = np.zeros((len(Plane), rows, columns), np.uint8)
+        self.planes: Array = np.zeros((len(Label), rows, columns), np.uint8)
 
     def paint(self, cover: Array, x: float, y: float, shade: float | Array) -> None:
         """Lay `shade` over the sheet, as thickly at each pixel as `cover` says, from 0 to 1."""
@@ -64,7 +66,7 @@ class Sheet:
     def fill(self, x0: float, y0: float, x1: float, y1: float, shade: float) -> None:
         self.grey[_area(x0, y0, x1, y1)] = shade
 
-    def label(self, plane: Plane, x0: float, y0: float, x1: float, y1: float, value: int = 255) -> None:
+    def label(self, plane: Label, x0: float, y0: float, x1: float, y1: float, value: int = 255) -> None:
         self.planes[plane][_area(x0, y0, x1, y1)] = value
 
     def rule(self, x0: float, y0: float, x1: float, y1: float, shade: float, weight: float) -> None:
@@ -73,14 +75,14 @@ class Sheet:
         shape = (thick, max(round(x1 - x0), 1)) if level else (max(round(y1 - y0), 1), thick)
         self.paint(np.full(shape, weight / thick, np.float32), x0, y0, shade)
         if level:
-            self.label(Plane.LEVEL_RULE, x0, y0 + thick / 2 - 2, x1, y0 + thick / 2 + 2)
+            self.label(Label.LEVEL_RULE, x0, y0 + thick / 2 - 2, x1, y0 + thick / 2 + 2)
         else:
-            self.label(Plane.UPRIGHT_RULE, x0 + thick / 2 - 2, y0, x0 + thick / 2 + 2, y1)
+            self.label(Label.UPRIGHT_RULE, x0 + thick / 2 - 2, y0, x0 + thick / 2 + 2, y1)
 
     def mark(self, spans: list[tuple[float, float]], y: float, body: float, light: bool = False) -> None:
         """Label words, given by their left and right, whose middle is on row `y`."""
         if body > _LARGE:
-            self.label(Plane.LARGE, spans[0][0], y - 0.55 * body, spans[-1][1], y + 0.55 * body)
+            self.label(Label.LARGE, spans[0][0], y - 0.55 * body, spans[-1][1], y + 0.55 * body)
         if body > LARGEST_CORE:
             return
         half = max(body / 4, 0.9)
@@ -91,9 +93,9 @@ class Sheet:
             # A thin sign gets a core as wide as a narrow letter's, or it would vanish between columns.
             spare = max(0.55 * body - (right - left), 0) / 2
             area = _area(left - spare, rows[0], spans[i + 1][0] if joined else right + spare, rows[-1] + 1)
-            np.maximum(self.planes[Plane.CORE][area], core, out=self.planes[Plane.CORE][area])
-            self.planes[Plane.SIZE][area] = round(SIZE_STEPS * math.log(body))
-            self.planes[Plane.LIGHT][area] = 255 * light
+            np.maximum(self.planes[Label.CORE][area], core, out=self.planes[Label.CORE][area])
+            self.planes[Label.SIZE][area] = round(SIZE_STEPS * math.log(body))
+            self.planes[Label.LIGHT][area] = 255 * light
 
 
 class Type:

@@ -17,7 +17,8 @@ from ...textfile import read_text
 from ..render.fonts import load_fonts
 from .proofs import Proof
 
-_PAGES = 4  # for each font
+# Pages for each font.
+_PAGES = 4
 
 
 def worn(page: Grey, body: float, rng: random.Random) -> Grey:

@@ -25,8 +25,12 @@ from ..render.typeset import MIDDLE, ROWS, Typesetter
 
 BODY = DRAWN_BODY / 2
 """Pixels of a plain letter in a face's pictures."""
+# The row of the body's middle in a face's pictures.
 CENTRE = MIDDLE / 2
-_WORDS, _SIGNS = 44, 10  # in each face
+# Words in each face.
+_WORDS = 44
+# Lone letters in each face, and as many numbers.
+_SIGNS = 10
 
 
 @dataclass(frozen=True)
@@ -121,7 +125,7 @@ def gather(
         script: [f for f in every if f.chars.issuperset(script.consonants[:5])] for script in SCRIPTS.values()
     }
     rest = [font for font in every if not any(font in each for each in own.values())]
-    others = [font for font in rest if _is_foreign(font)]
+    others = [font for font in rest if is_foreign(font)]
     latin = [font for font in rest if font not in others and font.chars.issuperset("aZ9")]
     if not latin:
         raise InputError("--fonts: give at least one Latin font")
@@ -140,6 +144,6 @@ def gather(
     return Stock(faces, hands, photographs)
 
 
-def _is_foreign(font: Font) -> bool:
+def is_foreign(font: Font) -> bool:
     """Whether it is made for another script, which fonts with Greek letters too are not."""
     return "α" not in font.chars and sum("\u0600" <= c < "\u1100" for c in font.chars) > 40

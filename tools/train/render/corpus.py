@@ -18,8 +18,12 @@ _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I"
 _ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
 # Running text has too few of these letters and marks, so now and then they stand in for their look-alikes.
 _RARER = str.maketrans("लंరం", "ळँఱఁ")
-_SCARCE = 2e-4  # share of the text's letters under which a letter is too scarce to be learned from the text
-_LEAST_WORDS, _EACH_SET = 8, 300  # a set of marks in fewer words is a typing error; and words taken for each
+# The share of the text's letters under which a letter is too scarce to be learned from the text.
+_SCARCE = 2e-4
+# A set of marks that is in fewer words than this is a typing error.
+_LEAST_WORDS = 8
+# Words taken for each set of marks.
+_EACH_SET = 300
 _PAIRS = ["()", "()", "''", '""', "[]", "{}"]
 
 

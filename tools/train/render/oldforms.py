@@ -15,9 +15,12 @@ from .fonts import DRAWN_BODY, Font, Glyph
 
 _NORTHERN = {"अ": "प्र", "आ": "प्रा", "ओ": "प्रो", "औ": "प्रौ"}
 _CONJUNCTS = ("श्ल", "क्ष", "त्र")
-# Shares of all lines: those set in a font that has such forms, and those that borrow them for another font.
-_OWN, _BORROWED = 0.08, 0.16
-_USED = 0.65  # the chance that such a line takes any one form
+# The share of all lines that are set in a font that has such forms.
+_OWN = 0.08
+# The share that borrow them for another font.
+_BORROWED = 0.16
+# The chance that such a line takes any one form.
+_USED = 0.65
 
 
 class OldForms:

@@ -18,7 +18,9 @@ from . import sorts
 from .fonts import DRAWN_BODY, Font, Glyph
 from .oldforms import OldForms, northern, prongs, swapped
 
+# The rows of a drawn line: twice a strip's, with room to spare.
 ROWS = 2 * HEIGHT + 32
+# The row of its body's middle.
 MIDDLE = 2 * CENTRE + 16
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
 _MARKS = re.escape("".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%"))))

@@ -11,9 +11,12 @@ from ....engine.track import measure
 from .fonts import DRAWN_BODY
 from .typeset import MIDDLE, ROWS, stamp
 
+# The rows and columns of the noise from which each line takes a part.
 _FIELD = (256, 4096)
-_SCREEN_SHARE = 0.2  # of drawn lines: e-papers, screenshots and pictures sent through chat apps
-_BLOTCHY_SHARE = 0.17  # of the others: old books, where some letters fill while their neighbours break up
+# The share of drawn lines that look like e-papers, screenshots and pictures sent through chat apps.
+_SCREEN_SHARE = 0.2
+# The share of the others that look like old books, where some letters fill while their neighbours break up.
+_BLOTCHY_SHARE = 0.17
 
 
 class Press:

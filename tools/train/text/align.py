@@ -20,7 +20,8 @@ from ....engine.text.cut import Strip
 from ....engine.text.recognise import TextModel
 from ...labelled import labelled_images
 
-_SURE = 0.7  # a word's confidence; above this, nearly all are right
+# The confidence above which nearly all words are right.
+_SURE = 0.7
 _UNKNOWN = "\uffff"
 
 

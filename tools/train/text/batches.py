@@ -13,13 +13,16 @@ from ..render.typeset import Typesetter
 from ..render.wear import Press
 from .real import RealWord, real_line
 
+# Lines in a batch.
 LINES = 16
+# Strip columns in each.
 WIDTH = 352
-_MOST_REAL = 5  # lines of a batch
+# The most real lines in a batch.
+_MOST_REAL = 5
+# The share of the lines that hold no text.
 _NO_TEXT_SHARE = 0.02
-_WORDS_A_LINE = (
-    1000  # real words for each real line in a batch: few words repeated often would be learnt by heart
-)
+# Real words needed for each real line in a batch. A few words, often repeated, would be learnt by heart.
+_WORDS_A_LINE = 1000
 
 
 class Batches:

@@ -26,7 +26,9 @@ from .real import WORST_LINE, RealWord, cut_words
 from .save import save_model
 
 # The shares of a run at which real pages are aligned with their text. A better model aligns more words.
-_ALIGN, _ALIGN_FROM_NOTHING = (0, 0.12, 0.4), (0.1, 0.4)
+_ALIGN = (0, 0.12, 0.4)
+# The same for a run that starts with no model.
+_ALIGN_FROM_NOTHING = (0.1, 0.4)
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,15 @@ import numpy as np
 
 from ....engine.arrays import Array
 from ....engine.scripts.spell import spell
-from ....engine.text.ngram import ORDER, STEP, tokens
+from ....engine.text.language.ngram import ORDER, STEP, tokens
 from ..render.corpus import Corpus
 
-_ENTRIES = 330_000  # 2.6 MB
+# The most entries of an n-gram, which take 2.6 MB.
+_ENTRIES = 330_000
+# What is taken off each count, for the grams that were never seen.
 _DISCOUNT = 0.85
-_MOST_WORDS = 130_000  # of one file, so that a large narrow text does not set the style
+# The most words taken from one file, so that a large narrow text does not set the style.
+_MOST_WORDS = 130_000
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:

@@ -31,15 +31,33 @@ from .prune import pruned
 from .real import RealWord
 from .restore import restore
 
-_WIDTHS = (8, 32, 48, 96)  # about half the time; at a third, the errors are nearly doubled
-_REUSE = 7  # times that a drawn line is shown, each time stretched anew; drawing takes longer than learning
-_INK_STEPS = 170  # of a stored byte, for full ink
-_REAL_LINES = 4  # of a batch, straight from real pages; the drawn lines hold worn real words too
-_TURNED = 0.03  # of the lines are upside down, since the reader must know those by their distance
-_STRETCH, _SCALE, _SHIFT = 0.06, 0.03, 0.5  # spreads: of the width and the size as logs, and in rows
-_RATE, _WARM_UP, _COOLING = 0.003, 50, 0.8  # the second in steps, and the third as a share of the run
-_SOFTEN = 1.5  # the scores are divided by this, so that the runners-up are learnt too
-_VECTOR_WEIGHT = 0.002  # of the vectors' squared difference, which keeps distances and taught k-NNs valid
+# The channels of the fast extractor, which takes about half the time. At a third, the errors are nearly doubled.
+_WIDTHS = (8, 32, 48, 96)
+# Times that a drawn line is shown, each time stretched anew, since drawing takes longer than learning.
+_REUSE = 7
+# The stored byte of full ink.
+_INK_STEPS = 170
+# Lines of a batch that come straight from real pages. The drawn lines hold worn real words too.
+_REAL_LINES = 4
+# The share of the lines that are upside down, since the reader must know those by their distance.
+_TURNED = 0.03
+# The spread of a line's width, as a log.
+_STRETCH = 0.06
+# The spread of its size, as a log.
+_SCALE = 0.03
+# The spread of its height, in rows.
+_SHIFT = 0.5
+# The highest learning rate.
+_RATE = 0.003
+# Steps over which the rate rises to that.
+_WARM_UP = 50
+# The share of the run over which it falls again.
+_COOLING = 0.8
+# The scores are divided by this, so that the runners-up are learnt too.
+_SOFTEN = 1.5
+# The weight of the vectors' squared difference, which keeps distances and taught k-NNs valid.
+_VECTOR_WEIGHT = 0.002
+# Steps between two checkpoints.
 _REPORT_STEPS = 1000
 
 

@@ -19,14 +19,21 @@ from .batches import Batches
 from .network import CENTRES, Network
 from .restore import restore
 
-_RATE, _LATER_RATE = 0.004, 0.0018  # for a run from nothing, and for one that goes on from trained weights
-_LONG_RUN = (
-    15_000  # steps; a shorter run from trained weights takes smaller steps, or it would undo their polish
-)
-_SHORT_STEPS = 250  # a run from nothing starts on single words, or CTC may lock into a wrong alignment
-_CLUSTER_STEP = 1200  # by now the vectors are worth clustering
-_PULL = 0.002  # draws vectors to their centres, so that distance from all of them means "not a glyph"
-_NEW_UNIT = 6.0  # nats
+# The highest learning rate of a run from nothing.
+_RATE = 0.004
+# That of a run that goes on from trained weights.
+_LATER_RATE = 0.0018
+# A run from trained weights with fewer steps than this takes smaller ones, or it would undo their polish.
+_LONG_RUN = 15_000
+# A run from nothing has this many steps on single words, or CTC may lock into a wrong alignment.
+_SHORT_STEPS = 250
+# The step by which the vectors are worth clustering.
+_CLUSTER_STEP = 1200
+# Draws vectors to their centres, so that distance from all of them means "not a glyph".
+_PULL = 0.002
+# Nats by which a unit that the earlier model lacked starts out behind the others.
+_NEW_UNIT = 6.0
+# Steps between two checkpoints.
 _REPORT_STEPS = 250
 
 

@@ -4,6 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+# The size of a glyph vector.
 DIMENSIONS = 64
 CENTRES = 2
 """For each class, so that a class may have two unlike shapes."""

@@ -17,10 +17,14 @@ from .align import TrueLine, force
 
 WORST_LINE = 0.35
 """A line that differs from its truth by more than this share probably has the wrong truth."""
+# The most error with which a real word is still used.
 _WORST_WORD = 0.5
-_WORST_END = 0.25  # for a line's first and last word, which may be only a part of the truth's
-# Transcribers leave these marks out. A word whose truth lacks one is dropped if the model sees a trace of it.
-_OFTEN_OMITTED, _TRACE = "ఁ", 0.02
+# The same for a line's first and last word, which may be only a part of the truth's.
+_WORST_END = 0.25
+# Marks that transcribers leave out.
+_OFTEN_OMITTED = "ఁ"
+# A word whose truth lacks such a mark is dropped if the model gives one this chance.
+_TRACE = 0.02
 RealWord = tuple[Array, list[str]]
 """uint8 ink with half of the gap on each side, and its units."""
 

@@ -14,7 +14,9 @@ from ..cards import write_card
 from .export import export_features, export_rbf
 from .network import Network
 
-_FAR = 3  # times the usual distance to a centre; worn print stays within twice, and another script does not
+# A vector is far at this many times the usual distance to a centre. Worn print stays within twice, and another script
+# does not.
+_FAR = 3
 
 
 def save_model(

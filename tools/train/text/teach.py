@@ -27,17 +27,25 @@ from ..glyphs.reductions import Discriminant
 from .align import TrueLine, force
 
 LINES_FILE = "lines.npz"
+# The most error with which a line is still taught from.
 WORST_LINE = 0.35
-_BASE_FILES = ("features.onnx", "rbf.onnx", "ngram.npy")
+# Neighbours that vote.
 _K = 8
+# The weights of the k-NN that are tried.
 _WEIGHTS = (0.2, 0.4)
-_STIFFNESS = 30.0  # how strongly the centres are held to their places
+# How strongly the centres are held to their places.
+_STIFFNESS = 30.0
+# Parts into which the lines are cut, to test on each in turn.
+_FOLDS = 3
+# The fewest lines that can be taught from.
+_FEWEST_LINES = 2 * _FOLDS
+# The most stored vectors. More read no better and take longer; with fewer, the rare glyphs lose too many.
+_MOST_EXEMPLARS = 6000
+# The stored byte of full ink.
+_INK_STEPS = 160
+_BASE_FILES = ("features.onnx", "rbf.onnx", "ngram.npy")
 # Each line is seen as it is, then stretched and moved a little, as the next page might be.
 _VIEWS = ((1.0, 0, 0), (1.0, 2, 0), (0.94, 1, 0.8), (1.06, 1, -0.8))
-_FOLDS = 3
-_FEWEST_LINES = 2 * _FOLDS
-_MOST_EXEMPLARS = 6000  # more read no better and take longer; with fewer, the rare glyphs lose too many
-_INK_STEPS = 160  # of a stored byte, for each unit of ink
 
 
 @dataclass(frozen=True)

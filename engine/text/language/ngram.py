@@ -1,0 +1,50 @@
+"""A back-off n-gram over glyph units, looked up in place in one sorted array."""
+
+import string
+from bisect import bisect_left
+from collections.abc import Sequence
+
+from ...arrays import Array
+from ...scripts import Script
+
+ORDER = 5
+"""Units in a gram: about two aksharas, and as many bytes as fit in an entry beside its costs."""
+# The bits of a token, and of each stored cost.
+TOKEN_BITS = 8
+# Keeps the tokens of a gram that bear on the next.
+CONTEXT_MASK = (1 << TOKEN_BITS * (ORDER - 1)) - 1
+# The cost in nats of a unit that the training text never had: about one in a million.
+_UNSEEN = 14.0
+STEP = 1 / 12
+"""Nats for each count of a stored cost."""
+
+
+def tokens(units: Sequence[str], script: Script) -> list[int]:
+    """The n-gram's token for each class.
+
+    All digits share one token, and all Latin letters another, so that the n-gram has no opinion
+    on which number or English word is printed.
+    """
+    index = {unit: i for i, unit in enumerate(units)}
+    shared = dict.fromkeys(string.digits + script.digits, "0") | dict.fromkeys(string.ascii_letters, "a")
+    return [index[shared.get(unit, unit)] for unit in units]
+
+
+class Ngram:
+    """Each uint64 entry is the n-gram (a byte a token, newest lowest), its cost byte and its back-off byte."""
+
+    def __init__(self, table: Array) -> None:
+        self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
+
+    def _find(self, gram: int) -> int:
+        entry = self._table[bisect_left(self._table, gram << 2 * TOKEN_BITS, hi=len(self._table) - 1)]
+        return entry if entry >> 2 * TOKEN_BITS == gram else 0
+
+    def cost(self, gram: int) -> float:
+        """Minus the log probability of the gram's newest token, given the others."""
+        if entry := self._find(gram):
+            return (entry >> TOKEN_BITS & 255) * STEP
+        if not gram >> TOKEN_BITS:
+            return _UNSEEN
+        shorter = gram & (1 << (gram.bit_length() - 1) // TOKEN_BITS * TOKEN_BITS) - 1
+        return (self._find(gram >> TOKEN_BITS) & 255) * STEP + self.cost(shorter)

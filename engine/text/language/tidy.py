@@ -1,0 +1,57 @@
+"""Settles look-alikes and false spaces in doubtful numbers, addresses and English, by their own pattern."""
+
+import re
+from collections.abc import Sequence
+
+from ...model import SURE_WORD, Span
+from ..strip import BODY
+from .addresses import ADDRESS, LIKE_SMALL, address_joint, mended
+
+# Digits, and strokes and rings among them that are no part of a word.
+_NUMBER = re.compile(r"(?<![A-Za-z])(?=[-/.,:Il।Oo]*[0-9])[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+(?![A-Za-z0-9])")
+_TO_DIGIT = str.maketrans("Il।Oo", "11100")
+# Words in which every letter of the wrong case differs from the right one only in size, or not at all.
+_SMALL_WORD = re.compile(rf"\b([A-Za-z])(?=[A-Z]?[a-z][A-Z]?[a-z])([a-zI{LIKE_SMALL}]*[a-z{LIKE_SMALL}])\b")
+_CAPITAL_WORD = re.compile(rf"\b(?=[a-z]?[A-Z][a-z]?[A-Z])[A-Zl{LIKE_SMALL.lower()}]+\b")
+_TO_SMALL = str.maketrans("I" + LIKE_SMALL, "l" + LIKE_SMALL.lower())
+_TO_CAPITAL = str.maketrans("l" + LIKE_SMALL.lower(), "I" + LIKE_SMALL)
+# Thin print loses a 1's serifs, and leaves the same stroke as a danda.
+_BARE_ONE = re.compile("। [0-9](.*[^।])?")
+
+
+def tidied(spans: Sequence[Span], gaps: Sequence[int], dandas: bool) -> list[Span]:
+    """`gaps` are the widths of the spaces between `spans`. `dandas` says that sentences in this script end in one."""
+    whole = list(spans[:1])
+    for at, (span, gap) in enumerate(zip(spans[1:], gaps, strict=True), 1):
+        last, confidence = whole[-1], min(whole[-1].confidence, span.confidence)
+        joint = address_joint(last.text, [each.text for each in spans[at : at + 2]])
+        text = "" if dandas else _with_ones(last.text, span.text, gap)
+        if confidence < SURE_WORD and (text or joint is not None):
+            whole[-1] = Span(text or f"{last.text}{joint}{span.text}", last.start, span.end, confidence)
+        else:
+            whole.append(span)
+    return [
+        span._replace(text=_settled(span.text, dandas)) if span.confidence < SURE_WORD else span
+        for span in whole
+    ]
+
+
+def _with_ones(left: str, right: str, gap: int) -> str:
+    """The number that two words make if their dandas are ones, or nothing. A double danda's strokes stand closer."""
+    if left == right == "।":
+        return "11" * (gap > BODY / 2)
+    return "1" + right if _BARE_ONE.fullmatch(f"{left} {right}") and gap < BODY else ""
+
+
+def _settled(text: str, dandas: bool) -> str:
+    def number(found: re.Match[str]) -> str:
+        # A stroke after a number may end the sentence, and one on each side marks a verse.
+        if found[0].startswith("।") and found[0].endswith("।"):
+            return found[0]
+        stop = "।" * (dandas and found[0].endswith("।"))
+        return found[0].removesuffix(stop).translate(_TO_DIGIT) + stop
+
+    if ADDRESS.search(text := _NUMBER.sub(number, text)):
+        return mended(text)
+    text = _SMALL_WORD.sub(lambda found: found[1] + found[2].translate(_TO_SMALL), text)
+    return _CAPITAL_WORD.sub(lambda found: found[0].translate(_TO_CAPITAL), text)

@@ -1,0 +1,105 @@
+"""Warns of the print that gave no text, and of print that is too small."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..arrays import EVEN
+from ..events import Box, union
+from ..model import Model
+from ..track import Track
+from .detect import Attempt, Detector
+
+# Source pixels of body. Below this, strokes merge and most words are misread.
+SMALLEST_BODY = 7.0
+# Bodies of print that is too small, from which a page gets a warning.
+_TOO_SMALL_LENGTH = 90
+# Bodies of unread print in one place, from which it is no ornament or pen stroke.
+_WORTH_A_WARNING = 6.0
+# Bodies between two stretches of one unread region.
+_NEAR = 3.0
+_UNREAD = "print at {place} could not be read; it may be another script, handwriting or a blur"
+
+
+class Report(NamedTuple):
+    message: str
+    """In it, `{place}` stands for the box."""
+    box: Box
+
+
+class _Region(NamedTuple):
+    """Unread print that may still grow."""
+
+    box: Box
+    body: float
+    length: float
+    """Of its print, in bodies."""
+
+
+class UnreadPrint:
+    """`others` gives the models of the scripts that were not asked for."""
+
+    def __init__(self, detector: Detector, others: Callable[[], Sequence[Model]]) -> None:
+        self._detector, self._others = detector, others
+        self._asks = 2  # lines for which those may still be tried
+        self._regions: list[_Region] = []
+        self._small = 0.0
+        self._reports: list[Report] = []
+
+    def note(self, attempt: Attempt) -> None:
+        track = attempt.strip.track
+        if attempt.verdict.printed < EVEN:
+            return
+        if track.body < SMALLEST_BODY:
+            self._note_small(track)
+        if attempt.is_text:
+            self._reports += (Report(_UNREAD, _box(part)) for part in attempt.strip.skipped(attempt.reading))
+        else:
+            self._grow(track)
+            if self._asks and track.length > _WORTH_A_WARNING:
+                self._ask_others(attempt)
+
+    def _note_small(self, track: Track) -> None:
+        if self._small < _TOO_SMALL_LENGTH <= self._small + track.length:
+            size = f"letters under {SMALLEST_BODY:.0f} pixels high are too small to read well"
+            self._reports.append(Report(f"{size}; rescan at 300 dpi or more", _box(track)))
+        self._small += track.length
+
+    def _ask_others(self, attempt: Attempt) -> None:
+        self._asks, strip = self._asks - 1, attempt.strip
+        others = [self._detector.judged(model, strip, model.read([strip.ink])[0]) for model in self._others()]
+        if best := max(
+            (each for each in others if each.is_text), key=lambda each: each.evidence, default=None
+        ):
+            self._asks, advice = 0, f"use --lang {best.model.lang}, or --lang auto"
+            self._reports.append(
+                Report(
+                    f"print at {{place}} is not in a script that was asked for; {advice}", _box(strip.track)
+                )
+            )
+
+    def _grow(self, track: Track) -> None:
+        near = [region for region in self._regions if _near(_box(track), region.box, region.body)]
+        # However short it is, what stands between two rules is a table's cell.
+        in_cell = track.around and track.around.rule_left + track.around.rule_right < float("inf")
+        length = track.length + sum(region.length for region in near) + _WORTH_A_WARNING * bool(in_cell)
+        grown = _Region(union([_box(track), *(region.box for region in near)]), track.body, length)
+        self._regions = [*(region for region in self._regions if region not in near), grown]
+
+    def due(self, horizon: float) -> list[Report]:
+        """Given that no more lines will come above source row `horizon`. Each is given once."""
+        for region in [each for each in self._regions if each.box[-1] + (_NEAR + 1) * each.body < horizon]:
+            self._regions.remove(region)
+            explained = region.body < SMALLEST_BODY and self._small >= _TOO_SMALL_LENGTH
+            if region.length > _WORTH_A_WARNING and not explained:
+                self._reports.append(Report(_UNREAD, region.box))
+        due, self._reports = self._reports, []
+        return due
+
+
+def _box(track: Track) -> Box:
+    top, bottom = sorted((track.y(track.left), track.y(track.right)))
+    return int(track.left), max(int(top - track.body), 0), int(track.right) + 1, int(bottom + track.body) + 1
+
+
+def _near(a: Box, b: Box, body: float) -> bool:
+    return max(a[0] - b[2], b[0] - a[2], a[1] - b[-1], b[1] - a[-1]) < _NEAR * body

@@ -1,0 +1,5 @@
+"""`python -m lipiscan.tools.cli`"""
+
+from . import launch
+
+launch()

@@ -1,0 +1,130 @@
+"""Fits the score to the readings of drawn and real pages, and writes its folder."""
+
+import logging
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+import torch
+from torch import nn
+from torch.nn import functional
+
+from ....device.files.images import open_pages
+from ....device.output.sinks import make_folder, write_file
+from ....engine import InputError
+from ....engine.arrays import Array
+from ....engine.text.legibility import PAGE_FEATURES
+from ...labelled import labelled_images
+from ..cards import write_card
+from ..graph import Graph
+from .pages import print_page, supplies
+from .readings import ANSWERS, ByPlaces, ByText, examples
+
+# Units in each hidden layer.
+_WIDTH = 40
+# Steps of fitting.
+_STEPS = 6000
+# Readings in a batch.
+_BATCH = 512
+# The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
+_PAGELESS = 0.2
+# Every so-manyth page is not fitted to, and measures the result.
+_KEPT_ASIDE = 10
+_SEEN = -len(ANSWERS)  # where the features of an example end
+log = logging.getLogger("lipiscan")
+
+
+@dataclass(frozen=True)
+class LegibilityJob:
+    fonts: Sequence[Path]
+    text: Sequence[Path]
+    english: Sequence[Path]
+    pages: Sequence[Path]
+    letters: Sequence[Path]
+    pictures: Sequence[Path]
+    out: Path
+    work: Path
+    count: int
+    seed: int
+    made: dict[str, Any]
+
+
+def _read_pages(job: LegibilityJob) -> Iterator[Array]:
+    """Each page's examples are kept in the work folder, so that a stopped run goes on."""
+    make_folder(job.work)
+    real, stores = [pair for folder in job.pages for pair in labelled_images(folder)], None
+    mark: ByPlaces | ByText
+    for number in range(-len(real), job.count):
+        if not (path := job.work / f"{number}.npy").exists():
+            rng = random.Random(f"{job.seed} {number}")
+            if number < 0:
+                grey, mark = next(open_pages(real[number][0])), ByText(real[number][1])
+                # A smaller copy is as hard to read as a phone's photograph.
+                scale = rng.choice((1, rng.uniform(0.4, 0.8))) if len(grey) > 1600 else 1
+                grey = cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
+            else:
+                faces = job.count // 20 + 1
+                stores = stores or supplies(
+                    job.fonts, job.text, job.english, job.letters, job.pictures, faces, job.seed
+                )
+                grey, words = print_page(stores, rng)
+                mark = ByPlaces(words)
+            np.save(
+                part := path.with_suffix(".part.npy"), np.array(list(examples(grey, mark, rng)), np.float32)
+            )
+            part.replace(path)
+        yield np.load(path)
+
+
+def _loss(net: nn.Module, rows: torch.Tensor) -> torch.Tensor:
+    """The outputs are those of a `Verdict`."""
+    (printed, right, compared, chosen), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
+    wanted, weights = (
+        torch.stack([printed, right, right], 1),
+        torch.stack([chosen, chosen * printed, compared * printed / 2], 1),
+    )
+    loss = functional.binary_cross_entropy_with_logits(scores, wanted, weights, reduction="sum")
+    return torch.div(loss, chosen.sum())
+
+
+def train_legibility(job: LegibilityJob) -> None:
+    pages = [each for each in _read_pages(job) if len(each)]
+    if len(pages) < 2:
+        raise InputError("too few pages gave any lines; raise --count")
+    rows, aside = (
+        torch.from_numpy(np.concatenate([p for n, p in enumerate(pages) if bool(n % _KEPT_ASIDE) is kept]))
+        for kept in (True, False)
+    )
+    torch.manual_seed(job.seed)
+    mean, spread = rows[:, :_SEEN].mean(0), rows[:, :_SEEN].std(0) + 0.01
+    first, second, last = nn.Linear(len(mean), _WIDTH), nn.Linear(_WIDTH, _WIDTH), nn.Linear(_WIDTH, 3)
+    net = nn.Sequential(first, nn.ReLU(), second, nn.ReLU(), last)
+    optimiser = torch.optim.AdamW(net.parameters(), 0.01, weight_decay=0.15)
+    for step in range(_STEPS):
+        batch = rows[torch.randint(len(rows), (_BATCH,))]
+        batch[(torch.rand(_BATCH) < _PAGELESS) & (batch[:, _SEEN] > 0), _SEEN - PAGE_FEATURES : _SEEN] = 0
+        batch[:, :_SEEN] = (batch[:, :_SEEN] - mean) / spread + 0.08 * torch.randn(_BATCH, len(mean))
+        optimiser.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
+        optimiser.zero_grad()
+        _loss(net, batch).backward()  # type: ignore[no-untyped-call]
+        optimiser.step()
+    aside[:, :_SEEN] = (aside[:, :_SEEN] - mean) / spread
+    log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
+    g = Graph()
+    x = g.op("Div", g.op("Sub", "features", mean.numpy()), spread.numpy())
+    for layer in (first, second, last):
+        x = g.op("Gemm", x, layer.weight.detach().numpy(), layer.bias.detach().numpy(), transB=1)
+        x = x if layer is last else g.op("Relu", x)
+    chances, odds = g.split(x, [2, 1])
+    g.op("Concat", g.op("Sigmoid", chances), g.op("Clip", odds, -30.0, 30.0), axis=1, out="verdict")
+    make_folder(job.out)
+    write_file(
+        job.out / "legibility.onnx",
+        g.model("legibility", {"features": ["n", len(mean)]}, {"verdict": ["n", 3]}),
+    )
+    description = "whether a strip is print, and whether its reading is right"
+    write_card(job.out, kind="legibility", name=job.out.name, description=description, **job.made)

@@ -1,0 +1,117 @@
+"""Reads each line of a page in every script and both ways up, and marks how right each reading is."""
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
+
+from ....engine import Model, load_model
+from ....engine.arrays import Array, Grey
+from ....engine.layout.finder import LineFinder
+from ....engine.layout.textmap import shipped_map
+from ....engine.model import Reading
+from ....engine.scripts import SCRIPTS
+from ....engine.text.cut import Strip, cut
+from ....engine.text.legibility import Lately, features
+from ....engine.track import Track
+from ...measure.score import normalise
+from .pages import Printed
+
+ANSWERS = ("printed", "right", "compared", "chosen")
+"""Whether a strip is print; how right a reading is; whether it was read in every way; and whether a reader keeps it."""
+# The share of the lines that are read in every way, however well the first did.
+_COMPARED = 0.3
+# The share of the pages that are read in one language, whatever they are in.
+_NAMED = 0.1
+
+
+@cache
+def _models() -> list[Model]:
+    return [load_model(lang) for lang in SCRIPTS]
+
+
+def _bare(text: str) -> str:
+    return normalise(text).replace(" ", "")
+
+
+def _rightness(similarity: float, wrong: float, right: float) -> float:
+    return min(max((similarity - wrong) / (right - wrong), 0), 1)
+
+
+class ByPlaces:
+    """Says how right a reading of a track is, from 0 to 1, or None if there is no print there."""
+
+    is_complete = True
+
+    def __init__(self, words: Sequence[Printed]) -> None:
+        self._words = sorted(words, key=lambda word: word.left)
+
+    def __call__(self, track: Track, text: str) -> float | None:
+        own = [
+            w.text
+            for w in self._words
+            if min(w.right, track.right) - max(w.left, track.left) > 0.4 * (w.right - w.left)
+            and abs(track.middle((w.left + w.right) / 2) - w.y) < 0.6 * w.body
+            and 0.5 < track.body / w.body < 2
+        ]
+        return (
+            _rightness(Levenshtein.normalized_similarity(_bare("".join(own)), text), 0.2, 0.7)
+            if own
+            else None
+        )
+
+
+class ByText:
+    """The same for a real page. Its truth may leave things out, so only what is found in it counts."""
+
+    is_complete = False
+
+    def __init__(self, truth: str) -> None:
+        self._whole, self._words = _bare(truth), set(normalise(truth).split())
+
+    def __call__(self, track: Track, text: str) -> float | None:
+        if len(text) < 7:
+            return float(text in self._words and track.length < 8)
+        return _rightness(fuzz.partial_ratio(text, self._whole), 42, 68)
+
+
+def _strips(grey: Grey) -> Iterator[list[Strip]]:
+    """Each line, upright and upside down."""
+    finder, top = LineFinder(shipped_map(), grey.shape[1]), 0
+    while top < len(grey):
+        rows, top = grey[top : top + finder.step], top + finder.step
+        for track in finder.add(rows, top >= len(grey))[0]:
+            yield [
+                cut(finder.band.rows, finder.band.top, track, track.expected, 1, way) for way in (False, True)
+            ]
+
+
+def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterator[Array]:
+    """Each is a reading's features and then its `ANSWERS`."""
+    lately, models, proven = Lately(), rng.sample(_models(), len(_models())), False
+    named = rng.random() < _NAMED  # a language that the user has named, rightly or not
+
+    def read(model: Model, strip: Strip) -> tuple[Model, Strip, Reading, float | None]:
+        reading = model.read([strip.ink])[0]
+        return model, strip, reading, mark(upright.track, _bare("".join(span.text for span in reading.spans)))
+
+    for upright, turned in _strips(grey):
+        ways, compared = [read(models[0], upright)], rng.random() < _COMPARED
+        if compared or (ways[0][3] or 0) < 0.9:
+            ways += [read(model, upright) for model in models[1:]]
+            ways += [read(rng.choice(models), turned)] * compared
+        marks = [way[3] or 0 for way in ways[: len(models)]]
+        merits = [model.merit(reading) for model, _, reading, _ in ways[: len(models)]]
+        best = int(np.argmax(marks if max(marks) > 0.5 else merits))
+        chosen = best if not named and (max(marks) > marks[0] + 0.3 or not proven) else 0
+        if max(marks) > 0.6 or mark.is_complete:
+            for number, (model, strip, reading, right) in enumerate(ways):
+                answers = right is not None, right or 0, compared, number == chosen
+                yield np.append(features(model, strip, reading, lately.merit), answers)
+        lately.add(merits[chosen], upright.track.length)
+        if not named and marks[chosen] > 0.8 and upright.track.length > 6:
+            models.insert(0, models.pop(chosen))
+            proven = True
