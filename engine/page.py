@@ -34,7 +34,7 @@ class Page:
         self._undecided: list[CutLine] = []
         self._unread = UnreadPrint(self.detector, partial(other_scripts, model))
         self._zeros = Zeros()
-        self._order = PageOrder(width, tables=not model.forms)
+        self._order = PageOrder(width, chart=model.forms)
 
     @property
     def step(self) -> int:

@@ -1,5 +1,6 @@
 """The usual PNG of a scanner: opaque, with square pixels. It is decoded sooner than Pillow would, straight to grey."""
 
+import logging
 import struct
 from collections.abc import Iterator
 from typing import IO, Any
@@ -51,6 +52,7 @@ def _quickly(data: bytes, width: int, height: int) -> Grey | None:
     """libdeflate inflates a page in under half of libpng's time, so libpng is given it uncompressed."""
     import imagecodecs
 
+    logging.getLogger("imagecodecs").setLevel(logging.ERROR)  # libpng's complaints come beside the exception
     chunks = list(_chunks(data))
     names = {name for name, _ in chunks}
     if b"eXIf" in names or b"IEND" not in names:

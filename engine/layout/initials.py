@@ -11,12 +11,24 @@ from .band import Band
 from .pieces import Piece
 from .textmap import CELL, Patch
 
-_FEWEST_CELLS, _MOST_CELLS = 6, 14  # that one large letter covers, and along its side
-_AROUND = 2  # cells by which its ink may reach beyond them
-_CLEAR = 0.72  # the map's mean chance over a word, which scraps of a headline do not reach
-# In bodies of the text beside it.
-_LEAST_HEIGHT, _NEAR, _WORD = 2.4, 1.6, 2.0
-_COVERED = 0.3  # of a stroke's ink, that lies under the large cells
+# The fewest cells of the map that one large letter covers.
+_FEWEST_CELLS = 6
+# The most cells along a large letter's side.
+_MOST_CELLS = 14
+# Cells by which a large letter's ink may reach beyond those that the map has marked.
+_AROUND = 2
+# The map's mean chance over a word, which scraps of a headline do not reach.
+_WHOLE_WORD = 0.72
+# The least height of a drop capital, in bodies of the text beside it.
+_LEAST_HEIGHT = 2.4
+# The most bodies between a drop capital and the text beside it.
+_WIDEST_GAP = 1.6
+# The length in bodies from which a piece beside a large letter is a word.
+_SHORTEST_WORD = 2.0
+# The share of a stroke's ink that must lie under the large cells, for it to be part of the letter.
+_COVERED = 0.3
+# How many words of earlier steps may stand beside a large letter.
+_WORDS_KEPT = 20
 
 
 class Initials:
@@ -31,7 +43,7 @@ class Initials:
 
     def add(self, patch: Patch, large: Array, pieces: list[Piece], last: bool) -> list[Piece]:
         """`large` masks the cells of `patch` that hold large print, and `pieces` are those found in it."""
-        self._words = [*self._words[-len(pieces) - 20 :], *pieces]
+        self._words = [*self._words[-len(pieces) - _WORDS_KEPT :], *pieces]
         if not (self._masks or np.count_nonzero(large)):
             return []
         if not self._masks:
@@ -70,15 +82,15 @@ class Initials:
         middle, body = measure(ink.sum(axis=1))
         right, row = left + start + wide, top + middle
         beside = any(
-            word.strength > _CLEAR
-            and word.right - word.left > _WORD * word.body
+            word.strength > _WHOLE_WORD
+            and word.right - word.left > _SHORTEST_WORD * word.body
             and high > _LEAST_HEIGHT * word.body
-            and -word.body < word.left - right < _NEAR * word.body
+            and -word.body < word.left - right < _WIDEST_GAP * word.body
             and abs(word.ys[0] - row) < high / 2
             for word in self._words
         )
         return (
-            Piece(right - wide, right, [right - wide / 2], [row], body, strength=_CLEAR, whole=True)
+            Piece(right - wide, right, [right - wide / 2], [row], body, strength=_WHOLE_WORD, whole=True)
             if beside
             else None
         )

@@ -5,9 +5,9 @@ from dataclasses import replace
 from ..events import union
 from .words import PageWord
 
-# Times the body of the text beside it.
+# A drop capital has at least this many times the body of the text beside it.
 _LARGER = 1.6
-# Of its own bodies: one letter with its signs.
+# The widest drop capital in its own bodies, which is one letter with its signs.
 _WIDEST = 3
 
 

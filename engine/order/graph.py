@@ -115,6 +115,12 @@ def describe(boxes: Boxes) -> tuple[Array, Array]:
     return np.concatenate([part.reshape(len(words), -1) for part in parts], 1, dtype=np.float32), near
 
 
+def in_one_row(words: Array, others: Array) -> Array:
+    """For each word, 1 if it is in one row with the word whose number `others` gives for it, or else 0."""
+    _, _, y, body, _ = words.T
+    return np.asarray(np.abs(y - y[others]) < ROW * np.maximum(body, body[others]), np.float32)
+
+
 def _neighbours(words: Array, start: int) -> Array:
     first = max(start - 2 * _GROUP, 0)
     left, right, y, body, _ = words[start : start + _GROUP].T[..., None]

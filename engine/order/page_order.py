@@ -14,9 +14,9 @@ from .words import PageWord
 
 
 class PageOrder:
-    def __init__(self, width: int, tables: bool) -> None:
+    def __init__(self, width: int, chart: bool = False) -> None:
         self.level = Level(width)
-        self._sequencer, self._places = Sequencer(shipped_order(), width), Places(tables)
+        self._sequencer, self._places = Sequencer(shipped_order(), width, chart), Places()
         self._words: list[PageWord] = []
         self._marks: list[Mark] = []
 

@@ -23,10 +23,7 @@ class Placed(NamedTuple):
 
 
 class Places:
-    """Without `tables`, the cells of each row make one line, as the letters of a chart do."""
-
-    def __init__(self, tables: bool) -> None:
-        self._tables = tables
+    def __init__(self) -> None:
         self._section = self._column = self._block = self._paragraph = 0
         self._table_numbers = count(1)
         self._table: Table | None = None
@@ -61,7 +58,7 @@ class Places:
     def _give_rows(self, rows: list[tuple[int, list[Cell]]]) -> None:
         assert self._table
         for row, cells in rows:
-            if not (self._tables and self._table.has_columns):
+            if not self._table.has_columns:
                 lines = [line for cell in cells for line in cell.lines]
                 for words in (
                     [[word for line in lines for word in line]] if len(lines) == len(cells) else lines

@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import EVEN, Array
 from ..track import Mark
 from .choices import NO_LINE, Lines
-from .graph import Boxes, Joint, Ray, describe
+from .graph import Boxes, Joint, Ray, describe, in_one_row
 from .network import OrderModel
 from .words import PageWord
 
@@ -22,6 +22,8 @@ _SHOWN_ABOVE = 12
 _GROWTH = 0.15
 # With more words waiting than this, they are read as if the page had ended. This bounds memory on an endless roll.
 MOST_WAITING = 6000
+# Log odds that leave no doubt.
+_SURE_ODDS = 9
 
 
 class OrderedLine(NamedTuple):
@@ -33,8 +35,10 @@ class OrderedLine(NamedTuple):
 
 
 class Sequencer:
-    def __init__(self, model: OrderModel, width: float) -> None:
-        self._model, self._width = model, width
+    """In a `chart` of lone letters each row is one line, however far apart its letters stand."""
+
+    def __init__(self, model: OrderModel, width: float, chart: bool = False) -> None:
+        self._model, self._width, self._chart = model, width, chart
         self.waiting: list[PageWord] = []
         self.marks: list[Mark] = []
         self._given: list[list[PageWord]] = []
@@ -73,6 +77,8 @@ class Sequencer:
         boxes = Boxes(table[rank], marks.reshape(-1, table.shape[1]), self._width, horizon)
         features, near = describe(boxes)
         goes_on, tabled, states = self._model.words(features, near)
+        if self._chart:
+            goes_on, tabled = in_one_row(boxes.words, near[:, Ray.RIGHT]), np.full_like(tabled, -_SURE_ODDS)
         given = [number[a:b] for a, b in pairwise(accumulate(map(len, self._given), initial=0))]
         lines = [*given, *_linked(number[-len(seen) :], near[:, Ray.RIGHT], goes_on)]
         offer, unread = Lines(boxes, near, lines), np.arange(len(lines)) >= len(given)

@@ -80,9 +80,9 @@ class Detector:
         self._weights = {way: weight for way, weight in self._weights.items() if way.flipped == flipped}
 
     def judged(self, model: Model, strip: Strip, reading: Reading) -> Attempt:
-        """A model of lone letters reports a strange shape itself."""
+        """A model of lone letters reports a strange shape itself, and one that is kept to a few signs must misread."""
         judge = shipped_legibility()
-        verdict = Verdict(1, 1, PROOF) if model.zoom > 1 else judge(model, strip, reading, self._lately.merit)
+        verdict = judge(model, strip, reading, self._lately.merit) if model.turns else Verdict(1, 1, PROOF)
         return Attempt(model, strip, reading, verdict)
 
     def best(self, line: CutLine) -> Attempt:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from ..arrays import EVEN
 from ..events import Box, union
 from ..model import Model
 from ..track import Track
@@ -13,6 +12,8 @@ from .detect import Attempt, Detector
 SMALLEST_BODY = 7.0
 # Bodies of print that is too small, from which a page gets a warning.
 _TOO_SMALL_LENGTH = 90
+# The chance of print from which it may be reported. A needless warning costs less than text that is lost in silence.
+_MAY_BE_PRINT = 0.33
 # Bodies of unread print in one place, from which it is no ornament or pen stroke.
 _WORTH_A_WARNING = 6.0
 # Bodies between two stretches of one unread region.
@@ -47,7 +48,7 @@ class UnreadPrint:
 
     def note(self, attempt: Attempt) -> None:
         track = attempt.strip.track
-        if attempt.verdict.printed < EVEN:
+        if attempt.verdict.printed < _MAY_BE_PRINT:
             return
         if track.body < SMALLEST_BODY:
             self._note_small(track)

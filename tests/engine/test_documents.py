@@ -167,7 +167,7 @@ def test_drawn_layouts_are_read_in_order(kind):
     proof = proofs.Proof(face, words * 9, "kn", random.Random(3))
     found = events(proof.draw(kind))
     assert cer(proof.truth, plain_text(reading_order(found))) < 3
-    assert any(isinstance(event, Line) and event.table for event in found) == (kind == "table")
+    assert any(isinstance(event, Line) and event.table for event in found) == (kind in ("table", "contents"))
 
 
 @pytest.mark.parametrize("size", [0.8, 1, 1.3])

@@ -24,13 +24,11 @@ def line(words, **place):
     return Line(words, (0, 0, 9, 9), 1.0, (Word(words, (0, 0, 9, 9), 1.0),), **place)
 
 
-def test_later_columns_wait_and_pages_are_parted_by_form_feeds():
+def test_each_line_goes_out_at_once_and_pages_are_parted_by_form_feeds():
     form = FORMATS["text"]()
     found = [
         line("a"),
-        line("c", column=9),
         line("b", column=5),
-        line("a2"),
         line("d", section=1),
         PageEnd(1, True),
         PageEnd(2, True),
@@ -38,10 +36,8 @@ def test_later_columns_wait_and_pages_are_parted_by_form_feeds():
     ]
     assert [form.event(event) for event in found] == [
         b"a\n",
-        b"",
-        b"",
-        b"a2\n",
-        b"b\nc\nd\n",
+        b"b\n",
+        b"d\n",
         b"",
         b"\f",
         b"\fe\n",

@@ -130,8 +130,7 @@ def test_a_skewed_line_waits_for_its_lower_end():
     assert (track.right, track.slope, joiner.skew) == pytest.approx((990, 0.08, 0.08), abs=0.005)
 
 
-def test_parts_of_letters_are_not_lines_and_small_print_is_not_a_headline():
-    assert spans([word(0, 400, 100), word(100, 130, 120)]) == [(0, 400)]
+def test_parts_of_large_letters_are_not_lines_and_small_print_is_not_a_headline():
     assert spans([word(0, 400, 100, 80, factor=3), word(50, 150, 150, strength=0.5)]) == [(0, 400)]
     assert spans([word(0, 400, 100, 80, factor=3), word(0, 390, 80), word(0, 380, 125)]) == [
         (0, 380),

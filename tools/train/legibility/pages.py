@@ -271,12 +271,11 @@ class _Printer:
             reach, grain = body * rng.uniform(0.02, 0.075), body * rng.uniform(0.35, 0.8) + 1
             x, y = (each + reach * clouds(rng, rows, columns, grain) for each in (x, y))
             grey = cv2.remap(grey, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
-        for word in rng.sample(words, min(rng.choice((0, 0, 0, 2)), len(words))):  # a smudge
-            top = max(round(word.y - 1.3 * word.body), 0)
-            area = grey[
-                top : top + round(2.6 * word.body), int(word.left) : int(word.right + rng.choice((1, 600)))
-            ]
-            area[:] = cv2.GaussianBlur(area, (0, 0), word.body * rng.uniform(0.1, 0.25))
+        for word in rng.sample(words, min(rng.choice((0, 0, 1, 2)), len(words))):  # a smudge
+            top, reach = max(round(word.y - 1.3 * word.body), 0), rng.choice((1, 600, _SIDE))
+            bottom = top + round(word.body * (rng.uniform(2.6, 9) if reach == _SIDE else 2.6))
+            area = grey[top:bottom, int(word.left) * (reach < _SIDE) : int(word.right + reach)]
+            area[:] = cv2.GaussianBlur(area, (0, 0), word.body * rng.uniform(0.1, 0.3))
         depth = sheet.paper - cv2.GaussianBlur(grey, (0, 0), max(body * between(rng, 0.015, 0.09), 0.3))
         if rng.random() < 0.5:  # uneven, broken or heavy strokes
             depth = depth * (

@@ -1,5 +1,7 @@
 """What is read across though it is no table: lists, exam papers and forms."""
 
+from itertools import pairwise
+
 from ....engine.order.graph import WordKind
 from .sheet import BoxSheet, Measure, Token
 
@@ -173,4 +175,28 @@ def glossary(s: BoxSheet, span: Measure, y: float) -> float:
         s.put([(s.between(0.6, 0.9), WordKind.SIGN)], span.inset(word + gap), middle, paragraph=number)
         s.put(s.phrase(min(meaning.width, 14) * s.between(0.25, 1)), meaning, middle, paragraph=number)
         y += s.pitch + s.paragraph_space
+    return y + 1
+
+
+def captioned(s: BoxSheet, span: Measure, y: float) -> float:
+    """A form's boxes, each with a small label above its answer or below it. The rows need not share their edges."""
+    size, ruled, label_first = s.between(0.6, 1), s.odds(0.6), s.odds(0.75)
+    for _ in range(s.some(1, 4)):
+        across, ends = s.some(2, max(min(int(span.width / 13), 6), 2)), [y]
+        cuts = [0, *((place + s.between(-0.25, 0.25)) / across for place in range(1, across)), 1]
+        for start, end in pairwise(cuts):
+            own, at = span.part(start, end).inset(0.5, 1.5), y
+            for is_label in (label_first, not label_first):
+                if is_label:
+                    at = s.block(own.part(0, s.between(0.5, 1)), at, 1, "left", size, pitch=2.2)
+                else:
+                    lines = s.pick(0, 1, 1, 1, 1, 2) if label_first else 1
+                    at = s.block(own.inset(s.between(0, own.width / 4)), at, lines, "left", least=0.2)
+            ends.append(at)
+        for cut in cuts if ruled else ():
+            s.upright(span.left + cut * span.width, y, max(ends))
+        if ruled:
+            s.rule(span, y)
+            s.rule(span, max(ends))
+        y = max(ends) + (not ruled) * s.between(1, 3)
     return y + 1

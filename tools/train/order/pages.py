@@ -70,7 +70,7 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
     # A picture, or a story's own headline, may lie over some of the columns. It is read before the first of those.
     first = s.some(0, len(spans) - 1)
     last = s.some(first, min(first + 2, len(spans) - 1)) if s.odds(0.45) and parts[0] is prose.prose else -1
-    ends, below, illustrated = [], y, s.odds(0.06)
+    ends, below, illustrated, pictured = [], y, s.odds(0.06), parts[0] is prose.prose and s.odds(0.25)
     for place, own in enumerate(spans):
         if place == first <= last:
             over = Measure(own.left, spans[last].right)
@@ -90,6 +90,8 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
                     s.between(1, 1.5),
                     0.5,
                 )
+        elif last < 0 and pictured and s.odds(0.55):
+            top = prose.picture(s, own, y, s.between(6, max(height * 0.6, 8)))
         if level:
             top = y + round((top - y) / s.pitch + 0.4) * s.pitch
         elif place:
@@ -144,6 +146,7 @@ def _book(s: BoxSheet, span: Measure, y: float, height: float) -> float:
         (*_BOOK, prose.wrapped, prose.wrapped, tables.table, tables.table),
         (prose.verse, prose.verse, prose.verse, prose.heading),
         (prose.verse, prose.half_verses, prose.prose),
+        (prose.couplets, prose.couplets, prose.prose),
         (prose.play, prose.play, prose.heading),
         (prose.entries, tables.contents, prose.heading),
     )
@@ -156,7 +159,7 @@ def _magazine(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     y = prose.headline(s, span, y) if s.odds(0.5) else y
     y = prose.prose(s, span, y) + s.pick(0, 1, 2) if s.odds(0.15) else y
     y = columns(s, span, y, height)
-    return s.pick(prose.prose, prose.picture, tables.table)(s, span, y + 1) if s.odds(0.15) else y
+    return s.pick(prose.prose, prose.prose, prose.picture, tables.table)(s, span, y + 1) if s.odds(0.3) else y
 
 
 def _cutting(s: BoxSheet, span: Measure, y: float, height: float) -> float:
@@ -216,6 +219,7 @@ def _form(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     y = s.pick(furniture.letterhead, prose.display, furniture.across)(s, span, y)
     parts = (
         *[lists.filled_in] * 6,
+        *[lists.captioned] * 2,
         lists.blanks,
         lists.fields,
         tables.table,
@@ -228,10 +232,13 @@ def _form(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 
 def _facing(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     """Each page is whole, with its own head and foot, before the next."""
-    gap, ends = s.between(2.5, 9), []
+    gap, ends, numbered = s.between(2.5, 9), [], s.odds(0.5)
     for own in (span.part(0, 0.5).inset(0, gap), span.part(0.5, 1).inset(gap)):
         end = _book(s, own, y + s.between(0, 1), height)
-        ends.append(furniture.across(s, own, end + 1) if s.odds(0.5) else end)
+        if numbered:
+            end = max(end, y + height) + s.between(1.5, 5)
+            s.put([s.number(2.5)], own, end, "centre")
+        ends.append(furniture.across(s, own, end + 1) if not numbered and s.odds(0.5) else end)
     if s.odds(0.4):
         s.upright((span.left + span.right) / 2, y - 3, max(ends))
     return max(ends)
@@ -245,8 +252,8 @@ _KINDS = (
     (_letter, 21, 45, 110),
     (_schoolbook, 13, 32, 85),
     (_figures, 12, 24, 150),
-    (_form, 7, 45, 120),
-    (_facing, 4, 70, 130),
+    (_form, 10, 45, 120),
+    (_facing, 5, 70, 130),
 )
 
 

@@ -72,6 +72,8 @@ def wrapped(s: BoxSheet, span: Measure, y: float) -> float:
     bottom = s.pick(picture, picture, picture, side_box)(s, sides[on_right], y + above * s.pitch)
     aside, s.words = s.words[start:], s.words[:start]
     beside, below = int((bottom - y) / s.pitch + 0.8) - above, s.some(0, 7)
+    if on_right and s.odds(0.15):  # the text keeps to its side until it ends
+        beside, below = beside + s.some(0, 6), 0
     y = max(s.paragraph([span] * above + [sides[not on_right]] * beside + [span] * below, y), bottom)
     # With no text above or below, these are two columns, and the left one comes first.
     at = start if not (on_right or above or below) else len(s.words)
@@ -101,6 +103,23 @@ def verse(s: BoxSheet, span: Measure, y: float) -> float:
         y += s.pick(0.3, 1) * s.pitch
     if s.odds(0.2):  # the poet's name
         y = s.block(span.part(0.6, 1), y, 1, "right")
+    return y
+
+
+def couplets(s: BoxSheet, span: Measure, y: float) -> float:
+    """Long ragged lines, with each stanza's number far to the right. They look like contents, but are no table."""
+    own, lines, space = (
+        span.part(s.between(0, 0.1), s.between(0.6, 0.88)),
+        s.pick(2, 2, 2, 4),
+        s.between(0.2, 1),
+    )
+    for _ in range(s.some(2, 6)):
+        number = next(s.ids)
+        for _ in range(lines):
+            y += s.pitch
+            s.put(s.phrase(own.width * s.between(0.65, 1)), own, y - s.pitch / 2, paragraph=number)
+        s.put([s.number(min(2.5, span.width / 12))], span, y - s.pitch / 2, "right", number)
+        y += space * s.pitch
     return y
 
 
