@@ -170,5 +170,6 @@ class TextModel(Model):
 
     def familiarity(self, reading: Reading) -> float:
         return min(
-            max((_FOREIGN - self._language.cost(reading.units[:_SAMPLE])) / (_FOREIGN - _FLUENT), 0.0), 1.0
+            max((_FOREIGN - self._language.cost(tuple(reading.units[:_SAMPLE]))) / (_FOREIGN - _FLUENT), 0.0),
+            1.0,
         )

@@ -46,6 +46,7 @@ class Decoded:
 class BeamDecoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
+        self.cost = lru_cache(maxsize=2)(self._cost)  # a reading's is asked for twice
         self._odds = lru_cache(maxsize=1024)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
@@ -85,7 +86,7 @@ class BeamDecoder:
             for k, v in paths.items()
         }
 
-    def cost(self, units: Sequence[int]) -> float:
+    def _cost(self, units: tuple[int, ...]) -> float:
         """The n-gram's mean cost of these units."""
         context, total = self._space, 0.0
         for unit in units if self._ngram else ():
