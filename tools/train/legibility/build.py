@@ -27,7 +27,7 @@ from .readings import ANSWERS, ByPlaces, ByText, examples
 # Units in each hidden layer.
 _WIDTH = 40
 # Steps of fitting.
-_STEPS = 6000
+_STEPS = 20_000
 # Readings in a batch.
 _BATCH = 512
 # The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
