@@ -18,6 +18,8 @@ log = logging.getLogger("lipiscan")
 class Patience:
     def __init__(self, stop: Stop) -> None:
         self._stop = stop
+        self.on_trouble: Callable[[str], object] = lambda message: None
+        """Told why it waits, and given nothing when the wait is over."""
 
     def __call__(self, action: Callable[[], object]) -> None:
         """Repeat `action` until it raises no `OutputError`. Only a stop lets the error out."""
@@ -28,13 +30,15 @@ class Patience:
                 break
             except OutputError as error:
                 if not told:
-                    log.error("%s; nothing more is scanned until this can be written", error)
+                    log.error("%s", message := f"{error}; nothing more is scanned until this can be written")
+                    self.on_trouble(message)
                 told = True
                 if self._stop:
                     raise
             self._stop.sleep(_RETRY)
         if told:
             log.warning("writing works again")
+            self.on_trouble("")
 
 
 def check_room(folder: Path) -> None:

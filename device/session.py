@@ -54,6 +54,7 @@ class Session:
         self.recorder: Recorder | None = None
         self.debug: DebugPictures | None = None
         self.on_page: Callable[[PageEnd], object] = lambda end: None
+        self.on_event: Callable[[Event], object] = lambda event: None
         self.on_fault: Callable[[LipiscanError], object] = lambda error: log.error("%s", error)
         self.on_notice: Callable[[Notice], object] = lambda notice: log.warning(
             "%s, page %d: %s", self._source, notice.page, notice.message
@@ -117,6 +118,12 @@ class Session:
             output.mark(ending)
         if self.recorder:
             self.recorder.mark(ending)
+
+    def take_published(self) -> Iterator[Path]:
+        """The files that have been finished since the last call."""
+        for output in self._outputs:
+            while output.published:
+                yield output.published.popleft()
 
     def _take(self, item: Item) -> None:
         if isinstance(item, np.ndarray):
@@ -207,7 +214,7 @@ class Session:
         if not self._unstarted:
             for output in self._outputs:
                 output.rows(rows)
-        elif not self._unstarted[0].origin and any(output.kind.wants_rows for output in self._outputs):
+        elif any(output.needs_rows(self._unstarted[0]) for output in self._outputs):
             self._unstarted[1].append(rows.copy())
 
     def _emit(self, events: list[Event]) -> None:
@@ -222,6 +229,7 @@ class Session:
                 for output in self._outputs:
                     output.event(event)
             self._fresh.append(event)
+            self.on_event(event)
             if self.debug:
                 self.debug.event(event)
             if isinstance(event, Notice):

@@ -1,6 +1,7 @@
 """From a SOURCE as the user writes it to a stream of items."""
 
 import re
+import threading
 import time
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -51,8 +52,9 @@ def source_items(
     choices: FileChoices,
     endless: bool = False,
     own: OwnFiles | None = None,
+    asked: threading.Event | None = None,
 ) -> Iterator[Item]:
-    """`endless` keeps a serial scanner's port open after it says that it has finished."""
+    """An `endless` device, as a service has, waits for more pages after its last. `asked` is its command to scan."""
     kind, _, address = source.partition(":")
     if source == "-":
         yield Document(Path("stdin"))
@@ -65,7 +67,9 @@ def source_items(
 
         check_names(options, OPTIONS, source)
         ledger = Path(options["ledger"]) if "ledger" in options else None
-        yield from watch_items(Path(address), stop, ledger, number(options, "settle", 1.0), choices, own)
+        yield from watch_items(
+            Path(address), stop, ledger, number(options, "settle", 1.0), choices, own, endless
+        )
     elif kind == "sane":
         from .sane.source import sane_items
 

@@ -12,6 +12,8 @@ from ..engine.arrays import Grey
 
 POLL = 0.2
 """Seconds that any wait may last before it looks at the stop flag."""
+LOOK = 0.05
+"""Seconds between two looks for a command, or at a button. A quick tap lasts about twice this."""
 
 
 class Ending(IntEnum):
@@ -85,7 +87,14 @@ class Interrupted:
     """The document breaks off here, and will be offered again from its first page that has no receipt."""
 
 
-Item: TypeAlias = Document | PageStart | Grey | PageDone | Recognised | Receipt | Interrupted | LipiscanError
+@dataclass(frozen=True, slots=True)
+class Idle:
+    """A source that is waiting for its next page gives this often, if a service runs it."""
+
+
+Item: TypeAlias = (
+    Document | PageStart | Grey | PageDone | Recognised | Receipt | Interrupted | Idle | LipiscanError
+)
 """An error is given, not raised, when the source can go on after it."""
 
 

@@ -7,7 +7,7 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 import cv2
 import pytest
-from helpers import need, page
+from helpers import need, page, tool
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
@@ -44,3 +44,24 @@ def png(tmp_path):
 def pnm(tmp_path):
     cv2.imwrite(str(path := tmp_path / "page.pgm"), page())
     return path
+
+
+@pytest.fixture
+def browser(tmp_path):
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = tool("chromium")
+    flags = "headless disable-gpu disable-quic no-first-run disable-sync window-size=1400,1000"
+    flags += " disable-background-networking disable-component-update"
+    for flag in flags.split() + ["no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(f"--{flag}")
+    options.add_experimental_option(
+        "prefs",
+        {
+            "download.default_directory": str(tmp_path / "saved"),
+            "profile.default_content_setting_values.automatic_downloads": 1,
+        },
+    )
+    with webdriver.Chrome(options, webdriver.ChromeService(tool("chromedriver"))) as made:
+        yield made

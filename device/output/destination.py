@@ -6,18 +6,22 @@ takes the name only where that replaces no good file. A new live file has its na
 
 import contextlib
 import logging
+from collections import deque
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ...engine import Event, Line, OutputError, PageEnd
 from ...engine.arrays import Grey
 from ..patience import Patience, check_room
+from ..status import Status
 from ..stream import Ending, PageStart
 from .batch import Batch, Job
 from .formats import Format
-from .names import unused
+from .names import subfolder_of, unused
 from .sinks import FileSink, Sink, make_folder
 
+# The most finished files whose names are kept until someone asks.
+_MOST_TOLD = 256
 log = logging.getLogger("lipiscan")
 
 
@@ -27,14 +31,20 @@ class Output:
     def __init__(self, kind: type[Format], sink: Sink | None, patience: Patience | None = None) -> None:
         self.kind, self._sink, self._patience = kind, sink, patience
         self._format: Format | None = None
-        self._source = Path("scan")
+        self.source = Path("scan")
+        self.published: deque[Path] = deque(maxlen=_MOST_TOLD)
+        """The latest files that a folder has been given."""
+        self.reports = False
+        """Whether faults and warnings go out with the text."""
+        self.marks_incomplete = False
+        """Whether a page that was cut short says so itself, since no exit code will."""
         self._receipts: list[Callable[[], None]] = []
         self._produced = self._broken = self._interrupted = False
         self._ending = Ending.WHOLE
         self._before = self._pages = 0  # of the file being written: before this document, and in all
 
     def document(self, path: Path) -> None:
-        self._source, self._before = path, self._pages
+        self.source, self._before = path, self._pages
         if self._sink and (folder := self._sink.folder):
             self._await_room(folder)
 
@@ -50,14 +60,25 @@ class Output:
     def sink(self) -> Sink | None:
         return self._sink
 
-    def start_page(self, start: PageStart) -> None:
-        first = self._format is None
-        self._format = self._format or self.kind()
-        self._format.source, self._format.start_of_page = str(self._source), start
-        if first:
-            self._format.folder = self._sink.folder if self._sink else None
+    def needs_rows(self, start: PageStart) -> bool:
+        return self.kind.wants_rows and not start.origin
+
+    def _begun(self) -> Format:
+        if not (form := self._format):
+            self._format = form = self.kind()
+            form.source, form.folder = str(self.source), self._sink.folder if self._sink else None
+            form.reports, form.marks_incomplete = self.reports, self.marks_incomplete
             self._write(lambda form: [form.start()])
+        return form
+
+    def start_page(self, start: PageStart) -> None:
+        form = self._begun()
+        form.source, form.start_of_page = str(self.source), start
         self._pages, self._interrupted = self.number(start), False
+
+    def report(self, status: Status, asked: bool) -> None:
+        self._begun()
+        self._write(lambda form: [form.status(status, asked)])
 
     def rows(self, rows: Grey) -> None:
         if self._format:
@@ -153,6 +174,8 @@ class FolderOutput(Output):
         self._path = Path()
         self.on_name: Callable[[Path], object] = lambda path: None
         """Told of each file before it exists."""
+        self.root: Path | None = None
+        """The folder whose subfolders are mirrored."""
 
     def document(self, path: Path) -> None:
         self.close()
@@ -165,13 +188,14 @@ class FolderOutput(Output):
     def start_page(self, start: PageStart) -> None:
         if self._sink is None:
             job, suffix = self._job, self.kind.suffix
-            path = Path(f"{job.stem}{suffix}") if job else unused(self._folder / self._source.stem, suffix)
+            stem = self._folder / subfolder_of(self.source, self.root) / self.source.stem
+            path = Path(f"{job.stem}{suffix}") if job else unused(stem, suffix)
             with contextlib.suppress(OutputError):  # the sink says why
                 make_folder(path.parent)
             self._path = path
             self.on_name(path)
             # Nobody follows the text of a batch of stored files, so it may as well get its name last.
-            live = self.kind.live and not (job and self._source.is_file())
+            live = self.kind.live and not (job and self.source.is_file())
             self._sink = FileSink(path, live, patience=self._patience)
             if self._sink.has_name:
                 self._note(whole=False)
@@ -191,6 +215,7 @@ class FolderOutput(Output):
             self._note(whole, None if sink.has_name else sink.partial)
         sink.close()
         self._note(whole)
+        self.published.append(self._path)
 
     def _note(self, whole: bool, file: Path | None = None) -> None:
         if self._batch and self._job:

@@ -49,3 +49,8 @@ def unused(stem: Path, suffix: str) -> Path:
         return not (os.path.lexists(path) or os.path.lexists(partial_name(path)))
 
     return Path(f"{numbered(stem, suffix, free)}{suffix}")
+
+
+def subfolder_of(file: Path, root: Path | None) -> Path:
+    """Where a file lies below `root`, if it does."""
+    return file.parent.relative_to(root) if root and file.parent.is_relative_to(root) else Path()

@@ -11,7 +11,7 @@ from math import inf
 
 from ...engine import ScannerError, UsageError
 from ..sources import scan_name
-from ..stream import Document, Item, PageDone, PageStart, Stop
+from ..stream import LOOK, Document, Idle, Item, PageDone, PageStart, Stop
 from .driver import NO_DOCUMENTS, SaneError
 from .names import Follower
 from .source import SaneScanner
@@ -21,8 +21,6 @@ USUAL_BUTTON = "scan"
 # The names that back ends give to the button that starts a scan, best first, and to the sensor of the feeder's tray.
 _BUTTONS = (USUAL_BUTTON, "start", r"button(-\d+)?", "ocr", "file", "pdf", "copy", "email")
 _PAPER_SENSORS = r"(page|adf|paper|doc|document)[-_]loaded|doc(ument)?[-_]in[-_](adf|feeder)"
-# Seconds between two looks at a button. A quick tap lasts about twice this.
-_BUTTON_POLL = 0.05
 # Just after a batch, a feeder that cannot say whether it has paper is tried every this many polls.
 _FIRST_TRY = 4
 # When idle, it is tried every this many polls.
@@ -42,7 +40,7 @@ class Triggers:
     release_after: float | None = None
     """Seconds of idleness after which the scanner is closed."""
     scan_asked: threading.Event | None = None
-    """Set by the output port when a SCAN line arrives."""
+    """Set by the command to scan, if anything can send that."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ def find_sensors(scanner: SaneScanner, triggers: Triggers) -> Sensors:
     ):
         raise UsageError(
             f"{scanner.name}: nothing could start a scan with trigger = {trigger!r}. Choose its feeder as the "
-            f"source, send text to a serial port for SCAN, or set button to one of its sensors "
+            f"source, set web or gpio_button, send text to a serial port for SCAN, or set button to one of its sensors "
             f"({', '.join(sensors) or 'none'})"
         )
     return found
@@ -124,7 +122,8 @@ class Waiter:
             released, sensed = True, sensors.buttons or sensors.paper or sensors.tries_feeder
             look = time.monotonic() + (_RELEASED_LOOK * triggers.poll if sensed else inf)
             while not (self._stop or self._asked.is_set()) and time.monotonic() < look:
-                self._stop.sleep(_BUTTON_POLL)
+                yield Idle()
+                self._stop.sleep(LOOK)
 
     def _while_open(self, scanner: SaneScanner, sensors: Sensors, released: bool) -> Iterator[Item]:
         """Until the scanner has been idle for long enough to be released."""
@@ -163,7 +162,8 @@ class Waiter:
                 )
             if now >= release:
                 return
-            self._stop.sleep(min(poll, _BUTTON_POLL))
+            yield Idle()
+            self._stop.sleep(min(poll, LOOK))
             now = time.monotonic()
 
     def _scan(

@@ -7,6 +7,7 @@ import struct
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -30,6 +31,8 @@ _PIECE = 64
 _LONGEST_RECORD = 8192
 # Seconds for which an Arduino is deaf after the opening of its port has reset it.
 _RESET = 2.5
+# The most commands that are kept until someone listens for them.
+_EARLY_COMMANDS = 64
 HEAD = struct.Struct("<cB8sQ")  # kind, version, stream, line number
 log = logging.getLogger("lipiscan")
 
@@ -53,7 +56,9 @@ class SerialSettings:
 
 class SerialSink:
     def __init__(self, url: str, settings: SerialSettings, stop: Stop) -> None:
-        self.scan_asked = threading.Event()  # the other end sent a SCAN line
+        self.on_command: Callable[[str], object] | None = None
+        """Told of each word that the other end sends on a line of its own, on the thread that delivers."""
+        self._commands: deque[str] = deque(maxlen=_EARLY_COMMANDS)
         self._name, self._settings, self._stop = f"serial:{url}", settings, stop
         self._port = make_port(url, settings.baud, settings.rtscts)
         self._journal = Journal(settings.journal or new_journal(url))
@@ -212,7 +217,8 @@ class SerialSink:
     def _listen(self, wait: bool) -> list[bytes | None]:
         data = read_some(self._port, wait)
         heard = self._heard + data
-        if re.search(rb"(?:^|[\0\r\n])SCAN[\r\n]", heard):
-            self.scan_asked.set()
+        self._commands += map(bytes.decode, re.findall(rb"(?<![^\0\r\n])[A-Z]{4,6}(?=[\r\n])", heard))
+        while self.on_command and self._commands:
+            self.on_command(self._commands.popleft())
         self._heard = re.split(rb"[\0\r\n]", heard)[-1][-8:]
         return list(self._parser.feed(data))

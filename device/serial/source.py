@@ -10,7 +10,7 @@ from ...engine import InputError, ScannerError, UsageError
 from ...engine.reader import MAX_WIDTH
 from ..options import check_names, flag, number
 from ..pixels import Packing, RowAssembler
-from ..stream import POLL, Item, PageDone, PageStart, Stop
+from ..stream import POLL, Idle, Item, PageDone, PageStart, Stop
 from ..wire.protocol import Decoder
 from .ports import DEFAULT_BAUD, GONE, make_port, open_port, read_some, why
 
@@ -61,17 +61,18 @@ class _Spool:
         except GONE as error:
             self._error = error
 
-    def chunks(self, stop: Stop) -> Iterator[bytes]:
+    def chunks(self, stop: Stop) -> Iterator[bytes | None]:
+        """None after each short wait in which nothing came."""
         while not stop:
+            chunk = None
             with self._changed:
-                if not self._changed.wait_for(lambda: self._chunks, POLL):
-                    if self._error:
-                        raise ScannerError(f"{self._name}: the scanner was unplugged") from self._error
-                    continue
-                chunk = self._chunks.pop(0)
-                self._size -= len(chunk)
-                self._changed.notify_all()
-            yield bytes(chunk)
+                if self._changed.wait_for(lambda: self._chunks, POLL):
+                    chunk = bytes(self._chunks.pop(0))
+                    self._size -= len(chunk)
+                    self._changed.notify_all()
+                elif self._error:
+                    raise ScannerError(f"{self._name}: the scanner was unplugged") from self._error
+            yield chunk
 
     def close(self) -> None:
         with self._changed:
@@ -95,11 +96,14 @@ def serial_items(
     pause = number(options, "timeout", 2 if packing.width else 30)
     with contextlib.closing(_Spool(url, options, pause)) as spool:
         if packing.width:
-            yield from _raw(spool, stop, packing, height, name, sweep)
+            items = _raw(spool, stop, packing, height, name, sweep)
+            yield from (item for item in items if endless or not isinstance(item, Idle))
             return
         decoder, noise, joined = Decoder(name), 0, False
         for chunk in spool.chunks(stop):
-            if chunk:
+            if chunk is None:
+                yield from [Idle()] * (endless and not decoder.in_page)
+            elif chunk:
                 yield from decoder.feed(chunk)
                 if endless and not joined and (first := decoder.first_page or 0) > 1:
                     joined, lost = True, "any page that it sent while the port was closed is lost"
@@ -122,6 +126,9 @@ def _raw(spool: _Spool, stop: Stop, packing: Packing, height: int, name: str, sw
     """A page ends after `height` rows, if that is given, or at a pause."""
     assembler: RowAssembler | None = None
     for chunk in spool.chunks(stop):
+        if chunk is None:
+            yield from [Idle()] * (assembler is None)
+            continue
         paused = not chunk
         while chunk or (paused and assembler):
             if assembler is None:

@@ -16,7 +16,7 @@ from ..files.choices import FileChoices
 from ..files.folders import is_scan, is_unmarked_scan, natural_key
 from ..files.source import file_items, looks_whole
 from ..store import state_folder
-from ..stream import Document, Interrupted, Item, PageDone, PageStart, Receipt, Stop
+from ..stream import POLL, Document, Idle, Interrupted, Item, PageDone, PageStart, Receipt, Stop
 from .ledger import WHOLE, Ledger, Sighting
 from .own import OwnFiles
 
@@ -36,13 +36,15 @@ def watch_items(
     settle: float = 1.0,
     choices: FileChoices | None = None,
     own: OwnFiles | None = None,
+    idles: bool = False,
 ) -> Iterator[Item]:
     """Each scan below `folder`, once, after it has stayed unchanged for `settle` seconds and decodes whole."""
     if not folder.is_dir():
         raise InputError(f"{folder}: not a folder")
     name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
     with contextlib.closing(Ledger(ledger or state_folder() / f"watch-{name}.sqlite")) as record:
-        yield from _Watch(folder, stop, record, settle, choices or FileChoices(), own or OwnFiles()).items()
+        watch = _Watch(folder, stop, record, settle, choices or FileChoices(), own or OwnFiles())
+        yield from (item for item in watch.items() if idles or not isinstance(item, Idle))
 
 
 class _Watch:
@@ -72,7 +74,11 @@ class _Watch:
                     yield from self._consider(file, overdue=began - waiting[file] >= _PATIENCE * self._settle)
             yield from self._faults
             self._faults.clear()
-            self._stop.sleep(max(self._settle / 2, min(_IDLE * cost, _LONGEST_SLEEP)))
+            again = time.monotonic() + max(self._settle / 2, min(_IDLE * cost, _LONGEST_SLEEP))
+            while not self._stop and (left := again - time.monotonic()) > 0:
+                yield Idle()
+                self._claim()  # a command may have made files
+                self._stop.sleep(min(left, POLL))
 
     def _tell_once(self, path: Path, error: OSError) -> None:
         message = f"{path}: {error.strerror}; it is read as soon as that is mended"

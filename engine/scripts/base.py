@@ -9,7 +9,7 @@ ZWJ = "\u200d"
 PUNCTUATION = ".,;:?!'\"()[]-—/=+*%&@₹।॥"
 SHARED = " " + string.digits + string.ascii_letters + PUNCTUATION
 RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-SIGNS = "•#°×÷$£±½<>_©{}†" + RAISED_DIGITS
+SIGNS = "•#°×÷$£±½<>_©{}†" + RAISED_DIGITS + "¼¾"
 """These come last among a model's classes, so that a model without them numbers the others alike."""
 
 

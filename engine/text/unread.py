@@ -13,7 +13,7 @@ SMALLEST_BODY = 7.0
 # Bodies of print that is too small, from which a page gets a warning.
 _TOO_SMALL_LENGTH = 90
 # The chance of print from which it may be reported. A needless warning costs less than text that is lost in silence.
-_MAY_BE_PRINT = 0.33
+_MAY_BE_PRINT = 0.2
 # Bodies of unread print in one place, from which it is no ornament or pen stroke.
 _WORTH_A_WARNING = 6.0
 # Bodies between two stretches of one unread region.

@@ -16,6 +16,7 @@ from ...engine import InputError, UsageError
 from ...engine.catalogue import LANGUAGES, languages
 from ...engine.reader import LAYOUTS
 from ..textfile import read_text
+from ..web.address import is_loopback, parse_address
 
 # The version of the configuration's format.
 VERSION = 1
@@ -48,6 +49,17 @@ _KEYS: dict[str, tuple[Any, Any]] = {
     "skip_blank": (bool, None),
     "dpi": (float, None),
     "password": (str, None),
+    "small_pdf": (bool, None),
+    "documents": (("scan", "manual"), "scan"),
+    "finish_after": (float, None),
+    "keep_folders": (bool, None),
+    "status": (bool, None),
+    "on_status": (list, None),
+    "speak": (bool, None),
+    "gpio_button": (int, None),
+    "gpio_led": (int, None),
+    "web": (str, None),
+    "web_password": (str, None),
 }
 _WANTED = {int: "a positive whole number", float: "a positive number", bool: "true or false", dict: "a table"}
 
@@ -84,6 +96,21 @@ def load_config(path: Path) -> Namespace:
 
 def _value(path: Path, key: str, value: Any) -> Any:
     kind = _KEYS[key][0]
+    if key == "format" and (isinstance(value, list) or "," in str(value)):
+        names = (value if isinstance(value, list) else str(value).split(",")) or [""]
+        return ",".join(dict.fromkeys(_value(path, key, name) for name in names))
+    if key == "on_status":
+        if not (
+            isinstance(value, list) and value and all(isinstance(word, str) for word in value) and value[0]
+        ):
+            raise UsageError(
+                f'{path}: on_status must be a list, as in ["/usr/local/bin/tell", "-v"], not {value!r}'
+            )
+        return value
+    if key.startswith("gpio_"):
+        if type(value) is not int or value < 0:
+            raise UsageError(f"{path}: {key} must be a line's number, as 17 is for GPIO17, not {value!r}")
+        return value
     if isinstance(kind, tuple):
         if isinstance(value, str) and (
             value.strip().lower() in kind or (key == "lang" and languages(value.strip()))
@@ -93,18 +120,32 @@ def _value(path: Path, key: str, value: Any) -> Any:
     allowed = {Path: (str,), float: (int, float)}.get(kind, (kind,))
     if type(value) not in allowed or (kind in (int, float) and not 0 < value < math.inf):
         raise UsageError(f"{path}: {key} must be {_WANTED.get(kind, 'text in quotes')}, not {value!r}")
-    return kind(value.strip() if isinstance(value, str) and key != "password" else value)
+    return kind(value.strip() if isinstance(value, str) and not key.endswith("password") else value)
 
 
 def _conflict(config: Namespace) -> str | None:
     if not is_device(config.source or ""):
         return 'source must be "sane:DEVICE", "serial:URL" or "watch:DIR"'
-    if config.to and config.out_dir:
-        return "give to or out_dir, not both"
     if config.to == config.source:
         return "the scanner and the text cannot share one serial port"
-    if not (FORMATS[config.format].live or config.out_dir):
-        return f"format {config.format} makes whole documents, so it needs out_dir"
+    if not (config.out_dir or config.web or config.documents == "manual"):
+        if "," in config.format:
+            return "several formats make several files, so they need out_dir"
+        if not FORMATS[config.format].live:
+            return f"format {config.format} makes whole documents, so it needs out_dir"
+    if config.finish_after and config.documents != "manual":
+        return 'finish_after needs documents = "manual"'
+    if config.gpio_button is not None and config.gpio_button == config.gpio_led:
+        return "the button and the LED cannot share one line"
+    try:
+        if (
+            config.web is not None
+            and not is_loopback(parse_address(config.web)[0])
+            and not config.web_password
+        ):
+            return f"web = {config.web!r} can be reached by other machines, so it needs web_password"
+    except UsageError as error:
+        return str(error)
     if (config.ack or config.trigger == "serial") and not (config.to or "").startswith("serial:"):
         return 'ack and trigger = "serial" need to = "serial:URL"'
     return None

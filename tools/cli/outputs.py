@@ -11,7 +11,7 @@ from pathlib import Path
 from ...device.files.folders import is_scan
 from ...device.output.batch import Batch
 from ...device.output.destination import FolderOutput, Output
-from ...device.output.formats import FORMATS, Format
+from ...device.output.formats import FORMATS, Format, format_named
 from ...device.output.names import unused
 from ...device.output.overlap import Place
 from ...device.output.sinks import FileSink, Sink, StdoutSink
@@ -31,7 +31,7 @@ class Destinations:
     endless: bool = False
     """Whether the source goes on until it is stopped, so that text is added to what earlier runs wrote."""
     service: bool = False
-    """Whether to wait without limit for a receiver, or for room on a disk."""
+    """Whether to wait without limit for a receiver."""
 
     @property
     def is_serial(self) -> bool:
@@ -66,9 +66,10 @@ class Destinations:
             if self.endless and FORMATS[name].live and is_scan(path) and path.exists():
                 raise UsageError(f"{path} looks like a scan, and adding text to it would damage it")
 
-    def open(self, stop: Stop, own: OwnFiles, batch: Batch | None = None) -> Iterator[Output]:
-        patience = Patience(stop) if self.service else None
-        for number, kind in enumerate(FORMATS[name] for name in self.formats):
+    def open(
+        self, stop: Stop, own: OwnFiles, batch: Batch | None = None, patience: Patience | None = None
+    ) -> Iterator[Output]:
+        for number, kind in enumerate(format_named(name, self.settings.small_pdf) for name in self.formats):
             if folder := self.settings.out_dir:
                 output = FolderOutput(kind, folder, batch, patience)
                 output.on_name = own.coming.append

@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import getpass
 import os
+import shutil
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -11,6 +12,8 @@ from pathlib import Path
 
 from ...device.options import check_names, number
 from ...device.output.sinks import writing
+from ...device.panel.gpio import request_lines
+from ...device.panel.voice import check_voice
 from ...device.patience import check_room
 from ...device.sane.names import Follower
 from ...device.sane.source import SaneScanner
@@ -20,7 +23,8 @@ from ...device.serial.source import OPTIONS
 from ...device.store import state_folder
 from ...device.stream import Stop
 from ...device.watch.source import OPTIONS as WATCH_OPTIONS
-from ...engine import InputError, LipiscanError, OutputError, ScannerError
+from ...engine import InputError, LipiscanError, OutputError, ScannerError, UsageError
+from .appliance import can_ask
 from .terminal import printable
 
 _NO_PORT = (
@@ -49,15 +53,43 @@ def _attempts(config: argparse.Namespace) -> Iterator[tuple[str, Callable[[], st
     if (config.to or "").startswith("serial:"):
         yield "port", lambda: _port(config.to.removeprefix("serial:"), config.baud, OutputError)
         yield "journal", lambda: _writable(config.journal.parent, config.journal)
-    elif config.out_dir:
-        yield "output folder", lambda: _writable(config.out_dir)
     elif config.to and config.to != "-":
         yield "output file", lambda: _writable(Path(config.to).parent, Path(config.to), made=False)
+    if config.out_dir:
+        yield "output folder", lambda: _writable(config.out_dir)
     yield "state folder", lambda: _writable(state_folder())
+    if config.on_status:
+        yield "hook", lambda: _program(config.on_status[0])
+    if config.speak:
+        yield "voice", lambda: f"{check_voice()} is installed"
+    if (config.gpio_button, config.gpio_led) != (None, None):
+        yield "GPIO", lambda: _gpio(config.gpio_button, config.gpio_led)
+    if config.web:
+        yield "web page", lambda: _web(config.web)
+
+
+def _program(name: str) -> str:
+    if not (path := shutil.which(name)):
+        raise UsageError(
+            f"{name}: no such program; give its whole path, and let user {getpass.getuser()} run it"
+        )
+    return f"{path} can be run"
+
+
+def _gpio(button: int | None, led: int | None) -> str:
+    request_lines(button, led).release()
+    return "the lines are free"
+
+
+def _web(address: str) -> str:
+    from ..web.server import listen
+
+    listen(address).close()
+    return f"http://{address}/ can be served"
 
 
 def _sane(device: str, config: argparse.Namespace) -> str:
-    asked = threading.Event() if (config.to or "").startswith("serial:") else None
+    asked = threading.Event() if can_ask(config) else None
     with contextlib.closing(
         SaneScanner(device, config.options, Stop(), Follower(device, follow=True))
     ) as scanner:
@@ -66,7 +98,9 @@ def _sane(device: str, config: argparse.Namespace) -> str:
         *sensors.buttons,
         *sensors.paper,
         *["trying the feeder"] * sensors.tries_feeder,
-        *["SCAN"] * bool(asked),
+        *["SCAN"] * (config.to or "").startswith("serial:"),
+        *["the web page"] * bool(config.web),
+        *["the GPIO button"] * (config.gpio_button is not None),
     ]
     return f"sane:{scanner.device} opens; a scan is started by {', '.join(ways)}"
 

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 
 from rapidfuzz.distance import Levenshtein
 
-from ...device.files.images import open_pages
 from ...engine import InputError, Line, Model, Reader, reading_order
 from ...engine.arrays import Grey
 from ...engine.events import plain_text
+from ..labelled import Labelled
 from ..simulator import roll_by_hand
 from .score import Score, normalise, score
 
@@ -29,11 +29,11 @@ def read_image(reader: Reader, image: Grey, sweep: bool = False) -> list[Line]:
 
 
 def evaluate(
-    model: Model, image: Path, truth: str, layout: str, boxes: bool = False, handheld: bool = False
+    model: Model, labelled: Labelled, layout: str, boxes: bool = False, handheld: bool = False
 ) -> Result:
     reader, lines = Reader(model, "line" if boxes and layout == "page" else layout), []
-    started = time.process_time()
-    for page in open_pages(image):
+    started, image, truth = time.process_time(), labelled.image, labelled.truth
+    for page in labelled.greys():
         for part in (
             _boxed_lines(page, image.with_suffix(".xml"))
             if boxes

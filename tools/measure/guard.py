@@ -69,7 +69,7 @@ def measure(figure: Figure, folder: Path) -> Figure:
         count, total = _letters(model, source, every)
     else:
         how = flags.get("layout", "page"), flags.get("boxes", False), flags.get("handheld", False)
-        scores = [evaluate(model, *pair, *how).score for pair in labelled_images(source)[::every]]
+        scores = [evaluate(model, pair, *how).score for pair in labelled_images(source)[::every]]
         count, total = len(scores), sum(scores, Score())
     breaks = round(total.break_rate, 1) if total.lines and "layout" not in flags else None
     return replace(figure, images=count, cer=round(total.cer, 2), wer=round(total.wer, 1), breaks=breaks)

@@ -1,98 +1,89 @@
-"""The review page: each scan with its lines marked, beside editable text, in one file that needs no network."""
+"""The proofreading page as one file that needs no network, with each scan and its text inside it."""
 
 import base64
 import hashlib
-from collections.abc import Iterable
-from html import escape
-from pathlib import Path
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
 
-import cv2
-import numpy as np
+from rapidfuzz import fuzz
+from rapidfuzz.distance import Levenshtein
 
-from ...engine import Event, Line, Model, Notice, PageEnd, Reader, reading_order
+from ...device.documents.pictures import upright_jpeg
+from ...engine import Model, Notice, PageEnd, Reader, reading_order
 from ...engine.arrays import Grey
-from ...engine.events import Box
 from ..bundled import DATA
-from ..labelled import TRUTH_SUFFIX
+from .sheets import sheet_of
 
-# The confidence under which a word is marked.
-DOUBTFUL = 0.75
-# The most rows of a line's picture.
-_TALLEST = 72
-# The most columns of a page's picture.
-_WIDEST = 1600
-# The JPEG quality of both.
-_QUALITY = 80
+# The likeness, in per cent, from which a corrected line is taken for one that was read.
+_ALIKE = 45
+Record = dict[str, Any]
 
 
-def review_section(model: Model, layout: str, path: Path, pages: Iterable[Grey]) -> str:
+def read_sheet(model: Model, layout: str, page: Grey, number: int) -> Record:
     reader = Reader(model, layout)
-    body = "\n".join(
-        _sheet(page, reader.feed(page.T if layout == "sweep" else page) + reader.end_page()) for page in pages
-    )
+    events = reader.feed(page.T if layout == "sweep" else page) + reader.end_page()
+    end = next(event for event in events if isinstance(event, PageEnd))
+    sheet = sheet_of(reading_order(events), [event for event in events if isinstance(event, Notice)], end)
+    picture = base64.b64encode(upright_jpeg(page, end.rotation)).decode()
+    return {**sheet, "page": number, "image": f"data:image/jpeg;base64,{picture}", "lines": None}
+
+
+def reviewed(title: str, truth_name: str, sheets: Sequence[Record], truth: str | None) -> Record:
     # The browser keeps corrections under this key, which changes with the scan and with its reading.
-    key, name = hashlib.sha256(body.encode()).hexdigest()[:24], escape(path.stem + TRUTH_SUFFIX)
-    button = f'<button type="button" class="save">Save {name}</button>'
-    return f'<section data-name="{name}" data-key="{key}">\n<h2>{escape(path.name)}</h2>\n{body}\n{button}\n</section>'
+    key = hashlib.sha256(json.dumps([truth_name, sheets]).encode()).hexdigest()[:24]
+    if truth is not None:
+        lines = [
+            " ".join(cell.split()) for line in truth.splitlines() for cell in line.split("\t") if cell.strip()
+        ]
+        for sheet, own in zip(sheets, _by_sheet(lines, sheets), strict=True):
+            sheet["lines"] = _paired(own, sheet["read"])
+    return {"name": title, "file": truth_name, "key": key, "corrected": truth is not None, "sheets": sheets}
 
 
-def _sheet(page: Grey, events: list[Event]) -> str:
-    turns = sum(event.rotation // 90 for event in events if isinstance(event, PageEnd))
-    upright = np.rot90(page, turns)
-    lines = "\n".join(_line(upright, _turned(line.box, page, turns), line) for line in reading_order(events))
-    unread = "".join(
-        '<rect class="unread" x="{}" y="{}" width="{}" height="{}">'.format(
-            *_place(_turned(e.box, page, turns))
+def _by_sheet(lines: list[str], sheets: Sequence[Record]) -> list[list[str]]:
+    """A truth does not say where its pages end, so its words are aligned with those that were read."""
+    read = [
+        (word[0], n) for n, sheet in enumerate(sheets) for line in sheet["read"] for word in line["words"]
+    ]
+    true = [(word, n) for n, line in enumerate(lines) for word in line.split()]
+    found: dict[int, int] = {}
+    for _, a, b, start, stop in Levenshtein.opcodes([w for w, _ in true], [w for w, _ in read]).as_list():
+        found |= {line: sheet for (_, line), (_, sheet) in zip(true[a:b], read[start:stop], strict=False)}
+    parts, at = [list[str]() for _ in sheets], 0
+    for number, line in enumerate(lines):
+        parts[at := found.get(number, at)].append(line)
+    return parts
+
+
+def _paired(lines: list[str], read: Sequence[Record]) -> list[Record]:
+    """The corrected lines, each with the line that was read most like it. Those left over are shown as removed."""
+    likeness = [
+        (-fuzz.ratio(text, each["text"]), abs(n - m), n, m)
+        for n, text in enumerate(lines)
+        for m, each in enumerate(read)
+    ]
+    pairs: dict[int, int] = {}
+    for unlike, _, n, m in sorted(likeness):
+        if -unlike >= _ALIKE and n not in pairs and m not in pairs.values():
+            pairs[n] = m
+    paired: list[Record] = []
+    for n, text in enumerate(lines):
+        own = {"id": f"r{pairs[n]}", "of": [pairs[n]], "box": read[pairs[n]]["box"]} if n in pairs else {}
+        paired.append({"id": f"t{n}", "of": [], "box": None, "text": text, **own})
+    for m in sorted(set(range(len(read))) - set(pairs.values())):
+        after = next((at + 1 for at, line in enumerate(paired) if line["of"] == [m - 1]), 0)
+        paired.insert(
+            after, {"id": f"r{m}", "of": [m], "box": read[m]["box"], "text": read[m]["text"], "removed": True}
         )
-        + f"<title>{escape(e.message)}. Click to type it.</title></rect>"
-        for e in events
-        if isinstance(e, Notice) and e.box
-    )
-    return (
-        f'<div class="sheet"><div class="scan"><div class="frame">'
-        f'<img alt="The whole page" src="{_jpeg(upright, _WIDEST / upright.shape[1])}">'
-        f'<svg viewBox="0 0 {upright.shape[1]} {len(upright)}" preserveAspectRatio="none">{unread}</svg></div></div>'
-        f'<div class="lines">{lines}</div></div>'
-    )
+    return paired
 
 
-def _turned(box: Box, page: Grey, turns: int) -> Box:
-    """`box` on the page after so many quarter turns anticlockwise."""
-    (x0, y0, x1, y1), (height, width) = box, page.shape
-    for _ in range(turns):
-        x0, y0, x1, y1, width, height = y0, width - x1, y1, width - x0, height, width
-    return x0, y0, x1, y1
+def review_html(documents: Iterable[Record]) -> str:
+    def part(name: str) -> str:
+        return (DATA / name).read_text("utf-8")
 
-
-def _place(box: Box) -> Box:
-    return box[0], box[1], box[2] - box[0], box[3] - box[1]
-
-
-def _jpeg(picture: Grey, scale: float) -> str:
-    picture = np.ascontiguousarray(picture)
-    if scale < 1:
-        size = max(round(picture.shape[1] * scale), 1), max(round(len(picture) * scale), 1)
-        picture = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
-    data = cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _QUALITY))[1].tobytes()
-    return f"data:image/jpeg;base64,{base64.b64encode(data).decode()}"
-
-
-def _line(page: Grey, box: Box, line: Line) -> str:
-    x0, y0, x1, y1 = box
-    picture = page[max(y0 - 4, 0) : y1 + 4, max(x0 - 8, 0) : x1 + 8]
-    words = (
-        f'<mark title="{w.confidence:.0%} sure">{escape(w.text)}</mark>'
-        if w.confidence < DOUBTFUL
-        else escape(w.text)
-        for w in line.words
-    )
-    return (
-        f'<div class="line" data-box="{list(_place(box))}">'
-        f'<img alt="Scan of this line" src="{_jpeg(picture, _TALLEST / len(picture))}">'
-        f'<div class="text" lang="{escape(line.lang)}">{" ".join(words)}</div></div>'
-    )
-
-
-def review_html(sections: Iterable[str]) -> str:
-    page, script = ((DATA / name).read_text("utf-8") for name in ("review.html", "review.js"))
-    return page.replace("/*script*/", script).replace("<!--sections-->", "\n".join(sections))
+    data = json.dumps(list(documents), ensure_ascii=False, separators=(",", ":"))
+    page = part("review.html").replace("/*style*/", part("page.css"))
+    page = page.replace("/*script*/", "\n".join(map(part, ("edits.js", "proof.js", "review.js"))))
+    return page.replace("/*documents*/", data.replace("<", "\\u003c").replace(">", "\\u003e"))

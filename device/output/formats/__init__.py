@@ -7,7 +7,7 @@ from .base import Format
 from .iscii import Iscii
 from .markdown import Markdown
 from .markup import Alto, Hocr
-from .pdf import Pdf
+from .pdf import Pdf, SmallPdf
 from .tables import Csv
 from .text import JsonLines, Text
 
@@ -30,4 +30,9 @@ SUFFIXES = {kind.suffix: name for name, kind in FORMATS.items()} | {
 }
 """The format that an output's suffix means."""
 
-__all__ = ["FORMATS", "SUFFIXES", "Format"]
+
+def format_named(name: str, small_pdf: bool | None) -> type[Format]:
+    return SmallPdf if small_pdf and name == "pdf" else FORMATS[name]
+
+
+__all__ = ["FORMATS", "SUFFIXES", "Format", "format_named"]

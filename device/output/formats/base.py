@@ -5,7 +5,10 @@ from pathlib import Path
 
 from ....engine import Event, Line, PageEnd, reading_order
 from ....engine.arrays import Grey
+from ...status import Status
 from ...stream import PageStart
+
+INCOMPLETE = "This page is incomplete: its scan was cut short."
 
 
 class Format:
@@ -21,6 +24,10 @@ class Format:
     start_of_page = PageStart()
     folder: Path | None = None
     """Where the result goes, and so where there is room for temporary files."""
+    reports = False
+    """Whether faults and warnings go out with the text."""
+    marks_incomplete = False
+    """Whether a page that was cut short must say so, even in a format that has no field for it."""
 
     def start(self) -> bytes:
         return b""
@@ -30,6 +37,10 @@ class Format:
 
     def event(self, event: Event) -> bytes:
         raise NotImplementedError
+
+    def status(self, status: Status, asked: bool) -> bytes:
+        """The service's state, which has changed or was `asked` for."""
+        return b""
 
     def finish(self) -> Iterable[bytes]:
         return ()

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from ....engine import Line, PageEnd
 from ....engine.events import printed_rows
 from ....engine.text.language.breaks import joining_odds, keeps_hyphen
-from .base import PagedFormat
+from .base import INCOMPLETE, PagedFormat
 
 # How many times the page's usual size each level of heading is.
 _HEADINGS = ((1.7, "#"), (1.25, "##"))
@@ -71,6 +71,8 @@ class Markdown(PagedFormat):
                 blocks.append(f"{level} {escaped(' '.join(line.text for line in own))}")
             else:
                 self._open = own
+        if self.marks_incomplete and not end.complete:
+            blocks += [*self._close(), f"> {INCOMPLETE}"]
         return self._encoded(blocks)
 
     def _goes_on(self, line: Line) -> bool:

@@ -41,6 +41,7 @@ class Hocr(PagedFormat):
     def page(self, lines: list[Line], end: PageEnd) -> bytes:
         name = self.source.replace("\\", "\\\\").replace('"', '\\"')
         title = f'image "{name}"; {_bbox((0, 0, end.width, end.height))}; ppageno {end.page - 1}'
+        title += "; x_incomplete 1" * (self.marks_incomplete and not end.complete)
         angle = f"; textangle {360 - end.rotation}" if end.rotation else ""
         out = [f'<div class="ocr_page" id="page_{end.page}" title="{_xml(title)}">']
         for box, block in _groups(lines, "block"):

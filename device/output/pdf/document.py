@@ -25,7 +25,8 @@ from ..sinks import writing
 from .existing import make_way
 from .font import LayerFont
 from .layer import add_layer
-from .pictures import PLAIN_DPI, PictureFile, grey_page, image, page_of
+from .pictures import PLAIN_DPI, PictureFile, add_stamp, grey_page, image, page_of
+from .small import small_page
 from .spill import SPILL, open_lazily, private_copy, scratch_file, spilt
 
 # The EXIF orientation that turns rows into columns.
@@ -76,8 +77,8 @@ class SearchablePdf:
     Other pages gather in a batch, which goes to a temporary file in `folder` once it is large.
     """
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path | None = None, small: bool = False) -> None:
+        self._folder, self._small = folder, small
         self._parts: list[Pdf] = []
         self._batch, self._weight = Pdf.new(), 0
         self._batched: list[Pdf] = []  # they must stay open until their pages have been written
@@ -92,12 +93,15 @@ class SearchablePdf:
         self._packed.append(self._packer.compress(rows.tobytes()))
         self._size = rows.shape[1], self._size[1] + len(rows)
 
-    def add_page(self, start: PageStart, lines: Sequence[Line], end: PageEnd) -> None:
-        page = self._kept_page(start.origin, lines, end) if start.origin else self._scanned_page(start)
+    def add_page(self, start: PageStart, lines: Sequence[Line], end: PageEnd, stamp: str = "") -> None:
+        """`stamp` is a few English words that are printed at the foot of a picture."""
+        page = self._kept_page(start.origin, lines, end) if start.origin else self._scanned_page(start, lines)
         if page is not None:
             self._has_pictures = True
             self._font = self._font or LayerFont(self._batch)
             add_layer(page, self._font, lines, end)
+            if stamp and end.height:
+                add_stamp(page, stamp)
             page.obj.Rotate = -end.rotation % 360
             pictures = page.obj.get("/Resources", Dictionary()).get("/XObject", Dictionary())
             self._grow(_PAGE_WEIGHT + sum(len(picture.read_raw_bytes()) for _, picture in pictures.items()))
@@ -131,12 +135,15 @@ class SearchablePdf:
                 self._grow(_PAGE_WEIGHT + original.weight)
         return self._batch
 
-    def _scanned_page(self, start: PageStart) -> Page:
+    def _scanned_page(self, start: PageStart, lines: Sequence[Line]) -> Page:
         if not self._size[1]:
             return self._tail().add_blank_page()
         data, dpi = b"".join([*self._packed, self._packer.flush()]), start.dpi or PLAIN_DPI
-        scan = image(self._tail(), data, self._size, Name.DeviceGray, 8, Name.FlateDecode)
-        self._packer, self._packed, self._size = zlib.compressobj(4), [], (0, 0)
+        size, self._packer, self._packed, self._size = self._size, zlib.compressobj(4), [], (0, 0)
+        if self._small:
+            grey = np.frombuffer(zlib.decompress(data), np.uint8).reshape(size[::-1])
+            return small_page(self._tail(), np.ascontiguousarray(grey.T if start.sweep else grey), lines, dpi)
+        scan = image(self._tail(), data, size, Name.DeviceGray, 8, Name.FlateDecode)
         return page_of(self._tail(), [scan], (dpi, dpi), _SWEPT if start.sweep else 1)
 
     def _kept_page(self, origin: Origin, lines: Sequence[Line], end: PageEnd) -> Page | None:
@@ -159,7 +166,7 @@ class SearchablePdf:
     def _file_page(self, origin: Origin, lines: Sequence[Line], end: PageEnd) -> Page | None:
         """None for a page of a PDF, which has then got its text."""
         if self._pictures and self._pictures.goes_on(origin):
-            return self._picture_page(self._pictures, origin, end)
+            return self._picture_page(self._pictures, origin, lines, end)
         original = self._original
         if not (original and original.file == origin.file and origin.index > original.last):
             self._tail()
@@ -167,15 +174,23 @@ class SearchablePdf:
             with open_source(origin.file) as file:
                 if not _is_pdf(file):
                     self._pictures = PictureFile(origin.file)
-                    return self._picture_page(self._pictures, origin, end)
+                    return self._picture_page(self._pictures, origin, lines, end)
                 original = self._original = _Original(origin, file, self._folder)
         original.last = origin.index
         if lines:  # an earlier layer is better than none
             original.add_text(origin.index, lines, end)
         return None
 
-    def _picture_page(self, pictures: PictureFile, origin: Origin, end: PageEnd) -> Page:
-        return pictures.page(self._tail(), origin.index) if end.height else self._tail().add_blank_page()
+    def _picture_page(
+        self, pictures: PictureFile, origin: Origin, lines: Sequence[Line], end: PageEnd
+    ) -> Page:
+        if not end.height:
+            return self._tail().add_blank_page()
+        if not self._small:
+            return pictures.page(self._tail(), origin.index)
+        with Pdf.new() as scratch:  # only to learn the page's size
+            inches = float(pictures.page(scratch, origin.index).obj.MediaBox[2]) / 72
+        return small_page(self._tail(), grey := pictures.grey(origin.index), lines, grey.shape[1] / inches)
 
     def _close_pictures(self) -> None:
         if self._pictures:

@@ -38,6 +38,7 @@ _TURNS = {
     7: (0, 1, 1, 0, 0, 0),
     8: (0, 1, -1, 0, 1, 0),
 }
+_HELVETICA = {"/Type": Name.Font, "/Subtype": Name.Type1, "/BaseFont": Name.Helvetica}
 _Strips = list[Object]  # images of one width, from the top down
 
 
@@ -95,8 +96,24 @@ class PictureFile:
         self._tiff = self._tiff or Tiff(self._file)
         return _tiff_page(pdf, self._file, self._tiff, index)
 
+    def grey(self, index: int) -> Grey:
+        """The page that `page` last gave, as it is read."""
+        self._file.seek(0)
+        return (self._tiff or Picture(self._file)).grey(index, "")
+
     def close(self) -> None:
         self._file.close()
+
+
+def add_stamp(page: Page, words: str) -> None:
+    """White on a black bar, which is added below the picture so that it hides nothing."""
+    left, bottom, right, top = map(float, page.obj.MediaBox.as_list())
+    size = (right - left) / len(words) * 1.5
+    page.obj.MediaBox = [left, bottom - 2 * size, right, top]
+    page.obj.Resources.Font = {**page.obj.Resources.get("/Font", {}), "/Stamp": _HELVETICA}
+    bar = f"{left} {bottom - 2 * size:.2f} {right - left} {2 * size:.2f} re f"
+    shown = f"BT /Stamp {size:.2f} Tf {left + size:.2f} {bottom - 1.4 * size:.2f} Td ({words}) Tj ET"
+    page.contents_add(f"\nq 0 g {bar} 1 g {shown} Q".encode())
 
 
 def _picture_page(pdf: Pdf, file: IO[bytes]) -> Page:

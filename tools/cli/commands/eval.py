@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         _score_layouts(files)
         return 0
     model, pairs = common.chosen_model(args), labelled_images(args.folder)
-    width = max(len(image.name) for image, _ in pairs) + 1
+    width = max(len(image.name) for image, *_ in pairs) + 1
     print(
         f"{'page':<{width}}{'CER':>7}{'WER':>7}{'CPU s':>8}"
         + "   Tesseract CER    WER   CPU s" * args.tesseract
@@ -54,10 +54,10 @@ def run(args: argparse.Namespace) -> int:
         print(f"{printable(name):<{width}}{ours.cer:7.2f}{ours.wer:7.1f}{cpu:8.2f}{beside}", flush=True)
 
     results, their_total, their_cpu, code = [], Score(), 0.0, 0
-    for image, truth in pairs:
-        theirs, cpu = Score(), 0.0
+    for labelled in pairs:
+        image, truth, theirs, cpu = labelled.image, labelled.truth, Score(), 0.0
         try:
-            result = evaluate(model, image, truth, args.layout, args.boxes, args.handheld)
+            result = evaluate(model, labelled, args.layout, args.boxes, args.handheld)
         except InputError as error:  # it counts as a page on which nothing was read
             logging.getLogger("lipiscan").error("%s", error)
             result, code = Result([], score(truth, ""), 0.0, []), error.exit_code

@@ -28,6 +28,7 @@ from ..outputs import Destinations
 from . import common
 
 if TYPE_CHECKING:
+    from ....device.panel.voice import Voice
     from ....device.parallel import Workers
 
 EXAMPLES = """
@@ -73,6 +74,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--to", metavar="FILE|serial:URL", help="default: standard output")
     where.add_argument("--out-dir", type=Path, metavar="DIR", help="write a file for each input")
     parser.add_argument("--skip-blank", action="store_true", help="leave out pages with nothing on them")
+    parser.add_argument(
+        "--small-pdf", action="store_true", help="store the print in black and white, and the rest coarsely"
+    )
+    parser.add_argument("--speak", action="store_true", help="also read each line aloud, with espeak-ng")
     files = parser.add_argument_group("files and folders")
     common.add_file_arguments(files)
     files.add_argument(
@@ -132,9 +137,11 @@ def run(args: argparse.Namespace) -> int:
     pages = [each.count(choices) if args.threads != 1 or shows_progress else 0 for each in todo]
     total = sum(sum(map(choices.wants, range(count))) for count in pages)
     with contextlib.ExitStack() as stack:
+        voice = _voice(stop, stack) if args.speak else None
         workers = _workers(args, model, total, stack)
         outputs = [stack.enter_context(contextlib.closing(each)) for each in where.open(stop, own, batch)]
         session = _equipped(Session(model, outputs, stop, args.layout), args, files, stack)
+        session.on_event = voice.hear if voice else session.on_event
         if shows_progress and total > 1:
             _show_progress(session, total if all(pages) else None, stack)
         try:
@@ -199,6 +206,14 @@ def _check(args: argparse.Namespace, options: dict[str, str], where: Destination
     where.check()
     read: list[Place] = [*files, *common.model_files(args), *[0] * ("-" in args.sources)]
     check_outputs([*where.places(), args.record, options.get("ledger")], read)
+
+
+def _voice(stop: Stop, stack: contextlib.ExitStack) -> "Voice":
+    from ....device.panel.voice import Voice
+
+    voice = stack.enter_context(contextlib.closing(Voice()))
+    stack.push(lambda failure, *_: None if failure else voice.finish(stop))
+    return voice
 
 
 def _workers(

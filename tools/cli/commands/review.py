@@ -1,19 +1,22 @@
 """Write one HTML page that shows each scan beside its text, for correcting and saving as NAME.gt.txt."""
 
 import argparse
+import contextlib
 import logging
-from collections.abc import Iterator
-from itertools import chain
+import os
+from collections import Counter
+from itertools import chain, count, islice
 from pathlib import Path
 
+from ....device.files.folders import list_images
 from ....device.files.images import each_page
 from ....device.output.overlap import check_outputs
 from ....device.output.sinks import write_file
 from ....device.sources import expand
 from ....engine import InputError
-from ....engine.arrays import Grey
-from ...labelled import TRUTH_SUFFIX
-from ...web.review import review_html, review_section
+from ...labelled import truth_ending, truth_stems
+from ...textfile import read_text
+from ...web.review import read_sheet, review_html, reviewed
 from ..terminal import printable
 from . import common
 
@@ -38,25 +41,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    paths, choices = [Path(file) for page in args.pages for file in expand(page)], common.file_choices(args)
-    truths = [path.with_name(path.stem + TRUTH_SUFFIX) for path in paths]
-    check_outputs([args.out], [*paths, *truths, *common.model_files(args)])
-    model, sections, code = common.chosen_model(args), [], 0
-
-    def good_pages(path: Path) -> Iterator[Grey]:
-        nonlocal code
-        for page in each_page(path, path, choices):
-            if isinstance(page, InputError):
-                logging.getLogger("lipiscan").error("%s", page)
-                code = page.exit_code
-            else:
-                yield page
-
+    files, choices = (Path(file) for page in args.pages for file in expand(page)), common.file_choices(args)
+    paths, ending = (
+        list({os.path.abspath(path): path for path in files}.values()),
+        truth_ending(choices.pages),
+    )
+    truths = {path: [path.parent / (stem + ending) for stem in truth_stems(path)] for path in paths}
+    check_outputs(
+        [args.out], [*paths, *filter(os.path.exists, chain(*truths.values())), *common.model_files(args)]
+    )
+    model, documents, faults = common.chosen_model(args), [], list[InputError]()
+    uses = Counter(stem.lower() for path in _with_neighbours(paths) for stem in set(truth_stems(path)))
     for path in paths:
-        pages = good_pages(path)
-        if (first := next(pages, None)) is not None:
-            sections.append(review_section(model, args.layout, path, chain([first], pages)))
-    if sections:
-        write_file(args.out, review_html(sections).encode(errors="replace"))
+        sheets, truth = [], None
+        for number, page in enumerate(each_page(path, path, choices)):
+            if isinstance(page, InputError):
+                _report(page, faults)
+            else:
+                index = next(islice(filter(choices.wants, count()), number, None))
+                sheets.append(read_sheet(model, args.layout, page, index + 1))
+        # The name to save under is the plainest that no other scan has, unless a more exact one is in use.
+        own = next((n for n, stem in enumerate(truth_stems(path)) if uses[stem.lower()] == 1), 0)
+        if found := [n for n, name in enumerate(truths[path]) if os.path.isfile(name)]:
+            try:
+                own, truth = max(own, found[-1]), read_text(truths[path][found[-1]])
+            except InputError as error:
+                _report(error, faults)
+        documents += [reviewed(path.name, truths[path][own].name, sheets, truth)] if sheets else []
+    if documents:
+        write_file(args.out, review_html(documents).encode(errors="replace"))
         print(printable(args.out))
-    return code
+    return faults[0].exit_code if faults else 0
+
+
+def _with_neighbours(paths: list[Path]) -> set[Path]:
+    """The scans, and the others in their folders, with which they could not share a truth either."""
+    folders = {path.absolute().parent for path in paths if path.is_file()}
+    with contextlib.suppress(InputError, OSError):
+        return {*(path.absolute() for path in paths), *chain(*map(list_images, folders))}
+    return {path.absolute() for path in paths}
+
+
+def _report(error: InputError, faults: list[InputError]) -> None:
+    logging.getLogger("lipiscan").error("%s", error)
+    faults.append(error)

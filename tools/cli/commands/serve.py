@@ -1,4 +1,4 @@
-"""Run a scanner unattended: wait for paper, a button, a SCAN line or a new file, and recover from faults."""
+"""Run a scanner unattended: wait for paper, a button, a command or a new file, and recover from faults."""
 
 import argparse
 import contextlib
@@ -6,7 +6,10 @@ import logging
 from pathlib import Path
 
 from ....device.files.choices import FileChoices
+from ....device.output.destination import Output
 from ....device.output.overlap import check_outputs
+from ....device.panel.state import Panel
+from ....device.patience import Patience
 from ....device.sane.waiting import Triggers
 from ....device.serial.sink import SerialSink
 from ....device.service import Service
@@ -14,8 +17,8 @@ from ....device.session import Session
 from ....device.watch.own import OwnFiles
 from ....device.watchdog import Watchdog
 from ....engine import Model, OutputError
+from ..appliance import add_faces, can_ask, folder_outputs, stream_destination
 from ..config import load_config
-from ..outputs import Destinations
 from ..terminal import printable
 from . import common
 
@@ -44,44 +47,56 @@ def run(args: argparse.Namespace) -> int:
     config = load_config(path)
     model = common.chosen_model(config)
     if args.check:
-        shown = vars(config) | {"password": config.password and "(given)"}
+        shown = vars(config) | {key: vars(config)[key] and "(given)" for key in ("password", "web_password")}
         print("\n".join(printable(f"{key} = {value}") for key, value in shown.items() if value is not None))
         if not args.probe:
             return 0
-    where = Destinations(config, [config.format], endless=True, service=True)
-    where.check()
-    check_outputs([*where.places(), config.options.get("ledger")], [path, *common.model_files(config)])
+    if where := stream_destination(config):
+        where.check()
+    written = [*(where.places() if where else ()), config.options.get("ledger")]
+    check_outputs(written, [path, *common.model_files(config)])
     if args.probe:
         from ..probe import probe
 
         return probe(config)
-    _serve(config, model, where)
+    _serve(config, model)
     return 0
 
 
-def _serve(config: argparse.Namespace, model: Model, where: Destinations) -> None:
-    stop, watchdog, own = (
-        common.Interruption(),
-        Watchdog(),
-        OwnFiles([config.out_dir] if config.out_dir else []),
-    )
-    stop.on_look = watchdog.beat
-    (output,) = where.open(stop, own)
-    asked = output.sink.scan_asked if isinstance(output.sink, SerialSink) else None
+def _serve(config: argparse.Namespace, model: Model) -> None:
+    stop, watchdog, panel = common.Interruption(), Watchdog(), Panel()
+    stop.on_look, own, patience = watchdog.beat, OwnFiles(), Patience(stop)
+    asked = panel.scan_asked if can_ask(config) else None
     triggers = Triggers(config.trigger, config.button, config.poll, config.release_after, asked)
     choices = FileChoices(config.layout == "sweep", config.dpi or 0.0, config.password or "")
-    session = Session(model, output, stop, config.layout)
-    session.skip_blank = bool(config.skip_blank)
-    session.on_page = lambda end: log.info("page %d %s", end.page, "read" if end.complete else "incomplete")
-    log.info("serving %s", config.source)
-    watchdog.say("READY=1")
-    served = False
+    with contextlib.ExitStack() as stack:
+        stack.callback(panel.close)
+        where = stream_destination(config)
+        stream = next(where.open(stop, own, patience=patience)) if where else None
+        if stream:
+            stack.callback(_close_stream, stream)
+        outputs, gatherer = folder_outputs(config, stop, own, patience)
+        for output in outputs:
+            stack.callback(output.close)
+        # The folder comes first, so that a page is safe before the stream says that it has ended.
+        session = Session(model, [*outputs, *filter(None, [stream])], stop, config.layout)
+        session.skip_blank = bool(config.skip_blank)
+        service = Service(
+            config.source, config.options, stop, triggers, choices, own, panel, gatherer, config.finish_after
+        )
+        patience.on_trouble = service.hold_up
+        add_faces(config, panel, stream, gatherer)
+        log.info("serving %s", config.source)
+        watchdog.say("READY=1")
+        service.run(session)
+        watchdog.say("STOPPING=1")
+
+
+def _close_stream(stream: Output) -> None:
+    is_serial = isinstance(stream.sink, SerialSink)
     try:
-        with contextlib.closing(output):
-            Service(config.source, config.options, stop, triggers, choices, own).run(session)
-            served = True
-            watchdog.say("STOPPING=1")
+        stream.close()
     except OutputError as error:
-        if not (served and asked):
+        if not is_serial:
             raise
         log.warning("%s", error)  # no fault: the lines are safe in the journal, and go out at the next start

@@ -65,6 +65,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (fast, "--pages", False, "folders of real scans; they need no truth"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
         (text, "--unlabelled", False, "folders of scans with no truth; lines read with confidence are used"),
+        (text, "--letters", False, ".npz files of handwritten characters, from which numbers are written"),
         *((kind, *flag) for kind in (layout, legibility) for flag in _STOCK),
         (layout, "--pages", False, "folders of real scans; they need no truth"),
         (legibility, "--pages", False, "folders of real scans with NAME.gt.txt"),
@@ -96,6 +97,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     text.add_argument(
         "--init", metavar="NAME|DIR|CHECKPOINT", help="go on from a text model, even of a sister script"
     )
+    text.add_argument(
+        "--keep-centres",
+        action="store_true",
+        help="train only the extractor and any new glyphs, so that the fast extractor of --init still fits",
+    )
     layout.add_argument(
         "--steps", type=common.positive(int), default=20_000, help="batches of 8 pieces; default: 20000"
     )
@@ -105,7 +111,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     order.add_argument(
         "--steps", type=common.positive(int), default=60_000, help="batches of 12 pages; default: 60000"
     )
-    order.add_argument("--init", type=Path, metavar="CHECKPOINT", help="go on from an earlier run")
+    order.add_argument("--init", type=Path, metavar="DIR", help="go on from a model of the order")
     legibility.add_argument(
         "--count", type=common.positive(int), default=1200, help="pages to draw; default: 1200"
     )
@@ -139,6 +145,8 @@ def run(args: argparse.Namespace) -> int:
     from ...train.cards import provenance
 
     start = _start(args.init) if args.kind == "text" else None
+    if args.kind == "order" and args.init and read_card(start := model_folder(args.init))["kind"] != "order":
+        raise UsageError(f"{args.init}: not a model of the order")
     stages = [_text_model(name) for name in args.models] if args.kind == "mean" else []
     written = [*files_in(args.out), *(files_in(_work(args)) if "work" in args else ())]
     # A checkpoint in the work folder is there to be carried on, and so is no input in this sense.
@@ -155,7 +163,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.kind == "order":
         from ...train.order.build import OrderJob, train_order
 
-        train_order(OrderJob(args.layouts, args.out, _work(args), args.steps, args.seed, args.init, made))
+        train_order(OrderJob(args.layouts, args.out, _work(args), args.steps, args.seed, start, made))
     elif args.kind == "legibility":
         from ...train.legibility.build import LegibilityJob, train_legibility
 
@@ -181,17 +189,7 @@ def run(args: argparse.Namespace) -> int:
         from ...train.text.build import TextJob, train_text
 
         data = args.fonts, args.latin_fonts, args.text, args.english, args.pages, args.unlabelled
-        train_text(
-            TextJob(
-                SCRIPTS[args.lang],
-                *data,
-                args.out,
-                _work(args),
-                args.steps,
-                args.seed,
-                start,
-                made,
-            )
-        )
+        plan = args.out, _work(args), args.steps, args.seed, start, args.keep_centres
+        train_text(TextJob(SCRIPTS[args.lang], *data, args.letters, *plan, made))
     print(printable(args.out))
     return 0

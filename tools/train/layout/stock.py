@@ -21,7 +21,8 @@ from ..render import figures
 from ..render.corpus import Corpus
 from ..render.draw import draw_text
 from ..render.fonts import DRAWN_BODY, Font, load_fonts
-from ..render.typeset import MIDDLE, ROWS, Typesetter
+from ..render.style import MIDDLE, ROWS
+from ..render.typeset import Typesetter
 
 BODY = DRAWN_BODY / 2
 """Pixels of a plain letter in a face's pictures."""

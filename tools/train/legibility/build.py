@@ -13,7 +13,6 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from ....device.files.images import open_pages
 from ....device.output.sinks import make_folder, write_file
 from ....engine import InputError
 from ....engine.arrays import Array
@@ -62,7 +61,7 @@ def _read_pages(job: LegibilityJob) -> Iterator[Array]:
         if not (path := job.work / f"{number}.npy").exists():
             rng = random.Random(f"{job.seed} {number}")
             if number < 0:
-                grey, mark = next(open_pages(real[number][0])), ByText(real[number][1])
+                grey, mark = next(real[number].greys()), ByText(real[number].truth)
                 # A smaller copy is as hard to read as a phone's photograph.
                 scale = rng.choice((1, rng.uniform(0.4, 0.8))) if len(grey) > 1600 else 1
                 grey = cv2.resize(grey, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)

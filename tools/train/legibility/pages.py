@@ -22,7 +22,8 @@ from ..order.pages import draw_page
 from ..render import figures
 from ..render.corpus import Corpus
 from ..render.fonts import DRAWN_BODY, load_fonts
-from ..render.typeset import MIDDLE, ROWS, Typesetter
+from ..render.style import MIDDLE, ROWS
+from ..render.typeset import Typesetter
 
 UNREADABLE = "\ufffd"
 # A larger page is cut to this many pixels each way.

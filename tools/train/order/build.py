@@ -17,10 +17,10 @@ from ....device.output.sinks import make_folder, write_file
 from ....engine.order.graph import Link, WordKind
 from ...measure.layouts import Layout, layout_files, read_layouts
 from ..cards import write_card
-from ..checkpoints import load_checkpoint, read_checkpoint, save_checkpoint
+from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from .examples import UNKNOWN, Example, example, stacked
-from .network import OrderNetwork, to_onnx
+from .network import OrderNetwork, load_onnx, to_onnx
 from .pages import draw_page
 
 KEPT_ASIDE = 10
@@ -49,7 +49,7 @@ class OrderJob:
     steps: int
     seed: int
     start: Path | None
-    """A checkpoint to go on from."""
+    """The folder of a model to go on from."""
     made: dict[str, Any]
 
 
@@ -133,7 +133,7 @@ def train_order(job: OrderJob) -> None:
     if done:
         print(f"resuming at step {done}", file=sys.stderr)
     elif job.start:
-        net.load_state_dict(read_checkpoint(job.start)["network"])
+        load_onnx(net, job.start / "order.onnx")
     losses, began = [], time.monotonic()
     for step in range(done, job.steps):
         parts = _losses(net, batches(step))

@@ -1,5 +1,6 @@
 """The order's network in PyTorch, and the same in ONNX."""
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -71,6 +72,15 @@ class OrderNetwork(nn.Module):
         hidden = self.pair(torch.cat([_taken(state, ends), features], 1)).relu()
         scores: Tensor = self.choose(self.weigh(hidden).relu())
         return scores
+
+
+def load_onnx(net: OrderNetwork, path: Path) -> None:
+    """Take the weights of a file that `to_onnx` wrote, in which the layers stand in the network's own order."""
+    branches = {each.name: each.g for each in onnx.load(path).graph.node[-1].attribute}
+    graphs = branches["then_branch"], branches["else_branch"]
+    held = {each.name: onnx.numpy_helper.to_array(each) for g in graphs for each in g.initializer}
+    names = [name for g in graphs for node in g.node if node.op_type == "Gemm" for name in node.input[1:]]
+    net.load_state_dict({k: torch.tensor(held[n]) for k, n in zip(net.state_dict(), names, strict=True)})
 
 
 def to_onnx(net: OrderNetwork) -> bytes:

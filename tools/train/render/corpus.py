@@ -15,7 +15,7 @@ from ...textfile import read_text
 from . import figures
 
 _ROMAN = ["i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "I", "II", "III", "IV", "V", "X"]
-_ENDINGS = [*"....,,,;;:??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
+_ENDINGS = [*"....,,,,;;::::??!!!--", "—", "...", "।", "॥", '."', ",'", '?"', "!'", ":-", ").", "),", "*"]
 # Running text has too few of these letters and marks, so now and then they stand in for their look-alikes.
 _RARER = str.maketrans("लंరం", "ळँఱఁ")
 # The share of the text's letters under which a letter is too scarce to be learned from the text.
@@ -56,7 +56,9 @@ class Corpus:
             else f"{script.reph_unit}[{ours}][{script.signs[1:]}{marks}]|[{script.signs[1:]}][{marks}]"
         )
         known = sorted({word for words in self.texts for word in words})
-        kinds = (re.compile(pattern).search for pattern in (f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟ", crowded))
+        deep = f"{script.virama}.[{script.virama}ైృೈೃ]|ఫ|ಖ" if script.subscripts else "क्र|फ्|ङ|ञ|झ|ौं|ैं|र्.ा"
+        patterns = f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟ", deep, deep, crowded
+        kinds = (re.compile(pattern).search for pattern in patterns)
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
         if not script.subscripts:
             self._marked.append(_by_marks(known, script))
@@ -84,13 +86,13 @@ class Corpus:
         """An endless line."""
         mood = rng.random()
         numbers, english, rare = 0.04, 0.015, 0.06
-        if mood < 0.07:
+        if mood < 0.1:
             numbers = 0.7
-        elif mood < 0.11:
+        elif mood < 0.14:
             english = 0.6
-        elif mood < 0.15:
+        elif mood < 0.175:
             rare = 0.8
-        elif mood < 0.23 and self._english:
+        elif mood < 0.27 and self._english:
             yield from self._prose(rng)
         text = rng.choices(self.texts, self._weights)[0]
         at = rng.randrange(len(text))
@@ -101,6 +103,9 @@ class Corpus:
                 if word.isdigit() and rng.random() < 0.2:  # a sum, with its signs between spaces
                     yield from (word, rng.choice("×÷<>=+±-"))
                     continue
+                if rng.random() < 0.12:  # with its unit, or an ordinal's ending
+                    short = self._plain_syllable(text, rng)
+                    word = rng.choice((word + short, f"{short}.{word}"))
             elif kind < numbers + english:
                 word = self._latin(rng)
             elif kind < numbers + english + rare:
@@ -111,9 +116,20 @@ class Corpus:
                     word += self.script.others[0]  # avagraha marks a held vowel in verse
                 elif kind > 0.975:
                     word = word.translate(_RARER)
-                elif kind > 0.89 and self._marked:
+                elif kind > 0.87 and self._marked:
                     word = rng.choice(rng.choice(self._marked[-1:] + self._marked))
+                elif kind > 0.845:  # initials, or an abbreviation
+                    initials = "".join(
+                        self._plain_syllable(text, rng) + "." for _ in range(rng.randint(1, 3))
+                    )
+                    word = initials + rng.choice(("", word, self._plain_syllable(text, rng)))
             yield from _punctuated(word, text, rng)
+
+    def _plain_syllable(self, text: Sequence[str], rng: random.Random) -> str:
+        """The first syllable of some word."""
+        s = self.script
+        found = re.match(f"(?:.{s.virama})*.[{s.signs}]?[{s.modifiers}]?", rng.choice(text))
+        return found[0] if found and found[0][0].isalpha() else s.ra
 
     def _prose(self, rng: random.Random) -> Iterator[str]:
         """An endless line of English, as running text, a title or capitals."""
@@ -124,7 +140,7 @@ class Corpus:
                 figures.number(string.digits, rng)
                 if kind < 0.06
                 else self._latin(rng)
-                if kind < 0.14
+                if kind < 0.2
                 else word
             )
 
@@ -132,12 +148,14 @@ class Corpus:
         kind = rng.random()
         if kind < 0.1:
             return rng.choice(("({})", "{})", "{}.", "{}")).format(rng.choice(_ROMAN))
-        if kind < 0.25 or not self._english:
+        if kind > 0.85:
+            return figures.code(rng)
+        if kind < 0.22 or not self._english:
             return "".join(rng.choices(string.ascii_letters + "@&", k=rng.randint(1, 5)))
         if kind < 0.5:
             return figures.address(self._english, rng)
         word = rng.choice(self._narrow if self._narrow and rng.random() < 0.4 else self._english)
-        return word.upper() if kind < 0.62 else word.capitalize() if kind < 0.8 else word
+        return word.upper() if kind < 0.6 else word.capitalize() if kind < 0.72 else word
 
     def _syllable(self, rng: random.Random) -> str:
         s = self.script
@@ -182,12 +200,12 @@ def _punctuated(word: str, text: Sequence[str], rng: random.Random) -> Iterator[
     elif mark < 0.10:
         pair = rng.choice(_PAIRS)
         word = rng.choice((pair[0] + word + pair[1], pair[0] + word, word + pair[1]))
-    elif mark < 0.115:
-        word += rng.choice("--——===/,.+") + rng.choice(text)
-    elif mark < 0.14:
-        yield rng.choice("!!!!!!?;।।।।॥॥॥--—=+&*/")
+    elif mark < 0.125:
+        word += rng.choice("----——==/////,.+:") + rng.choice(text)
     elif mark < 0.15:
+        yield rng.choice("!!!!!?;::।।।।॥॥॥---—=+&*/")
+    elif mark < 0.158:
         yield rng.choice("••••×÷<>©±#=")
-    elif mark < 0.166:
+    elif mark < 0.172:
         word += rng.choice(("", "", ".", ",")) + figures.footnote(rng)
     yield word

@@ -29,6 +29,7 @@ _COMPOUND = (
 _NEPALI = (
     *("9999।99।99", "9999।9।9", "9999।9।99", "999।99", "N।-", "9।-", "99।-", "9,999।-", "N।००", "N।५०"),
     *("9००", "9,०००", "9,५००", "99,०००", "५००", "9००।-", "9५", "N", "N"),
+    *("२०99।०9।99", "२०99/०9/99", "२०99/०99", "99.००", "99:9०", "०१-9999999", "9,99,99,999।99", "9.", "9."),
 )
 _SIGNED = (
     "#N",
@@ -38,14 +39,19 @@ _SIGNED = (
     "$9.99",
     "£N",
     "£9,999",
-    "9½",
-    "½",
+    *("9½", "½", "9¼", "¼", "9¾", "¾", "99¼", "99¾"),
+    *("9th", "2nd", "3rd", "1st", "99th"),
     "±9.9",
     "N×N",
     "N÷N",
     "<N",
     ">N",
     "©9999",
+)
+# The codes of banks, vehicles, taxes and files. A is any capital, and 0 is itself.
+_CODES = (
+    *("AAAA0999999", "AAAA0009999", "AA09AA9999", "AA-09-A-9999", "AAAAA9999A", "99999999A", "A9999999"),
+    *("AAA9999999", "AA/99/9999", "A0A99", "99AA0", "AA09", "9A", "9/9/9(999)", "AA-N", "A.A.A."),
 )
 _ADDRESSES = (
     *("https://www.W.D/W", "http://W.D/W/W", "https://W.W.D/W/N", "www.W.D", "www.WW.D", "W.D/W?W=N"),
@@ -75,6 +81,13 @@ def number(own_digits: str, rng: random.Random) -> str:
         rng.choice((own_digits, string.digits)),
         rng,
     )
+
+
+def code(rng: random.Random) -> str:
+    pattern = _filled(rng.choice(_CODES), string.digits, rng)
+    # A ring or a stroke where letters meet digits is nearly always a digit, since codes avoid O and I there.
+    pattern = re.sub(r"A(?=\d)|(?<=\d)A", lambda _: rng.choice("bcdefghjklmnpqrstuvwxyz"), pattern)
+    return re.sub("A", lambda _: rng.choice(string.ascii_uppercase), pattern).upper()
 
 
 def address(words: Sequence[str], rng: random.Random) -> str:

@@ -2,8 +2,9 @@
 
 import random
 import re
+import string
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import cv2
@@ -13,15 +14,16 @@ from ....engine.arrays import Array
 from ....engine.scripts import ZWJ, ZWNJ, Script
 from ....engine.scripts.base import PUNCTUATION, RAISED_DIGITS, SIGNS
 from ....engine.scripts.spell import UnspellableError, spell
-from ....engine.text.strip import CENTRE, HEIGHT
-from . import sorts
+from . import fittings, office, sorts
 from .fonts import DRAWN_BODY, Font, Glyph
+from .handwriting import Handwriting
 from .oldforms import OldForms, northern, prongs, swapped
+from .signs import DRAWN_SIGNS, drawn_sign
+from .style import MIDDLE, ROWS, Style, choose_style
 
-# The rows of a drawn line: twice a strip's, with room to spare.
-ROWS = 2 * HEIGHT + 32
-# The row of its body's middle.
-MIDDLE = 2 * CENTRE + 16
+# The share of the lines that are headings whose letters stand apart.
+_SPACED_SHARE = 0.02
+
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
 _MARKS = re.escape("".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%"))))
 _RUNS = re.compile(f"[A-Za-z0-9@&%]+|[{RAISED_DIGITS}]+|[{_MARKS}]|[^!-~{_MARKS}{RAISED_DIGITS}]+")
@@ -30,39 +32,10 @@ Placed = tuple[Array, float, float]
 """A bitmap, with its left and top."""
 
 
-@dataclass(frozen=True)
-class _Style:
-    font: Font
-    latin: Font
-    language: str
-    space: float
-    tracking: float  # between syllables
-    loose: float  # how far the parts of a syllable may stand apart; 0 for digital type
-    own_width: float  # the share of its width that a subscript pushes the next glyph on by
-    drop: float  # of subscripts
-    tucked: bool  # subscripts take no width at all, and reach under what follows
-    astray: float  # how far Devanagari's marks may miss their letter, in fonts that have no anchors for them
-    sub_size: float
-    sign_size: float  # of digits, punctuation and Latin letters
-    old_digits: bool
-    plain_one: bool  # the digit 1 is a bare stroke, as in worn type and some sans faces
-    curly: bool
-    hooks: bool  # subscript ra is drawn before its base
-    pronged: bool  # अ is the old northern one, which is like प्र with prongs on its left
-    looped: int  # 0, or the seed of this line's pen-drawn न, म and ग
-    nepali_digits: int  # the same, of ५ and ८
-    accents: bool  # Vedic ones, which have no unit
-    sets: list[str]  # the font's stylistic sets that are on
-    borrowed: dict[str, Glyph]  # older forms of letters, from the few fonts that have them
-
-    @property
-    def features(self) -> list[str]:
-        return self.sets + ["onum"] * self.old_digits
-
-
 class Typesetter:
     def __init__(self, script: Script, fonts: Sequence[Font], latin: Sequence[Font], sample: str) -> None:
         self.script, self._fonts, self._latin = script, fonts, latin
+        self.handwriting: Handwriting | None = None
         for font in fonts:
             font.fit(sample)
             font.check(script, latin[0])
@@ -79,14 +52,25 @@ class Typesetter:
         self._forms = OldForms(script, fonts)
         self._reph = re.compile(f"(?<!{script.virama}){script.reph_unit}(?=[{script.consonants}])")
 
-    def line(self, words: Iterable[str], width: int, rng: random.Random) -> tuple[Array, list[str]]:
+    def line(
+        self, words: Iterable[str], width: int, rng: random.Random, spaced: float = _SPACED_SHARE
+    ) -> tuple[Array, list[str]]:
         """As many words as fit: ink (uint8, `ROWS` by `width`, 255 is ink) and their units."""
-        style = self._style(rng)
+        style = self._style(rng, spaced)
         canvas = np.zeros((ROWS, width), np.uint8)
         units: list[str] = []
         x = rng.uniform(8, 30) if rng.random() < 0.85 else rng.uniform(8, width / 3)
-        misses = 0
+        misses, fitted = 0, self._fittings(style, rng)
         for word in words:
+            if misses > (3 if units else 20):
+                break
+            if fitted and rng.random() < 0.45:
+                ink, text, room = fitted()
+                start = x - (style.space - room) * (x > style.space)
+                if not text or start + ink.shape[1] < width - 4:
+                    stamp(canvas, ink, start, 0)
+                    units += [" "] * bool(units and text) + list(text)
+                    x = start + ink.shape[1] + room
             if not style.font.has_reph:
                 word = self._reph.sub(self.script.ra + ZWJ + self.script.virama, word)
             hopeless = x + len(word) * 0.4 * DRAWN_BODY > width
@@ -99,20 +83,54 @@ class Typesetter:
                 placed = []
             if not placed or end > width - 8:
                 misses += 1
-                if misses > (3 if units else 20):
-                    break
                 continue
             for bitmap, left, top in placed:
                 stamp(canvas, bitmap, left, top)
             units += [" ", *spelt] if units and word[0] not in ".,;:?!)" else spelt
             # Latin letters have side bearings of their own, and no printer sets their words as tightly.
-            space = max(style.space, 0.42 * DRAWN_BODY) if word.isascii() else style.space
+            space = max(style.space, 0.34 * DRAWN_BODY) if word.isascii() else style.space
             x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 0.97 else rng.uniform(2, 5))
         return canvas, units
 
+    def _fittings(self, style: Style, rng: random.Random) -> Callable[[], tuple[Array, str, float]] | None:
+        """For a line of a form: gives what stands between its words, the text of that, and the room on each side."""
+        kind, seed, hand = rng.random(), rng.getrandbits(32), self.handwriting
+        wide = max(style.space, 0.5 * DRAWN_BODY)
+
+        def boxed() -> tuple[Array, str, float]:
+            digits = rng.choice(
+                [string.digits] * 4 + [self.script.digits, string.digits + string.ascii_uppercase]
+            )
+            text = "".join(rng.choices(digits, k=rng.randint(1, 7)))
+            if hand and rng.random() < 0.3:
+                signs = hand.signs(text := "".join(rng.choices(hand.digits, k=len(text))), rng)
+            else:
+                signs = self._pictures(text, style, rng)
+            if len(signs) < len(text) or any(re.search(fault, text) for fault in style.font.faults):
+                return fittings.cell_edge(rng), "", wide
+            return fittings.comb(signs, rng), text, wide
+
+        def written() -> tuple[Array, str, float]:
+            assert hand
+            if rng.random() < 0.22:
+                return hand.run("a" * rng.randint(2, 5), rng), "", 2 * wide
+            text = "".join(rng.choices(hand.digits, k=rng.randint(1, 6)))
+            return hand.run(text, rng), text, 2 * wide
+
+        if kind < 0.04:
+            return lambda: (fittings.leader(random.Random(seed)), "", rng.uniform(0, 0.3) * DRAWN_BODY)
+        if kind < 0.09:
+            return lambda: (fittings.cell_edge(rng), "", rng.uniform(0, 0.3) * DRAWN_BODY)
+        if kind < 0.115:
+            return lambda: (fittings.pointer(self._latin, rng), "", wide)
+        return boxed if kind < 0.145 else written if hand and kind < 0.26 else None
+
     def word_pictures(self, words: Iterable[str], rng: random.Random) -> list[Array]:
         """Each word that can be set, all in one style: ink of `ROWS` rows, trimmed at its sides."""
-        style, pictures = self._style(rng), []
+        return self._pictures(words, self._style(rng, 0), rng)
+
+    def _pictures(self, words: Iterable[str], style: Style, rng: random.Random) -> list[Array]:
+        pictures = []
         for word in words:
             placed, end = self._word(word, style, DRAWN_BODY, rng)
             canvas = np.zeros((ROWS, round(end + 2 * DRAWN_BODY)), np.uint8)
@@ -122,41 +140,11 @@ class Typesetter:
             pictures += [canvas[:, left : left + width]] if width else []
         return pictures
 
-    def _style(self, rng: random.Random) -> _Style:
-        metal = rng.random() < (0.5 if self.script.subscripts else 0.3)
-        loose = rng.uniform(0.03, 0.2 if self.script.subscripts else 0.08) * DRAWN_BODY * metal
-        tracking = rng.uniform(-0.04, 0.1) if self.script.subscripts else rng.uniform(-0.02, 0.02)
-        space = rng.uniform(0.3, 0.8) if rng.random() < 0.65 else rng.uniform(0.8, 1.6)
-        if not metal and rng.random() < 0.15:  # a tight line, as newspapers set them
-            space, tracking = rng.uniform(0.17, 0.32), min(tracking, 0)
-        font = rng.choices(self._fonts, self._weights)[0]
-        font, sets, borrowed = self._forms.choose(font, rng)
-        return _Style(
-            font=font,
-            sets=sets,
-            borrowed=borrowed,
-            latin=rng.choice(self._latin),
-            language=rng.choice(font.languages),
-            space=(space + max(tracking, 0)) * DRAWN_BODY + 1.5 * loose,
-            tracking=tracking * DRAWN_BODY,
-            loose=loose,
-            own_width=rng.uniform(0.1, 0.8) if rng.random() < (0.75 if metal else 0.2) else 0.0,
-            drop=rng.uniform(-0.08, 0.18) * DRAWN_BODY,
-            tucked=not metal and rng.random() < 0.45,
-            astray=0.25 * DRAWN_BODY * (not self.script.subscripts and rng.random() < 0.3),
-            sub_size=rng.uniform(0.8, 1.2),
-            sign_size=rng.uniform(0.78, 1.2),
-            old_digits=rng.random() < 0.22,
-            plain_one=rng.random() < 0.2,
-            curly=rng.random() < 0.8,
-            hooks=self.script.ra_before and rng.random() < 0.45,
-            pronged=not self.script.subscripts and rng.random() < 0.15,
-            looped=rng.randint(1, 1 << 20) * (not self.script.subscripts and rng.random() < 0.14),
-            nepali_digits=rng.randint(1, 1 << 20) if not self.script.subscripts and rng.random() < 0.3 else 0,
-            accents=rng.random() < (0.01 if self.script.subscripts else 0.025),
-        )
+    def _style(self, rng: random.Random, spaced: float) -> Style:
+        font, sets, borrowed = self._forms.choose(rng.choices(self._fonts, self._weights)[0], rng)
+        return choose_style(self.script, font, rng.choice(self._latin), sets, borrowed, rng, spaced)
 
-    def _word(self, word: str, style: _Style, x: float, rng: random.Random) -> tuple[list[Placed], float]:
+    def _word(self, word: str, style: Style, x: float, rng: random.Random) -> tuple[list[Placed], float]:
         """Bitmaps with their places, and the word's right edge. No bitmaps if no font has its letters."""
         pen, runs = _Pen(x, x, []), _RUNS.findall(word)
         for i, run in enumerate(runs):
@@ -171,20 +159,28 @@ class Typesetter:
                 and rng.random() < 0.4
             ):
                 pen.x += rng.uniform(0, 0.5 if run in ";:?!" else 0.2) * DRAWN_BODY
-            if font is style.latin:
+            if style.own_signs and run in DRAWN_SIGNS:
+                sign = drawn_sign(run, style.own_signs, bool(i) and runs[i - 1][-1].isdigit())
+                pen.put(sign.bitmap, sign.left, MIDDLE + DRAWN_BODY / 2 + sign.top, sign.advance)
+            elif font is style.latin:
                 _set_latin(run, style, pen, rng)
             else:
                 self._set_own(run, style, pen, rng)
         return pen.placed, max(pen.end, pen.x)
 
-    def _set_own(self, run: str, style: _Style, pen: "_Pen", rng: random.Random) -> None:
+    def _set_own(self, run: str, style: Style, pen: "_Pen", rng: random.Random) -> None:
         """Set a run in the script's own font, syllable by syllable."""
         script, font, cluster = self.script, style.font, -1
         run, hooked = self._unhook(run) if style.hooks else (run, set())
         if not script.subscripts:  # more fonts know the eyelash by this spelling
             run = run.replace(script.eyelash_unit, script.ra + script.nukta + script.virama)
         run, pronged = northern(run) if style.pronged else (run, set())
-        for glyph in font.shape(run, style.language, style.features):
+        run = office.with_halants(run, rng) if style.office else run
+        run, dotted = office.without_dots(run) if style.office % 2 else (run, set())
+        glyphs = font.shape(run, style.language, style.features)
+        for glyph, after in zip(glyphs, [*(each.cluster for each in glyphs[1:]), len(run)], strict=False):
+            if style.office:
+                glyph = office.built_up(glyph, font, style.office)
             if style.borrowed:
                 glyph = swapped(glyph, font, style.borrowed)
             if style.looped:
@@ -206,10 +202,16 @@ class Typesetter:
             bitmap, left, top, extra = self._loosen(glyph, style, rng)
             # A subscript may reach under the gap that follows its word.
             reach = 1 if top < font.middle else 0.0 if style.tucked else 0.6
+            if style.beside and _is_subscript(glyph, font):
+                left = max(pen.end - pen.x - rng.uniform(0, 0.35) * bitmap.shape[1], left)
+                extra, reach = left + bitmap.shape[1] * rng.uniform(0.8, 1.05) - glyph.advance, 1
             pen.put(bitmap, left, MIDDLE - font.middle + top, glyph.advance + extra, reach)
+            if dotted.intersection(range(cluster, after)):
+                bitmap, left, top = office.dot(run[after - 1] in "ीेैोौ", rng)
+                pen.put(bitmap, left, MIDDLE - font.middle + font.shape("प")[0].top + top, 0, 0)
 
     def _start_syllable(
-        self, hooked: bool, first: bool, style: _Style, pen: "_Pen", rng: random.Random
+        self, hooked: bool, first: bool, style: Style, pen: "_Pen", rng: random.Random
     ) -> None:
         if hooked:
             pen.put(sorts.hook(rng), 0, MIDDLE - 0.7 * DRAWN_BODY, rng.uniform(0.25, 0.5) * DRAWN_BODY, 0)
@@ -230,12 +232,12 @@ class Typesetter:
             run = run[: match.start() + 1] + run[match.end() :]
         return run, starts
 
-    def _loosen(self, glyph: Glyph, style: _Style, rng: random.Random) -> tuple[Array, float, float, float]:
+    def _loosen(self, glyph: Glyph, style: Style, rng: random.Random) -> tuple[Array, float, float, float]:
         """The glyph as a separate piece of type: its bitmap, left, top and added advance."""
         bitmap, left, top, extra = _as_is(glyph)
         if not bitmap.size:
             return bitmap, left, top, extra
-        if self.script.subscripts and top > style.font.middle + 0.15 * DRAWN_BODY and len(bitmap) > 11:
+        if self.script.subscripts and _is_subscript(glyph, style.font):
             bitmap = sorts.scaled(glyph, style.sub_size * rng.uniform(0.9, 1.1), style.sub_size).bitmap
             extra = style.own_width * bitmap.shape[1] * rng.uniform(0.6, 1.1)
             if style.tucked:
@@ -282,7 +284,11 @@ class _Pen:
         self.x += advance
 
 
-def _as_printed(run: str, first: bool, style: _Style, rng: random.Random) -> str:
+def _is_subscript(glyph: Glyph, font: Font) -> bool:
+    return glyph.top > font.middle + 0.15 * DRAWN_BODY and len(glyph.bitmap) > 11
+
+
+def _as_printed(run: str, first: bool, style: Style, rng: random.Random) -> str:
     """One of the characters that printers use for the same unit."""
     if style.curly and run in "'\"":
         return {"'": "’‘", '"': "”“"}[run][first]
@@ -293,7 +299,7 @@ def _as_printed(run: str, first: bool, style: _Style, rng: random.Random) -> str
     return run
 
 
-def _font_for(run: str, word: str, style: _Style) -> Font | None:
+def _font_for(run: str, word: str, style: Style) -> Font | None:
     wanted = set(run.translate(_LOWERED)) - {ZWJ, ZWNJ}
     # Many Indic fonts keep their own digits and letters at the Latin code points.
     latin = run[0] in SIGNS or (
@@ -303,7 +309,7 @@ def _font_for(run: str, word: str, style: _Style) -> Font | None:
     return font if font.chars >= wanted else None
 
 
-def _set_latin(run: str, style: _Style, pen: _Pen, rng: random.Random) -> None:
+def _set_latin(run: str, style: Style, pen: _Pen, rng: random.Random) -> None:
     size, level = style.sign_size, MIDDLE - style.latin.middle + 1
     if run[0] in RAISED_DIGITS:  # few fonts have them all, and printers use small figures anyway
         size, level = size * rng.uniform(0.55, 0.75), level - rng.uniform(0.36, 0.7) * DRAWN_BODY
@@ -316,7 +322,7 @@ def _set_latin(run: str, style: _Style, pen: _Pen, rng: random.Random) -> None:
         if style.plain_one and run[glyph.cluster] == "1" and glyph.bitmap.size:
             glyph = sorts.stem(glyph)
         glyph = sorts.scaled(glyph, size, size)
-        pen.put(glyph.bitmap, glyph.left, level + glyph.top, glyph.advance + max(style.tracking, 0) / 2)
+        pen.put(glyph.bitmap, glyph.left, level + glyph.top, glyph.advance + max(style.tracking, 0) * 0.6)
 
 
 def _as_is(glyph: Glyph) -> tuple[Array, float, float, float]:

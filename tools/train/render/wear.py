@@ -9,7 +9,8 @@ from ....engine.arrays import Array, Grey
 from ....engine.text.strip import CENTRE, HEIGHT
 from ....engine.track import measure
 from .fonts import DRAWN_BODY
-from .typeset import MIDDLE, ROWS, stamp
+from .style import MIDDLE, ROWS
+from .typeset import stamp
 
 # The rows and columns of the noise from which each line takes a part.
 _FIELD = (256, 4096)
@@ -17,6 +18,10 @@ _FIELD = (256, 4096)
 _SCREEN_SHARE = 0.2
 # The share of the others that look like old books, where some letters fill while their neighbours break up.
 _BLOTCHY_SHARE = 0.17
+# The share of drawn lines that are hollow or shadowed titles.
+_TITLE_SHARE = 0.03
+# The share that are faint photocopies.
+_FAINT_SHARE = 0.06
 
 
 class Press:
@@ -50,17 +55,24 @@ class Press:
             middle, own = measure(type_.sum(axis=1))
             least, most = (0.68, 1.5) if latin else (0.8, 1.3)
             body = min(max(own * rng.lognormvariate(0, 0.04), least * DRAWN_BODY), most * DRAWN_BODY)
-        page = type_.copy()
+        elif latin:  # beside the page's script, and scaled by that
+            body *= rng.lognormvariate(0, 0.14)
+        titled = not printed and rng.random() < _TITLE_SHARE
+        page = _as_title(type_, rng) if titled else type_.copy()
         for side in (-1, 1):
             if rng.random() < 0.55:
                 stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.55, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
         ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
         on_screen = not printed and rng.random() < _SCREEN_SHARE
-        if not printed and rng.random() < 0.05:  # a headline's weight
+        printed, weight = printed or titled, rng.random()
+        if not printed and weight < 0.06:  # a headline's weight
             ink = cv2.dilate(ink, np.ones((rng.randint(1, 3), rng.randint(2, 4)), np.uint8))
-        blotchy = not (printed or on_screen) and rng.random() < _BLOTCHY_SHARE
-        if not (printed or on_screen):
+        faint = not printed and weight > 1 - _FAINT_SHARE
+        if faint:
+            ink = self._starved(ink, rng)
+        blotchy = not (printed or on_screen or faint) and rng.random() < _BLOTCHY_SHARE
+        if not (printed or on_screen or faint):
             ink = self._print(ink, blotchy, rng)
         ink = cv2.resize(ink, (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
         if rng.random() < 0.07:
@@ -79,6 +91,14 @@ class Press:
         y = y + self._noise(grain, x, rng) * np.float32(rng.uniform(0, amount * 0.8))
         y += self._noise(30, y[:1], rng) * np.float32(rng.uniform(0, 1.2)) + np.float32(middle)
         return cv2.remap(page, x, y, cv2.INTER_LINEAR)
+
+    def _starved(self, ink: Array, rng: random.Random) -> Array:
+        """A photocopy with too little toner: hairlines, which fade in patches."""
+        blurred = cv2.GaussianBlur(ink, (7, 7), 1.2)
+        ridge = np.maximum(cv2.dilate(blurred, np.ones((5, 5), np.uint8)), np.float32(0.45))
+        thin = np.clip((blurred / ridge - np.float32(rng.uniform(0.5, 0.75))) * 5, 0, 1)
+        fade = self._noise(rng.choice((1.2, 2.2, 4.5)), ink, rng) * np.float32(rng.uniform(0.08, 0.28))
+        return np.asarray(thin * np.clip(0.75 + fade, 0.1, 1))
 
     def _print(self, ink: Array, blotchy: bool, rng: random.Random) -> Array:
         if not blotchy and rng.random() < 0.12:
@@ -127,6 +147,23 @@ class Press:
             rng.uniform(0, 0.055) * depth * rng.random()
         )
         return np.asarray(np.clip(grey * np.float32(rng.uniform(130, 270)), 0, 255), np.uint8)
+
+
+def _as_title(type_: Array, rng: random.Random) -> Array:
+    """Hollow letters, or letters with a shadow, or both."""
+
+    def disc(size: int) -> Array:
+        return cv2.getStructuringElement(cv2.MORPH_ELLIPSE, (size, size))
+
+    face = cv2.dilate(type_, disc(3)) if rng.random() < 0.6 else type_
+    outer = cv2.dilate(face, disc(rng.choice((3, 3, 5))))
+    shadow = np.roll(outer, (rng.randint(1, 4), rng.choice((-3, 2, 3, 4))), (0, 1))
+    kind, fill = rng.random(), rng.choice((0, 0, 0, 0.3))
+    if kind < 0.25:
+        return np.maximum(face, (shadow * rng.uniform(0.3, 0.65)).astype(np.uint8))
+    return cv2.subtract(
+        np.maximum(outer, shadow) if kind < 0.45 else outer, (face * (1 - fill)).astype(np.uint8)
+    )
 
 
 def _screenshot(ink: Array, rng: random.Random) -> Grey:

@@ -33,9 +33,9 @@ class TrueLine:
 
 def true_lines(model: TextModel, folder: Path, worst: float) -> Iterator[TrueLine]:
     """The lines of a folder's pages that differ from their truth by at most the share `worst`."""
-    for image, truth in labelled_images(folder):
-        for page in open_pages(image):
-            yield from _align_page(model, page, truth, worst)
+    for labelled in labelled_images(folder):
+        for page in labelled.greys():
+            yield from _align_page(model, page, labelled.truth, worst)
 
 
 def sure_lines(model: TextModel, folder: Path) -> Iterator[TrueLine]:

@@ -1,14 +1,17 @@
 """Training batches. Each is a function of the seed and the step alone, so a resumed run repeats exactly."""
 
 import random
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
+from ....engine import InputError
 from ....engine.arrays import Array
 from ....engine.text.strip import to_ink
 from ..render.corpus import Corpus
 from ..render.fonts import load_fonts
+from ..render.handwriting import Handwriting
 from ..render.typeset import Typesetter
 from ..render.wear import Press
 from .real import RealWord, real_line
@@ -59,10 +62,13 @@ class Batches:
 
 
 def open_batches(
-    corpus: Corpus, fonts: list[Path], latin_fonts: list[Path], seed: int
+    corpus: Corpus, fonts: list[Path], latin_fonts: list[Path], seed: int, letters: Sequence[Path] = ()
 ) -> tuple[Batches, list[str]]:
     """Batches drawn in these fonts, and the names of the fonts' families."""
     script = corpus.script
     own, latin = load_fonts(fonts, script.consonants[:5]), load_fonts(latin_fonts or fonts, "aZ")
-    batches = Batches(corpus, Typesetter(script, own, latin, corpus.sample_line()), seed)
-    return batches, sorted({font.family for font in own + latin})
+    typesetter = Typesetter(script, own, latin, corpus.sample_line())
+    typesetter.handwriting = hand = Handwriting(letters) if letters else None
+    if hand and hand.digits != script.digits:
+        raise InputError(f"--letters: they do not hold the ten digits of {script.name}")
+    return Batches(corpus, typesetter, seed), sorted({font.family for font in own + latin})

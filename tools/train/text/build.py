@@ -3,18 +3,18 @@
 import pickle
 import sys
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import torch
 
 from ....device.output.sinks import make_folder, write_file
+from ....engine import UsageError
 from ....engine.arrays import Array
 from ....engine.model import read_card
 from ....engine.scripts import Script
 from ....engine.scripts.spell import UnspellableError, fold, spell
-from ....engine.text.recognise import TextModel
+from ....engine.text.recognise import FAST_FILES, TextModel
 from ...labelled import labelled_images
 from ..cards import continued
 from ..render.corpus import Corpus
@@ -26,7 +26,7 @@ from .real import WORST_LINE, RealWord, cut_words
 from .save import save_model
 
 # The shares of a run at which real pages are aligned with their text. A better model aligns more words.
-_ALIGN = (0, 0.12, 0.4)
+_ALIGN = (0, 0.3)
 # The same for a run that starts with no model.
 _ALIGN_FROM_NOTHING = (0.1, 0.4)
 
@@ -40,26 +40,29 @@ class TextJob:
     english: list[Path]
     pages: list[Path]
     unlabelled: list[Path]
+    letters: list[Path]
     out: Path
     work: Path
     steps: int
     seed: int
     init: Path | None
+    keep_centres: bool
     provenance: dict[str, Any]
 
 
 def train_text(job: TextJob) -> None:
     torch.set_num_threads(1)
     make_folder(job.work)
-    truths = [truth for folder in job.pages for _, truth in labelled_images(folder)]
+    truths = [each.truth for folder in job.pages for each in labelled_images(folder)]
     corpus = Corpus(job.script, job.text, job.english)
-    batches, families = open_batches(corpus, job.fonts, job.latin_fonts, job.seed)
+    batches, families = open_batches(corpus, job.fonts, job.latin_fonts, job.seed, job.letters)
     trainer = Trainer(job.script.units, batches, job.work / "checkpoint.pt", job.steps, job.seed)
     if trainer.checkpoint.exists():
         trainer.resume()
         print(f"resuming at step {trainer.step}", file=sys.stderr)
     elif job.init:
         trainer.start_from(job.init)
+    trainer.kept = _kept_units(job)
     ngram = build_ngram(
         token_stream(
             corpus, [units for t in truths for word in fold(t).split() if (units := _units(word, job.script))]
@@ -80,11 +83,27 @@ def train_text(job: TextJob) -> None:
         print(f"{len(batches.real)} real words agree with their truth", file=sys.stderr)
     trainer.run(job.steps)
     _write_model(job, job.out, trainer, ngram, card)
+    for name in FAST_FILES if job.keep_centres and job.init else ():
+        if job.init and (job.init / name).exists():
+            write_file(job.out / name, (job.init / name).read_bytes())
+
+
+def _kept_units(job: TextJob) -> int:
+    if not job.keep_centres:
+        return 0
+    units = read_card(job.init)["glyphs"] if job.init and job.init.is_dir() else []
+    if not units or units != list(job.script.units[: len(units)]):
+        raise UsageError(f"--keep-centres needs --init with a {job.script.name} model")
+    return len(units)
 
 
 def _real_words(job: TextJob, model: TextModel) -> list[RealWord]:
-    labelled = (line for folder in job.pages for line in true_lines(model, folder, WORST_LINE))
-    return cut_words(model, chain(labelled, *(sure_lines(model, folder) for folder in job.unlabelled)))
+    """A large folder, which may be all in one typeface, counts by the root of its size."""
+    lines = [true_lines(model, folder, WORST_LINE) for folder in job.pages]
+    lines += (sure_lines(model, folder) for folder in job.unlabelled)
+    groups = [words for each in lines if (words := cut_words(model, each))]
+    most = max(map(len, groups), default=0)
+    return [word for words in groups for word in words * round((most / len(words)) ** 0.5)]
 
 
 def _units(word: str, script: Script) -> list[str]:

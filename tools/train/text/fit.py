@@ -46,6 +46,8 @@ class Trainer:
         self.network = Network(len(units))
         self.step = 0
         self.from_nothing = True
+        self.kept = 0
+        """How many of the first units keep their centres where they are."""
         matrices = [layer.weight for layer in (*self.network.stem[1:], *self.network.blocks)]
         others = [p for p in self.network.parameters() if not any(p is m for m in matrices)]
         self._optimisers: list[torch.optim.Optimizer] = [
@@ -94,6 +96,8 @@ class Trainer:
 
     def run(self, until: int) -> None:
         self.network.train()
+        # The first layer only finds edges. Once it is trained, leaving it alone saves a seventh of the time.
+        self.network.stem[0].train(self.from_nothing).requires_grad_(self.from_nothing)
         losses, started = [], time.monotonic()
         while self.step < until:
             if self.from_nothing and self.step == _CLUSTER_STEP:
@@ -141,8 +145,12 @@ class Trainer:
             loss + _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull
         )
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
+        rbf = [each.data[:, : self.kept] for each in (self.network.centres, self.network.bias)]
+        before = [each.clone() for each in rbf]
         for optimiser in self._optimisers:
             optimiser.step()
+        for each, kept in zip(rbf, before, strict=True):
+            each.copy_(kept)
         return float(loss.detach())
 
     @torch.no_grad()

@@ -77,4 +77,5 @@ class Network(nn.Module):
         """The log of each class's strongest Gaussian unit, but for -|x|²/2, which all classes share."""
         offset = self.bias - self.centres.square().sum(-1) / 2
         units = functional.linear(vectors, self.centres.flatten(0, 1), offset.flatten())
-        return torch.maximum(*units.chunk(CENTRES, dim=-1))
+        one, other = units.chunk(CENTRES, dim=-1)
+        return other + (one - other).relu_()  # the greater, with a quicker gradient than `maximum` has

@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 from ....engine.arrays import Array, Grey
 from ....engine.text.recognise import TextModel
 from ....engine.text.strip import CENTRE, HEIGHT, STRIDE
-from ..render.typeset import MIDDLE, ROWS
+from ..render.style import MIDDLE, ROWS
 from ..render.wear import Press
 from .align import TrueLine, force
 
