@@ -99,8 +99,8 @@ def test_the_service_outlives_every_fault_of_a_serial_scanner(tmp_path):
 
 
 def test_a_short_soak_loses_and_repeats_nothing(sane):
-    done = soak(60, 15)
-    assert {"full disk", "card pulled", "scanner replugged", "restored journal"} < set(done.faults)
+    done = soak(80, 20)
+    assert {"full disk", "card pulled", "scanner replugged", "restored journal", "undo"} < set(done.faults)
     assert done.journalled > 200
     assert done.passed, done
 

@@ -106,6 +106,7 @@ def _soak(pages: int) -> int:
             ("Pages read; of them incomplete", f"{done.pages}; {done.incomplete}"),
             ("Lines journalled; lost; repeated", f"{done.journalled}; {done.lost}; {done.repeated}"),
             ("Sheets lost in flight; unreported", f"{done.sheets_lost}; {done.sheets_unreported}"),
+            ("Stored pages lost; doubled", f"{done.stored_lost}; {done.stored_doubled}"),
             ("Watched files not read whole", str(done.files_unread)),
             (
                 "Private memory, median and most",

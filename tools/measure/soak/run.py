@@ -1,4 +1,4 @@
-"""A long run among faults: a third each from a serial scanner, a SANE feeder and a watched card."""
+"""A long run among faults, from a serial scanner, a SANE feeder, a watched card and a manual document in turn."""
 
 import contextlib
 import random
@@ -16,6 +16,7 @@ from ....engine import LipiscanError
 from ....engine.arrays import Grey
 from ...bundled import recording
 from ...simulator import FAULTS, Simulator
+from .book import Book
 from .rig import Rig
 from .standin import StandIn
 
@@ -41,20 +42,23 @@ class Soak:
     sheets_unreported: int = 0
     files_unread: int = 0
     """Watched files of which some page never arrived."""
+    stored_lost: int = 0
+    stored_doubled: int = 0
+    """These two count the pages of manual documents."""
     use: list[tuple[int, int]] = field(default_factory=list)
     """The service's private kB and open files, before each fault."""
 
     @property
     def passed(self) -> bool:
         wrong = self.lost + self.repeated + self.disordered + self.sheets_unreported + self.files_unread
-        return bool(self.journalled) and not wrong
+        return bool(self.journalled) and not (wrong or self.stored_lost or self.stored_doubled)
 
 
 def soak(pages: int, faults: int, seed: int = 0) -> Soak:
     result, page = Soak(), next(Simulator([recording("kn-feeder")]).pages())
     with tempfile.TemporaryDirectory() as folder:
-        for number, part in enumerate((_serial, _feeder, _card)):
-            share = [(total + number) // 3 for total in (pages, faults)]
+        for number, part in enumerate((_serial, _feeder, _card, _book)):
+            share = [(total + number) // 4 for total in (pages, faults)]
             part(Path(folder), page, share[0], share[1], random.Random(f"{seed} {number}"), result)
     return result
 
@@ -141,3 +145,14 @@ def _card(folder: Path, page: Grey, pages: int, faults: int, rng: random.Random,
         rig.faults = {"card pulled": pull, **rig.faults}
         _strike(rig, pages, faults, rng, result, lambda: rig.pages >= pages - faults and not missing())
         result.files_unread += len({name for name, _ in missing()})
+
+
+def _book(folder: Path, page: Grey, pages: int, faults: int, rng: random.Random, result: Soak) -> None:
+    with contextlib.closing(Book(folder / "book", page, rng)) as book:
+        book.run(pages, faults)
+        bound, result.stored_lost, result.stored_doubled = book.tally()
+    result.pages, result.faults, result.use = (
+        result.pages + bound,
+        result.faults + book.faults,
+        result.use + book.use,
+    )

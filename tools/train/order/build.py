@@ -37,6 +37,8 @@ _AGAIN = 9
 _POOL = 12_000
 # The highest learning rate.
 _RATE = 0.004
+# A run that goes on from a model and has fewer steps than this takes smaller ones, or it would undo their polish.
+_LONG_RUN = 30_000
 # Steps over which the rate rises to that.
 _WARM_UP = 200
 
@@ -134,14 +136,14 @@ def train_order(job: OrderJob) -> None:
         print(f"resuming at step {done}", file=sys.stderr)
     elif job.start:
         load_onnx(net, job.start / "order.onnx")
-    losses, began = [], time.monotonic()
+    losses, began, rate = [], time.monotonic(), _RATE * min(job.steps / _LONG_RUN if job.start else 1, 1)
     for step in range(done, job.steps):
         parts = _losses(net, batches(step))
         net.zero_grad()
         parts.sum().backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(net.parameters(), 2)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _RATE * min(
+            optimiser.param_groups[0]["lr"] = rate * min(
                 (step + 1) / _WARM_UP, (1 - step / job.steps) / 0.9, 1
             )
             optimiser.step()

@@ -60,9 +60,16 @@ def letterhead(s: BoxSheet, span: Measure, y: float) -> float:
     end = display(s, span.part(side, 1 - side), y, lines)
     bottom, size = max(end, y + 5 * s.pitch * boxed), s.between(0.65, 1)
     low = s.between(y, end) if s.odds(0.5) else max(end - s.between(0, 2) * s.pitch, y)
-    if not boxed and s.odds(0.25):
+    if not boxed and s.odds(0.35):
         bottom = max(
-            bottom, s.block(span.part(0, side - 0.02), max(low, end - s.pitch), s.some(1, 3), "left", size)
+            bottom,
+            s.block(
+                span.part(0, side - 0.02),
+                max(low, end - min(lines / 2, 2.4) * s.pitch),
+                s.some(1, 3),
+                "left",
+                size,
+            ),
         )
     if s.odds(0.6):
         own = span.part(1.02 - side, 1)

@@ -54,7 +54,7 @@ def flow(s: BoxSheet, span: Measure, y: float, until: float, parts: Sequence[Par
 
 def _parted(s: BoxSheet, span: Measure, count: int) -> list[Measure]:
     gutter = s.between(0.55, s.pick(1.2, 2.2)) if s.justified and s.odds(0.75) else s.between(1.4, 6)
-    gutter = max(gutter, s.space * 0.9)
+    gutter = max(gutter, s.space * (s.pick(2, 2, 3) if s.typed else 0.9))
     edges = list(accumulate((1 if s.odds(0.85) else s.between(1, 2.2) for _ in range(count)), initial=0))
     wide = Measure(span.left, span.right + gutter)
     parts = (wide.part(a / edges[-1], b / edges[-1]) for a, b in pairwise(edges))
@@ -70,7 +70,7 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
     # A picture, or a story's own headline, may lie over some of the columns. It is read before the first of those.
     first = s.some(0, len(spans) - 1)
     last = s.some(first, min(first + 2, len(spans) - 1)) if s.odds(0.45) and parts[0] is prose.prose else -1
-    ends, below, illustrated, pictured = [], y, s.odds(0.06), parts[0] is prose.prose and s.odds(0.25)
+    ends, below, illustrated, pictured = [], y, s.odds(0.12), parts[0] is prose.prose and s.odds(0.25)
     for place, own in enumerate(spans):
         if place == first <= last:
             over = Measure(own.left, spans[last].right)
@@ -79,7 +79,7 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
             else:
                 below = prose.picture(s, over, y, s.between(6, max(height * 0.7, 8)))
         top = below if first <= place <= last else y
-        if not place and last < 0 and s.odds(0.16):  # the first column starts lower, perhaps under its title
+        if not place and last < 0 and s.odds(0.22):  # the first column starts lower, perhaps under its title
             top += s.between(0.1, 0.7) * height
             if top - y > 3 * s.pitch and s.odds(0.6):
                 s.block(
@@ -253,7 +253,7 @@ _KINDS = (
     (_schoolbook, 13, 32, 85),
     (_figures, 12, 24, 150),
     (_form, 10, 45, 120),
-    (_facing, 5, 70, 130),
+    (_facing, 7, 70, 130),
 )
 
 

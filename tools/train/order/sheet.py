@@ -49,7 +49,11 @@ class BoxSheet:
         self.justified, self.indent = self.odds(0.7), self.pick(0, 0, 1.5, 2.5, 4, 6)
         self.paragraph_space = self.pick(0, 0, 0.2, 0.5, 1) * self.pitch
         self.signs, self.numbers = self.pick(0, 0.02, 0.02, 0.1), self.pick(0.005, 0.02, 0.02, 0.12)
-        self.evenness = max(rng.uniform(-0.05, 0.35), 0)
+        self.evenness, self.stops = max(rng.uniform(-0.1, 0.35), 0), self.pick(0, 0.03, 0.1, 0.1, 0.1, 0.2)
+        self.typed = self.odds(0.12)
+        """Whether each letter is as wide as a space. Words then line up by chance, and are broken to fill a line."""
+        if self.typed:
+            self.space, self.evenness = rng.uniform(0.6, 1.2), 0
 
     def odds(self, chance: float) -> bool:
         return self.rng.random() < chance
@@ -73,7 +77,8 @@ class BoxSheet:
         if luck < self.signs + self.numbers:
             return self.number()
         width = max(0.9 * self.usual_word * self.rng.lognormvariate(0, 0.55), 0.8)
-        return width, WordKind.SENTENCE_END if luck > 0.9 else WordKind.LETTERS
+        width = self.space * round(width / self.space) if self.typed else width
+        return width, WordKind.SENTENCE_END if luck > 1 - self.stops else WordKind.LETTERS
 
     def phrase(self, width: float, size: float = 1.0) -> list[Token]:
         """Words that nearly fill `width`. The last may be broken."""
@@ -101,7 +106,9 @@ class BoxSheet:
         vary = self.rng.lognormvariate
         gaps = [self.space * size * vary(0, self.evenness) for _ in tokens[1:]]
         spare = span.width - size * sum(width for width, _ in tokens) - sum(gaps)
-        if align == "justify":
+        if align == "justify" and self.typed:
+            tokens = [*tokens[:-1], (max(tokens[-1][0] + spare / size, 0.6), tokens[-1][1])]
+        elif align == "justify":
             shares = [
                 vary(0, self.evenness) * (1 + 0.5 * (k is WordKind.SENTENCE_END)) for _, k in tokens[:-1]
             ]
@@ -143,7 +150,7 @@ class BoxSheet:
         for line, span in enumerate(spans):
             last = ends and line + 1 == len(spans)
             tokens = self.phrase(span.width * (self.between(0.1, 1) if last else 1), size)
-            if last and self.odds(0.8):
+            if last and self.odds(0.8 if self.stops else 0.2):
                 apart = self.signs > 0.05 and len(tokens) > 1
                 tokens[-1] = (0.25, WordKind.SIGN) if apart else (tokens[-1][0], WordKind.SENTENCE_END)
             align = "justify" if self.justified and not last else "left"

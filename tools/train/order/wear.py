@@ -14,7 +14,7 @@ def worn(layout: Layout, rng: np.random.Generator) -> Layout:
     words, owners, marks, width = layout
     unit = np.median(words[:, 3])
     words, marks = words / np.array([*[unit] * 4, 1]), marks / np.array([*[unit] * 4, 1])
-    if rng.random() < 0.1:  # a page that was never on paper
+    if rng.random() < 0.16:  # a page that was never on paper
         return Layout(words.astype(np.float32), owners, marks.astype(np.float32), width / unit)
     lost = rng.random(len(words)) < rng.choice((0, 0, 0.01, 0.04))
     lost |= (rng.random(len(words)) < rng.choice((0, 0, 0.2, 0.6))) & (words[:, 1] - words[:, 0] < 1.3)
