@@ -14,7 +14,7 @@ from lipiscan.tools.cli.config import load_config
 from lipiscan.tools.web.address import is_loopback, parse_address
 
 _STATE = Path("/var/lib/lipiscan")
-_LOCAL_NETWORKS = "10.0.0.0/8 172.16.0.0/12 192.168.0.0/16 fc00::/7 link-local"
+_LOCAL_NETWORKS = "10.0.0.0/8 172.16.0.0/12 192.168.0.0/16 169.254.0.0/16 fc00::/7 fe80::/10"
 _ANNOUNCEMENT = """<?xml version="1.0"?>
 <!DOCTYPE service-group SYSTEM "avahi-service.dtd">
 <service-group>

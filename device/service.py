@@ -10,6 +10,7 @@ from math import inf
 from pathlib import Path
 
 from ..engine import InputError, LipiscanError, PageEnd, UsageError
+from .camera.source import Lookout
 from .documents.gatherer import Gatherer
 from .files.choices import FileChoices
 from .files.source import file_items
@@ -48,9 +49,20 @@ class Service:
     def __post_init__(self) -> None:
         # A watched file is never lost: it is read again.
         self._in_flight = None if self.source.startswith("watch:") else InFlight(self.source)
-        self._waiter = None
-        if self.source.startswith("sane:"):
+        self._waiter: Waiter | Lookout | None = None
+        kind, _, address = self.source.partition(":")
+        if kind == "sane":
             self._waiter = Waiter(self.source, self.options, self.stop, self.triggers, self._feeding)
+        elif kind == "camera":
+            poll = self.triggers.poll if self.triggers.trigger in ("auto", "paper") else None
+            self._waiter = Lookout(
+                address,
+                self.options,
+                self.stop,
+                self.panel.scan_asked,
+                poll,
+                lambda: Document(scan_name(self.source)),
+            )
         self._delay, self._last_fault = _FIRST_RETRY, ""
         self._name, self._pages, self._whole = (
             "",
@@ -82,9 +94,7 @@ class Service:
     def _items(self) -> Iterator[Item]:
         if self._waiter:
             return self._waiter.items()
-        return source_items(
-            self.source, self.options, self.stop, self.choices, True, self.own, self.triggers.scan_asked
-        )
+        return source_items(self.source, self.options, self.stop, self.choices, True, self.own)
 
     def _feeding(self) -> None:
         if self._in_flight:
@@ -183,7 +193,7 @@ class Service:
         self.panel.attend()
 
     def _obey(self, command: str) -> None:
-        if command == "scan" and self.source.startswith(("sane:", "camera:")):
+        if command == "scan" and self._waiter:
             self.panel.scan_asked.set()
             return
         if command == "scan":

@@ -17,6 +17,7 @@ from .stream import (
     AbandonedError,
     Document,
     Ending,
+    Idle,
     Interrupted,
     Item,
     PageDone,
@@ -49,7 +50,8 @@ class Session:
     def __init__(
         self, model: Model, output: Output | Sequence[Output], stop: Stop, layout: str = "page"
     ) -> None:
-        self._model, self._stop, self._layout = model, stop, layout
+        self._model, self._stop = model, stop
+        self._layout = "sweep" if layout == "frames" else layout  # the source stitches them
         self._outputs = [output] if isinstance(output, Output) else list(output)
         self.recorder: Recorder | None = None
         self.debug: DebugPictures | None = None
@@ -126,6 +128,8 @@ class Session:
                 yield output.published.popleft()
 
     def _take(self, item: Item) -> None:
+        if isinstance(item, Idle):
+            return
         if isinstance(item, np.ndarray):
             if self._reader and len(item):
                 events = self._reader.feed(item)
@@ -173,6 +177,8 @@ class Session:
 
     def _report(self, error: LipiscanError) -> None:
         self.on_fault(error)
+        if self.recorder:
+            self.recorder.add(error)
         self.mark(Ending.CUT if isinstance(error, AbandonedError) else Ending.FLAWED)
         self.tally.failures += 1
         self.exit_code = max(self.exit_code, error.exit_code)

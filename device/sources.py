@@ -1,20 +1,20 @@
 """From a SOURCE as the user writes it to a stream of items."""
 
 import re
-import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from ..engine import InputError
 from .files.choices import FileChoices
 from .files.folders import list_images
 from .files.source import descriptor_items, file_items
+from .frames import stitched
 from .options import check_names, number
 from .stream import Document, Item, Stop
 from .watch.own import OwnFiles
 
-_DEVICES = ("sane:", "serial:", "watch:")
+_DEVICES = ("sane:", "serial:", "watch:", "camera:")
 
 
 def is_device(source: str) -> bool:
@@ -52,24 +52,29 @@ def source_items(
     choices: FileChoices,
     endless: bool = False,
     own: OwnFiles | None = None,
-    asked: threading.Event | None = None,
+    ends: bool = False,
 ) -> Iterator[Item]:
-    """An `endless` device, as a service has, waits for more pages after its last. `asked` is its command to scan."""
+    """An `endless` device, as a service has, waits for more after its last page. A watch that `ends` does not."""
     kind, _, address = source.partition(":")
     if source == "-":
         yield Document(Path("stdin"))
-        yield from descriptor_items(0, "standard input", stop, choices)
+        yield from stitched(descriptor_items(0, "standard input", stop, choices), choices.frames)
     elif not is_device(source):
         yield Document(Path(source))
-        yield from file_items(Path(source), stop, choices)
+        yield from stitched(file_items(Path(source), stop, choices), choices.frames)
     elif kind == "watch":
         from .watch.source import OPTIONS, watch_items
 
         check_names(options, OPTIONS, source)
         ledger = Path(options["ledger"]) if "ledger" in options else None
         yield from watch_items(
-            Path(address), stop, ledger, number(options, "settle", 1.0), choices, own, endless
+            Path(address), stop, ledger, number(options, "settle", 1.0), choices, own, endless, ends
         )
+    elif kind == "camera":
+        from .camera.source import camera_items
+
+        yield Document(scan_name(source))
+        yield from camera_items(address, options, stop)
     elif kind == "sane":
         from .sane.source import sane_items
 
@@ -79,4 +84,10 @@ def source_items(
         from .serial.source import serial_items
 
         yield Document(scan_name(source))
-        yield from serial_items(address, options, stop, choices.sweep, endless)
+        yield from stitched(serial_items(address, options, stop, choices.sweep, endless), choices.frames)
+
+
+def frame_items(paths: Sequence[Path], stop: Stop, choices: FileChoices) -> Iterator[Item]:
+    """Files that hold the frames of one pen between them."""
+    yield Document(paths[0])
+    yield from stitched((item for path in paths for item in file_items(path, stop, choices)), every=True)

@@ -54,6 +54,8 @@ class PageStart:
     """The scanner's resolution, if it is known."""
     place: int | None = None
     """Among the pages of a stream, from 0, counting those that were left out."""
+    frame: bool = False
+    """Whether it is only one of a camera pen's overlapping pictures."""
 
     @property
     def index(self) -> int | None:
@@ -88,12 +90,26 @@ class Interrupted:
 
 
 @dataclass(frozen=True, slots=True)
+class Lifted:
+    """A camera pen has left the paper."""
+
+
+@dataclass(frozen=True, slots=True)
 class Idle:
-    """A source that is waiting for its next page gives this often, if a service runs it."""
+    """A source that is waiting for its next page gives this often, so that a service can do other things."""
 
 
 Item: TypeAlias = (
-    Document | PageStart | Grey | PageDone | Recognised | Receipt | Interrupted | Idle | LipiscanError
+    Document
+    | PageStart
+    | Grey
+    | PageDone
+    | Recognised
+    | Receipt
+    | Interrupted
+    | Lifted
+    | Idle
+    | LipiscanError
 )
 """An error is given, not raised, when the source can go on after it."""
 

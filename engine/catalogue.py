@@ -16,6 +16,7 @@ LANGUAGES = (*SCRIPTS, "en")
 _THREE_LETTERS = {"kan": "kn", "tel": "te", "nep": "ne", "eng": "en"}  # as Tesseract names them
 _READS_ENGLISH = "kn"
 _HELPERS = {
+    "spacing": "a model of spaces, which reads nothing itself",
     "layout": "a text map, which finds lines but does not read them",
     "english": "a list of words",
     "legibility": "a judge of readings, which reads no text",

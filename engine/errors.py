@@ -3,6 +3,8 @@
 
 class LipiscanError(Exception):
     exit_code = 1
+    text = ""
+    """What `lipiscan.read_text` could read in spite of it."""
 
 
 class UsageError(LipiscanError):
@@ -15,8 +17,6 @@ class InputError(LipiscanError):
     """A bad or incomplete file, stream or model."""
 
     exit_code = 3
-    text = ""
-    """What `lipiscan.read_text` could read in spite of it."""
 
 
 class ScannerError(LipiscanError):

@@ -3,13 +3,13 @@
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Ink
+from .arrays import Array, Grey, Ink
 from .errors import InputError
 
 # onnxruntime sends usage data to its maker, and keeps a device id in the home folder, unless this is set before it
@@ -23,6 +23,10 @@ SURE_WORD = 0.9
 """No rule changes a word that was read with this confidence."""
 # The share of a reading's merit that comes from its language. Names, numbers and Sanskrit are text too.
 _LANGUAGE_SHARE = 0.3
+
+
+Mending = Callable[[Grey, bool], Grey]
+"""Takes the next rows of a page and whether they are its last, and gives the rows that are ready."""
 
 
 class Span(NamedTuple):
@@ -64,6 +68,10 @@ class Model(ABC):
     def read_if(self, ink: Ink, least: float) -> Reading:
         """The reading of a strip. A model may give an empty one if its quality would plainly be under `least`."""
         return self.read([ink])[0]
+
+    def mending(self, width: int) -> Mending | None:
+        """What is done to a page's rows for this model, in place of the usual."""
+        return None
 
     def choices(self, first: str = "", kin: str = "") -> Iterator["Model"]:
         """The models that may read a line, or those with this `kin`, starting with that of language `first`."""

@@ -26,10 +26,10 @@ class Page:
         self, model: Model, width: int, observer: Observer | None, on_map: MapObserver | None = None
     ) -> None:
         self.width, self.rows_read = width, 0
-        self.letters = 0
-        """How many have been read clearly, less the first two of each stretch, which any scrap of ink may give."""
+        self.letters = 0.0
+        """How many have been read clearly since the page was last mostly unread print. Any scrap of ink gives two."""
         self._zoom, self._observer = model.zoom, observer
-        self._finder = LineFinder(shipped_map(), width, on_map, model.forms)
+        self._finder = LineFinder(shipped_map(), width, on_map, model.mending(width))
         self.detector = Detector(model, turns=model.turns)
         self._undecided: list[CutLine] = []
         self._unread = UnreadPrint(self.detector, partial(other_scripts, model))
@@ -40,6 +40,11 @@ class Page:
     def step(self) -> int:
         """How many rows the next call of `add` takes."""
         return self._finder.step
+
+    @property
+    def slope(self) -> float | None:
+        """That of the lines, once a long one has been found."""
+        return self._finder.lines.skew if self._finder.lines.is_long else None
 
     @property
     def flipped(self) -> bool:
@@ -89,7 +94,10 @@ class Page:
         if self._observer:
             self._observer(strip, reading, attempt.is_text)
         self._unread.note(attempt)
+        clear = len(reading.units[2:]) * (attempt.evidence > 0)
+        self.letters = max(
+            self.letters + (clear if attempt.is_text else -strip.track.length * attempt.verdict.printed), 0
+        )
         if attempt.is_text:
-            self.letters += len(reading.units[2:]) * (attempt.evidence > 0)
             words = [within(word, self.width, self.rows_read) for word in strip.words(reading.spans)]
             self._order.add_words(strip.track, [*map(self._zeros.settled, words)], model.lang)

@@ -1,10 +1,9 @@
-"""A copy of a whole page, for the line layout and for a page that may be lying on its side."""
+"""A copy of a whole page, for the line layout and for a page that may be lying at an angle."""
 
 import cv2
 import numpy as np
 
-from .arrays import Grey, shrink
-from .events import Box
+from .arrays import Array, Grey, shrink
 
 # The most pixels in a copy. A4 at 300 dpi fits, and a larger page is halved.
 _MOST_HELD = 10_000_000
@@ -40,36 +39,22 @@ class PageCopy:
             self.factor, self._pixels = 2 * self.factor, sum(part.size for part in self._parts)
         return self.factor <= _COARSEST
 
-    def take(self) -> Grey:
-        parts, self._parts = self._parts, []
-        return np.vstack(parts) if parts else np.zeros((0, 0), np.uint8)
+    def whole(self) -> Grey:
+        self._parts = [np.vstack(self._parts)] if self._parts else []
+        return self._parts[0] if self._parts else np.zeros((0, 0), np.uint8)
+
+
+def strokes(grey: Grey) -> Array:
+    """Where a small copy of a page has strokes, dark or light, leaving out its margins."""
+    small = shrink(grey, 1 << (max(grey.shape) // _INK_SIDE // 2).bit_length())
+    rows, columns = len(small) // _MARGIN, small.shape[1] // _MARGIN
+    small, kernel = (
+        small[rows : len(small) - rows, columns : small.shape[1] - columns],
+        np.ones((_STROKE,) * 2, np.uint8),
+    )
+    dark, light = (cv2.morphologyEx(small, kind, kernel) for kind in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT))
+    return np.asarray(cv2.max(dark, light) > _INK_CONTRAST)
 
 
 def is_inked(grey: Grey) -> bool:
-    """Whether a page has strokes on it, dark or light."""
-    if min(grey.shape) < 2 * _MARGIN:
-        return False
-    small = shrink(grey, 1 << (max(grey.shape) // _INK_SIDE // 2).bit_length())
-    rows, columns = len(small) // _MARGIN, small.shape[1] // _MARGIN
-    small = small[rows : len(small) - rows, columns : small.shape[1] - columns]
-    return any(
-        np.count_nonzero(cv2.morphologyEx(small, kind, np.ones((_STROKE, _STROKE), np.uint8)) > _INK_CONTRAST)
-        > _INK_SHARE * small.size
-        for kind in (cv2.MORPH_BLACKHAT, cv2.MORPH_TOPHAT)
-    )
-
-
-class Placement:
-    """How a copy lies in the source: shrunk by `factor`, and turned anticlockwise if `turned_height` is its height."""
-
-    def __init__(self, factor: int = 1, turned_height: int = 0) -> None:
-        self.factor, self._height = factor, turned_height
-
-    def point(self, x: float, y: float) -> tuple[int, int]:
-        if self._height:
-            x, y = self._height - y, x
-        return round(x * self.factor), round(y * self.factor)
-
-    def box(self, box: Box) -> Box:
-        (x0, y0), (x1, y1) = self.point(*box[:2]), self.point(*box[2:])
-        return min(x0, x1), y0, max(x0, x1), y1
+    return min(grey.shape) >= 2 * _MARGIN and bool(strokes(grey).mean() > _INK_SHARE)

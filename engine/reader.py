@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
+from math import atan, degrees
 
 import numpy as np
 
@@ -9,13 +11,14 @@ from .arrays import Grey
 from .errors import InputError
 from .events import Event, Line, Notice, PageEnd, Word, clipped, language, line_of
 from .layout.scales import MapObserver
+from .layout.straighten import QUARTER_TURN, Straightened, angle_of
 from .model import Model
 from .order.places import Placed
 from .page import Page
-from .pagecopy import PageCopy, Placement, is_inked
+from .pagecopy import PageCopy, is_inked
+from .pen import Hand, Pen
 from .text.cut import Observer
 from .text.line import read_line
-from .text.sweep import Sweep
 from .text.unread import Report
 
 LAYOUTS = ("page", "line", "sweep")
@@ -25,12 +28,13 @@ MAX_WIDTH = 24_000
 _LINE_STEP = 64
 # The most words of a sweep in one `Line`.
 _MOST_WORDS = 500
-# Degrees.
-_QUARTER_TURN = 90
-# Letters read, after which a page is not lying on its side.
+# Degrees beyond which a page reads better if it is held, and turned back.
+_STEEPEST = 5.5
+# Letters read, after which a page is neither on its side nor in a mirror.
 _UPRIGHT_LETTERS = 12
+# Degrees.
+_FULL_TURN = 360
 _NO_TEXT = "this page has ink on it, but no text could be read"
-_IN_PLACE = Placement()
 
 
 def check_layout(layout: str) -> None:
@@ -51,15 +55,17 @@ class Reader:
         self.on_map: MapObserver | None = None
         """Told of each patch of the text map, for debugging."""
         self.page = 1
+        self._hands: dict[int, Hand] = {}  # that of the last sweep, by the height of its window
         self._start()
 
     def _start(self) -> None:
-        self._stage: Page | Sweep | None = None
+        self._stage: Page | Pen | None = None
         self._step: Grey = np.zeros((0, 0), np.uint8)  # rows gather here until they make a step
         self._filled = self._rows = 0
         self._whole: PageCopy | None = PageCopy()
         self._swept: list[Word] = []
-        self._unsure: list[Event] = []  # what was found on a page that may yet prove to be on its side
+        self._unsure: list[Event] = []  # what was found on a page that may yet prove to lie at an angle
+        self._tilted = False
 
     def feed(self, rows: Grey) -> list[Event]:
         """Take the next rows of the page: uint8, shaped (n, width), 0 is black. They are not kept."""
@@ -94,11 +100,11 @@ class Reader:
         if self._rows:
             events = self._advance(self._step[: self._filled], last=True)
             if isinstance(self._stage, Page):
-                rotation = 2 * _QUARTER_TURN * self._stage.flipped
+                rotation = 2 * QUARTER_TURN * self._stage.flipped
                 if self._whole:
                     events, rotation = self._second_look(self._stage, self._whole, events, rotation)
             elif self._stage:
-                width, height = height, width
+                width, height, self._hands = height, width, {width: self._stage.hand}
             else:
                 events = self._read_whole()
         events.append(PageEnd(self.page, complete, width, height, rotation))
@@ -112,12 +118,12 @@ class Reader:
         if self._layout == "page":
             self._stage = Page(self._model, width, self._observer, self.on_map)
         elif self._layout == "sweep":
-            self._stage = Sweep(width, self._model, self._observer)
+            self._stage = Pen(width, self._model, self._observer, self._hands.get(width))
         self._step = np.empty((self._stage.step if self._stage else _LINE_STEP, width), np.uint8)
 
     def _advance(self, rows: Grey, last: bool) -> list[Event]:
         stage, events = self._stage, list[Event]()
-        if isinstance(stage, Sweep):
+        if isinstance(stage, Pen):
             events = self._sweep(stage, rows, last)
         elif stage:
             events = self._page(stage, rows, last)
@@ -128,13 +134,16 @@ class Reader:
             self._step = np.empty((stage.step, stage.width), np.uint8)
         return events
 
-    def _sweep(self, sweep: Sweep, columns: Grey, last: bool) -> list[Event]:
-        words = sweep.advance(columns, last)
+    def _sweep(self, pen: Pen, columns: Grey, last: bool) -> list[Event]:
+        words = pen.advance(columns, last)
         self._swept += words
+        if pen.is_unread:
+            pen.is_unread = False
+            return [Notice(_NO_TEXT, self.page, (0, 0, self._rows, pen.width))]
         if not self._swept or not (last or len(self._swept) >= _MOST_WORDS):
             return [*words]
         swept, self._swept = self._swept, []
-        return [*words, self._lone_line(swept, sweep.lang, sweep.rows_read)]
+        return [*words, self._lone_line(swept, pen.lang, pen.rows_read)]
 
     def _page(self, page: Page, rows: Grey, last: bool) -> list[Event]:
         if self._whole and not self._whole.add(rows):
@@ -145,7 +154,11 @@ class Reader:
         self._unsure += self._notices(page.warnings(), page)
         if self._model.turns:
             self._unsure, lines = [*self._unsure, *lines], []
-        if page.letters >= _UPRIGHT_LETTERS or lines:
+        if self._whole and page.letters >= _UPRIGHT_LETTERS and not self._tilted:
+            angle = angle_of(self._whole.whole()) if page.slope is None else degrees(atan(page.slope))
+            self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST
+            self._whole = self._whole if self._tilted else None
+        if lines:
             self._whole = None
         if self._whole:
             return []
@@ -155,46 +168,52 @@ class Reader:
     def _second_look(
         self, upright: Page, whole: PageCopy, events: list[Event], rotation: int
     ) -> tuple[list[Event], int]:
-        """The events and rotation of a page that gave hardly any text as it lies."""
-        events, grey = [*events, *self._unsure], whole.take()
+        """The events and rotation of a page that is tilted, or that gave hardly any text as it lies."""
+        events, grey = [*events, *self._unsure], whole.whole()
         if not is_inked(grey):
             return events, rotation
-        if self._model.turns and len(grey) <= MAX_WIDTH:
-            turned = np.rot90(grey)
-            page, placement = (
-                Page(self._model, len(grey), self._observer),
-                Placement(whole.factor, len(turned)),
-            )
-            found: list[Placed] = []
-            last = False
-            while not last:
-                last = len(turned) - page.rows_read <= page.step
-                found += page.add(turned[page.rows_read : page.rows_read + page.step], last)
-            if page.letters > 2 * upright.letters + _UPRIGHT_LETTERS / 2:
-                lines = [self._line(placed, page, self._rows, placement) for placed in found]
-                return [*lines, *self._notices(page.warnings(), page, placement)], (
-                    1 + 2 * page.flipped
-                ) * _QUARTER_TURN
+        least = upright.letters / 2 if self._tilted else 2 * upright.letters + _UPRIGHT_LETTERS / 2
+        angle = angle_of(grey)
+        # A table's columns can be sharper than its lines. What lies as the scanner gave it has been read already.
+        for mirrored, turn in (
+            product((False, True), (angle, angle + QUARTER_TURN)) if self._model.turns else ()
+        ):
+            straight = Straightened(grey, whole.factor, turn, mirrored)
+            if straight.width > MAX_WIDTH or not (mirrored or abs(turn) > _STEEPEST / 2):
+                continue
+            page, found = Page(self._model, straight.width, self._observer), list[Placed]()
+            while (top := page.rows_read) < straight.height:
+                found += page.add(straight.rows(top, page.step), top + page.step >= straight.height)
+            if page.letters > least:
+                lines = [self._line(placed, page, self._rows, straight) for placed in found]
+                quarters = round(turn / QUARTER_TURN) + 2 * page.flipped
+                return [
+                    *lines,
+                    *self._notices(page.warnings(), page, straight),
+                ], quarters * QUARTER_TURN % _FULL_TURN
         return events or [Notice(_NO_TEXT, self.page, (0, 0, upright.width, self._rows))], rotation
 
-    def _notices(self, warnings: list[Report], page: Page, placement: Placement = _IN_PLACE) -> list[Event]:
-        boxes = (placement.box(clipped(box, page.width, page.rows_read)) for _, box in warnings)
+    def _notices(
+        self, warnings: list[Report], page: Page, straight: Straightened | None = None
+    ) -> list[Event]:
+        boxes = (clipped(box, page.width, page.rows_read) for _, box in warnings)
         return [
             Notice(message.format(place="x {0} to {2}, y {1} to {3}".format(*box)), self.page, box)
-            for (message, _), box in zip(warnings, boxes, strict=True)
+            for (message, _), box in zip(
+                warnings, map(straight.box, boxes) if straight else boxes, strict=True
+            )
         ]
 
-    def _line(self, placed: Placed, page: Page, rows_read: int, placement: Placement = _IN_PLACE) -> Line:
+    def _line(self, placed: Placed, page: Page, rows_read: int, straight: Straightened | None = None) -> Line:
         placed_words = placed.words
-        words = [each.word for each in placed_words]
-        if placement is not _IN_PLACE:
-            words = [replace(word, box=placement.box(word.box)) for word in words]
+        words = [replace(e.word, box=straight.box(e.word.box)) if straight else e.word for e in placed_words]
         # The baseline runs half a body under the middle, from where the line starts to where it ends.
         ends, sign = [], -1 if page.flipped else 1
         for each, side in ((placed_words[0], 1 - sign), (placed_words[-1], 1 + sign)):
             assert each.track
             x = each.word.box[side]
-            ends.append(placement.point(x, each.track.middle(x) + sign * each.body / 2))
+            y = each.track.middle(x) + sign * each.body / 2
+            ends.append(straight.point(x, y) if straight else (x, round(y)))
         table, row, cell = placed.cell or (None, None, None)
         return line_of(
             words,
@@ -208,7 +227,7 @@ class Reader:
             table=table,
             row=row,
             cell=cell,
-            size=round(placed_words[len(placed_words) // 2].body * placement.factor, 1),
+            size=round(placed_words[len(placed_words) // 2].body * (straight.factor if straight else 1), 1),
             baseline=(*ends[0], *ends[1]),
         )
 
@@ -220,7 +239,7 @@ class Reader:
     def _read_whole(self) -> list[Event]:
         if not self._whole:
             return [Notice("this image is too large to be one line; read it with the page layout", self.page)]
-        placement, grey = Placement(self._whole.factor), self._whole.take()
+        straight = Straightened(grey := self._whole.whole(), self._whole.factor)
         words, lang = read_line(grey, self._model, self._observer) if grey.size else ([], "")
-        moved = [replace(word, box=placement.box(word.box)) for word in words]
+        moved = [replace(word, box=straight.box(word.box)) for word in words]
         return [self._lone_line(moved, lang, self._rows)] if words else []

@@ -1,4 +1,4 @@
-"""What is stored of a document and of each page. See docs/formats.md."""
+"""What is stored of a document and of each page. See docs/protocol.md."""
 
 import json
 from dataclasses import asdict, dataclass, field

@@ -4,7 +4,9 @@ import re
 import sys
 from dataclasses import dataclass
 
-from ...engine import UsageError
+from ...engine import UsageError, reader
+
+LAYOUTS = (*reader.LAYOUTS, "frames")
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,6 +19,16 @@ class FileChoices:
     """Those wanted, counted from 0; none for all."""
     skip: int = 0
     """Pages at the start that have been read before."""
+    frames: bool = False
+    """Whether each page is one frame of a camera pen."""
+
+    @classmethod
+    def of(
+        cls, layout: str, dpi: float | None, password: str | None, pages: tuple[range, ...] = ()
+    ) -> "FileChoices":
+        if layout not in LAYOUTS:
+            raise ValueError(f"layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+        return cls(layout == "sweep", dpi or 0.0, password or "", pages, frames=layout == "frames")
 
     def wants(self, index: int) -> bool:
         return index >= self.skip and (not self.pages or any(index in span for span in self.pages))

@@ -14,8 +14,9 @@ import pypdfium2 as pdfium
 from pypdfium2 import raw
 
 from ...engine import InputError
-from ...engine.arrays import Grey
-from .limits import LARGE_PAGE, check_size
+from ...engine.arrays import Array, Grey
+from . import hues
+from .limits import LARGE_PAGE, MAX_PIXELS, check_size
 
 # Scales are pixels a point.
 _PLAIN_SCALE = 300 / 72
@@ -210,17 +211,29 @@ def _is_rubber(stamp: Any) -> bool:
 
 def _render(page: Any, width: int, height: int) -> Grey:
     """At exactly this size, so that a scan's pixels are not resampled. PDFium works in colour, so by bands."""
-    grey = np.full((height, width), 255, np.uint8)
-    step = height if width * height < LARGE_PAGE else max(LARGE_PAGE // 3 // width, 1)
+    hued = hues.hides_print(_drawn(page, (height // 4 + 1, width // 4 + 1), in_colour=True))
+    if not hued and width * height < LARGE_PAGE:
+        return _drawn(page, (height, width))
+    grey, step = np.empty((height, width), np.uint8), max(LARGE_PAGE // (8 if hued else 3) // width, 1)
     for top in range(0, height, step):
-        band = grey[top : top + step]
-        bitmap = raw.FPDFBitmap_CreateEx(width, len(band), raw.FPDFBitmap_Gray, band.ctypes.data, width)
-        place = bitmap, page, 0, -top, width, height, 0, raw.FPDF_ANNOT
-        raw.FPDF_RenderPageBitmap(*place)
-        if page.formenv:
-            raw.FPDF_FFLDraw(page.formenv, *place)
-        raw.FPDFBitmap_Destroy(bitmap)
+        band = _drawn(page, grey.shape, hued, top, step)
+        grey[top : top + step] = hues.grey_of(band) if hued else band
     return grey
+
+
+def _drawn(
+    page: Any, shape: tuple[int, ...], in_colour: bool = False, top: int = 0, most: int = MAX_PIXELS
+) -> Array:
+    """Some rows of the page at this size, in grey or RGB."""
+    (height, width), kind = shape, raw.FPDFBitmap_BGR if in_colour else raw.FPDFBitmap_Gray
+    band = np.full((min(most, height - top), width, 3)[: 2 + in_colour], 255, np.uint8)
+    bitmap = raw.FPDFBitmap_CreateEx(width, len(band), kind, band.ctypes.data, band.strides[0])
+    place = bitmap, page, 0, -top, width, height, 0, raw.FPDF_ANNOT
+    raw.FPDF_RenderPageBitmap(*place)
+    if page.formenv:
+        raw.FPDF_FFLDraw(page.formenv, *place)
+    raw.FPDFBitmap_Destroy(bitmap)
+    return np.ascontiguousarray(band[..., ::-1]) if in_colour else band
 
 
 def _decode(picture: Any) -> None:

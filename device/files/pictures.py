@@ -9,7 +9,7 @@ import numpy as np
 
 from ...engine import InputError
 from ...engine.arrays import Grey
-from . import levels
+from . import hues, levels
 from .limits import LARGE_PAGE, check_size
 from .png import plain_png
 from .quiet import quiet_codecs
@@ -36,7 +36,19 @@ class Picture:
     def grey(self, index: int, name: object) -> Grey:
         if (plain := plain_png(self._file, name)) is not None:
             return plain
-        return image_grey(open_image(self._file, name), name)
+        image = open_image(self._file, name)
+        if _is_colour_jpeg(image) and image.width * image.height <= LARGE_PAGE:
+            image.draft("RGB", size := (image.width // 4 or 1, image.height // 4 or 1))
+            hued = hues.hides_print(np.asarray(image.resize(size)))
+            image = open_image(self._file, name)
+            if hued:
+                image.load()  # in colour
+        return image_grey(image, name)
+
+
+def _is_colour_jpeg(image: "Image") -> bool:
+    """Until it is loaded, it can be decoded straight to grey, which is quicker and takes far less memory."""
+    return image.format in ("JPEG", "MPO") and image.mode == "RGB" and bool(getattr(image, "tile", None))
 
 
 def open_image(file: IO[bytes], name: object) -> "Image":
@@ -75,7 +87,7 @@ def image_grey(image: "Image", name: object) -> Grey:
     (across, down), large = resolution(image), size[0] * size[1] > LARGE_PAGE
     # Pillow turns a TIFF as it loads it, and then drops its tag.
     turned = image.format == "TIFF" and image.getexif().get(ORIENTATION_TAG) in (5, 6, 7, 8)
-    if image.format in ("JPEG", "MPO") and image.mode == "RGB" and getattr(image, "tile", None):
+    if _is_colour_jpeg(image):
         image.draft("L", size)
     reduced = image.format == "JPEG2000" and large and bool(getattr(image, "tile", None))
     if reduced:  # its decoder needs four bytes a sample
@@ -98,9 +110,10 @@ def _loaded_grey(image: "Image") -> Grey:
     for top in range(0, height, _BAND):
         band = image.crop((0, top, width, min(top + _BAND, height)))
         if clear:
-            parts = band.convert("RGBA").convert("LA").split()
+            planes[1][top : top + _BAND] = np.asarray((band := band.convert("RGBA")).getchannel("A"))
+        if band.mode in ("RGB", "RGBA", "P", "CMYK"):
+            grey = hues.grey_of(np.asarray(band.convert("RGB")))
         else:
-            parts = (band.getchannel(0) if band.mode in ("L", "LAB") else band.convert("L"),)
-        for plane, part in zip(planes, parts, strict=True):
-            plane[top : top + _BAND] = np.asarray(part)
+            grey = np.asarray(band.getchannel(0) if band.mode in ("L", "LAB") else band.convert("L"))
+        planes[0][top : top + _BAND] = grey
     return levels.on_paper(*planes) if clear else planes[0]

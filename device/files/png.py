@@ -1,4 +1,4 @@
-"""The usual PNG of a scanner: opaque, with square pixels. It is decoded sooner than Pillow would, straight to grey."""
+"""The usual PNG of a scanner: opaque, with square pixels. It is decoded sooner than Pillow would."""
 
 import logging
 import struct
@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 from ...engine.arrays import Grey
-from . import levels
+from . import hues, levels
 from .limits import LARGE_PAGE, check_size
 from .quiet import quiet_codecs
 
@@ -43,8 +43,13 @@ def plain_png(file: IO[bytes], name: object) -> Grey | None:
     simple = (depth, colours, interlaced) == (8, _GREY, 0) and width * height <= LARGE_PAGE
     if simple and (grey := _quickly(data, width, height)) is not None:
         return grey
+    in_colour = (depth, colours) == (8, _RGB) and width * height <= LARGE_PAGE
     with quiet_codecs():  # this follows EXIF
-        grey = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE | cv2.IMREAD_ANYDEPTH)
+        grey = cv2.imdecode(
+            np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR if in_colour else cv2.IMREAD_ANYDEPTH
+        )
+    if in_colour and grey is not None:
+        return hues.grey_of(cv2.cvtColor(grey, cv2.COLOR_BGR2RGB, grey))
     return grey if grey is None or grey.dtype == np.uint8 else levels.deep_grey(grey)
 
 

@@ -96,13 +96,12 @@ def serial_items(
     pause = number(options, "timeout", 2 if packing.width else 30)
     with contextlib.closing(_Spool(url, options, pause)) as spool:
         if packing.width:
-            items = _raw(spool, stop, packing, height, name, sweep)
-            yield from (item for item in items if endless or not isinstance(item, Idle))
+            yield from _raw(spool, stop, packing, height, name, sweep)
             return
         decoder, noise, joined = Decoder(name), 0, False
         for chunk in spool.chunks(stop):
             if chunk is None:
-                yield from [Idle()] * (endless and not decoder.in_page)
+                yield from [Idle()] * (not decoder.in_page)
             elif chunk:
                 yield from decoder.feed(chunk)
                 if endless and not joined and (first := decoder.first_page or 0) > 1:

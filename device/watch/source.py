@@ -15,6 +15,7 @@ from ...engine import InputError, LipiscanError
 from ..files.choices import FileChoices
 from ..files.folders import is_scan, is_unmarked_scan, natural_key
 from ..files.source import file_items, looks_whole
+from ..frames import stitched
 from ..store import state_folder
 from ..stream import POLL, Document, Idle, Interrupted, Item, PageDone, PageStart, Receipt, Stop
 from .ledger import WHOLE, Ledger, Sighting
@@ -37,14 +38,18 @@ def watch_items(
     choices: FileChoices | None = None,
     own: OwnFiles | None = None,
     idles: bool = False,
+    ends: bool = False,
 ) -> Iterator[Item]:
-    """Each scan below `folder`, once, after it has stayed unchanged for `settle` seconds and decodes whole."""
+    """Each scan below `folder`, once, after it has stayed unchanged for `settle` seconds and decodes whole.
+
+    A watch that `ends` does so when no file is waiting to be read.
+    """
     if not folder.is_dir():
         raise InputError(f"{folder}: not a folder")
     name = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:16]
     with contextlib.closing(Ledger(ledger or state_folder() / f"watch-{name}.sqlite")) as record:
         watch = _Watch(folder, stop, record, settle, choices or FileChoices(), own or OwnFiles())
-        yield from (item for item in watch.items() if idles or not isinstance(item, Idle))
+        yield from (item for item in watch.items(ends) if idles or not isinstance(item, Idle))
 
 
 class _Watch:
@@ -61,7 +66,7 @@ class _Watch:
     def _below(self, path: Path) -> str:
         return os.path.relpath(os.path.realpath(path), os.path.realpath(self._folder))
 
-    def items(self) -> Iterator[Item]:
+    def items(self, ends: bool) -> Iterator[Item]:
         waiting: dict[Sighting, float] = {}
         while not self._stop:
             began = time.monotonic()
@@ -74,6 +79,10 @@ class _Watch:
                     yield from self._consider(file, overdue=began - waiting[file] >= _PATIENCE * self._settle)
             yield from self._faults
             self._faults.clear()
+            if ends and all(
+                began - waiting[f] > _PATIENCE * self._settle for f in set(waiting) - self._taken
+            ):
+                return
             again = time.monotonic() + max(self._settle / 2, min(_IDLE * cost, _LONGEST_SLEEP))
             while not self._stop and (left := again - time.monotonic()) > 0:
                 yield Idle()
@@ -144,8 +153,12 @@ class _Watch:
 
     def _read(self, file: Sighting, digest: bytes, done: int) -> Iterator[Item]:
         """The pages after the first `done`. A stop, or the file's going away, takes effect between two pages."""
+        skip = done * (not self._choices.frames)  # a sweep is made of many pages
         for item in _without_raising(
-            file_items(self._folder / file.name, Stop(), replace(self._choices, skip=done))
+            stitched(
+                file_items(self._folder / file.name, Stop(), replace(self._choices, skip=skip)),
+                self._choices.frames,
+            )
         ):
             if isinstance(item, PageStart) and (self._stop or not self._is_there(file)):
                 break

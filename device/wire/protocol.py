@@ -11,7 +11,7 @@ from ...engine import InputError, ScannerError
 from ...engine.arrays import Grey
 from ...engine.reader import MAX_WIDTH
 from ..pixels import Packing, pack
-from ..stream import Item, PageDone, PageStart
+from ..stream import Item, Lifted, PageDone, PageStart
 from . import packbits
 from .frames import FrameParser, frame
 
@@ -19,6 +19,8 @@ from .frames import FrameParser, frame
 VERSION = 1
 # The flag of rows that are the columns of one line.
 _SWEEP = 1
+# The flag of a page that is one frame of a camera pen.
+_FRAME = 2
 # The most blank rows put in place of lost ones, so that later boxes stay true.
 _MOST_FILLED = 2048
 CODINGS = ("raw", "packbits", "deflate")
@@ -42,6 +44,12 @@ _FAULTS = {
 }
 
 
+def status_after(fault: object) -> Status:
+    """That of a page which was cut short, by what came next."""
+    words = str(fault).rpartition(": ")[2].lower() if isinstance(fault, ScannerError) else ""
+    return Status.JAMMED if "jam" in words else Status.COVER_OPEN if "cover" in words else Status.INCOMPLETE
+
+
 class Encoder:
     """Each method gives the bytes to send. `ms` is the time since the stream began."""
 
@@ -54,8 +62,8 @@ class Encoder:
         self._sequence += 1
         return frame(head + payload)
 
-    def start_page(self, ms: float, sweep: bool = False) -> bytes:
-        self._page, self._row, self._flags = self._page + 1, 0, _SWEEP * sweep
+    def start_page(self, ms: float, sweep: bool = False, frame: bool = False) -> bytes:
+        self._page, self._row, self._flags = self._page + 1, 0, _SWEEP * sweep | _FRAME * frame
         return self._frame(b"P", ms, bytes([self._flags]))
 
     def rows(self, ms: float, rows: Grey) -> bytes:
@@ -83,6 +91,9 @@ class Encoder:
     def end_page(self, ms: float, status: Status = Status.DONE) -> bytes:
         return self._frame(b"E", ms, _END.pack(self._row % 2**32, status))
 
+    def lift(self, ms: float) -> bytes:
+        return self._frame(b"L", ms)
+
     def end(self, ms: float) -> bytes:
         return self._frame(b"Z", ms)
 
@@ -99,7 +110,7 @@ class Decoder:
         self.first_page: int | None = None  # the scanner's number for the first page that was heard
         self._parser = FrameParser()
         self._sequence: int | None = None
-        self._page = self._row = self._width = 0
+        self._page = self._row = self._width = self._flags = 0
         self._lost = False
         self._paper = 255
 
@@ -124,12 +135,12 @@ class Decoder:
 
     def _items(self, kind: bytes, page: int, payload: bytes) -> Iterator[Item]:
         if kind == b"P":
-            yield from self._open(page, any(flags & _SWEEP for flags in payload[:1]))
+            yield from self._open(page, sum(payload[:1]))
         elif kind == b"R":
             first, count, width, depth, coding, flags = _ROWS.unpack_from(payload)
             rows = _decompress(payload[_ROWS.size :], count, Packing(width, depth), coding)
             if not self.in_page or page != self._page or width != (self._width or width):
-                yield from self._open(page, bool(flags & _SWEEP))
+                yield from self._open(page, flags)
             self._width = width
             if first >= self._row:  # otherwise it is a repeat
                 yield from self._fill(first)
@@ -140,14 +151,17 @@ class Decoder:
             if not self.in_page or page != self._page:
                 if page == self._page and not status:
                     return  # a repeat
-                yield from self._open(page, False)
+                yield from self._open(page, self._flags & _FRAME)
             self._lost |= count != self._row
             yield from self._close(status)
+        elif kind == b"L":
+            yield from self.abandon()
+            yield Lifted()
         elif kind == b"Z":
             yield from self.abandon()
             self.ended = True
 
-    def _open(self, page: int, sweep: bool) -> Iterator[Item]:
+    def _open(self, page: int, flags: int) -> Iterator[Item]:
         yield from self.abandon()
         if self.first_page is None:
             self.first_page = page
@@ -159,8 +173,8 @@ class Decoder:
             False,
             255,
         )
-        self.ended = False
-        yield PageStart(sweep)
+        self.ended, self._flags = False, flags
+        yield PageStart(bool(flags & _SWEEP), frame=bool(flags & _FRAME))
 
     def _fill(self, until: int) -> Iterator[Item]:
         missing = min(until - self._row, _MOST_FILLED)

@@ -10,7 +10,7 @@ import numpy as np
 from ...engine import InputError
 from ..output.sinks import FileSink
 from ..stream import Ending, Item, PageDone, PageStart, Stop
-from .protocol import VERSION, Decoder, Encoder, Status
+from .protocol import VERSION, Decoder, Encoder, status_after
 
 MAGIC = b"LSCAN"
 HEADER = MAGIC + bytes([VERSION])
@@ -27,25 +27,28 @@ class Recorder:
         )
         self._file.write(HEADER)
         self._has_rows, self._whole = False, True
+        self._cut = False  # whether a page has ended early, and the reason is still to come
 
     def mark(self, ending: Ending) -> None:
         self._whole &= ending is Ending.WHOLE
 
-    def add(self, item: Item) -> None:
+    def add(self, item: Item | None) -> None:
+        if self._cut:
+            self._file.write(self._encoder.end_page(self._ms(), status_after(item)))
+        self._cut = isinstance(item, PageDone) and not item.complete
         if isinstance(item, PageStart):
             self._file.write(self._encoder.start_page(self._ms(), item.sweep))
         elif isinstance(item, np.ndarray):
             self._has_rows = True
             self._file.write(self._encoder.rows(self._ms(), item))
-        elif isinstance(item, PageDone):
-            self._file.write(
-                self._encoder.end_page(self._ms(), Status.DONE if item.complete else Status.INCOMPLETE)
-            )
+        elif isinstance(item, PageDone) and item.complete:
+            self._file.write(self._encoder.end_page(self._ms()))
 
     def _ms(self) -> float:
         return 1000 * (time.monotonic() - self._start)
 
     def close(self) -> None:
+        self.add(None)
         if not self._has_rows:
             self._file.set_aside(keep=False)
         self._file.write(self._encoder.end(self._ms()))

@@ -10,9 +10,10 @@ import numpy as np
 
 from ..arrays import Array, Ink
 from ..errors import UsageError
-from ..model import Model, Reading, Span, open_network
+from ..model import Mending, Model, Reading, Span, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import compose, mend
+from .boxes import BoxEraser
 from .cutting import Cutter, Fragment, Zone
 from .recipe import Describer
 
@@ -86,6 +87,10 @@ class GlyphModel(Model):
             confidence = min(max(top, 0), 1) * (1 - min(distance / self._farthest, 1) ** 4 / 2)
             answers.append(Answer(self.labels[best], float(confidence), float(strangeness)))
         return answers
+
+    def mending(self, width: int) -> Mending | None:
+        """Streaks are left in, since a tall handwritten stem could pass for one."""
+        return BoxEraser(width).add if self.forms else None
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         return [self._read(Cutter(ink, self._script.subscripts)) for ink in strips]

@@ -3,10 +3,10 @@
 from math import inf
 
 from ..arrays import EVEN, Grey
+from ..model import Mending
 from ..pagecopy import is_inked
 from ..track import Mark, Track
 from .band import Band
-from .forms import BoxEraser
 from .lines import LineJoiner
 from .mending import Mender
 from .pieces import CLEAR_PRINT, Piece
@@ -40,19 +40,22 @@ _KEPT = 56
 _CONTEXT = 24
 
 
-def _coarsest_for(body: float) -> int:
+def factor_for(body: float) -> int:
     """The factor that leaves print of this size at about `_AIM`, and seldom under it."""
     return int(body / _AIM + 0.2)
 
 
 class LineFinder:
     def __init__(
-        self, text_map: TextMap, width: int, observer: MapObserver | None = None, forms: bool = False
+        self,
+        text_map: TextMap,
+        width: int,
+        observer: MapObserver | None = None,
+        mender: Mending | None = None,
     ) -> None:
         self._map, self._observer = text_map, observer
         self.band, self.lines = Band(width), LineJoiner(width)
-        # A tall handwritten stem could pass for a streak.
-        self._mender = BoxEraser(width) if forms else Mender()
+        self._mend = mender or Mender().add
         self._screens = Screens(self.band)
         factor = max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
         self._scale = Scale(text_map, self.band, factor, 0, observer)
@@ -74,7 +77,7 @@ class LineFinder:
     def add(self, rows: Grey, last: bool = False) -> tuple[list[Track], list[Mark]]:
         """Take `step` rows, or any fewer if they are the `last`. Rows of the lines given before may now be dropped."""
         self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
-        self.band.add(self._mender.add(rows, last))
+        self.band.add(self._mend(rows, last))
         pieces, marks = self._scale.advance(self._screens, last)
         if self._screens.found_under(pieces):
             self._restart(self._scale.factor)
@@ -134,7 +137,7 @@ class LineFinder:
         if self._sized or length < _SMALL_LENGTH / 2:
             return 0
         self._sized, body = True, sum(p.right - p.left for p in clear) / length
-        wanted = min(_coarsest_for(body), 2 * factor)
+        wanted = min(factor_for(body), 2 * factor)
         return wanted if body > _WASTEFUL * factor and wanted > factor else 0
 
     def _coarser(self, tracks: list[Track]) -> int:
@@ -147,7 +150,7 @@ class LineFinder:
                 self._large.clear()
         if sum(track.length for track in self._large) < _WASTEFUL_LENGTH:
             return 0
-        wanted = _coarsest_for(min(track.body for track in self._large))
+        wanted = factor_for(min(track.body for track in self._large))
         self._large.clear()
         return wanted if wanted > factor else 0
 

@@ -67,6 +67,11 @@ class LineJoiner:
         """The highest source row that the strip of a waiting piece may need."""
         return min((min(p.ys[0], p.ys[-1]) - 2 * p.body for p in self._waiting), default=inf)
 
+    @property
+    def is_long(self) -> bool:
+        """Whether lines long enough to show the skew have been seen."""
+        return self._run > 2 * _SKEW_PRIOR
+
     def forget_waiting(self) -> None:
         self._waiting, self._marks = [], []
 

@@ -42,9 +42,9 @@ class _Way(NamedTuple):
 class CutLine:
     """A stretch of a line, cut each way up that is still possible, with the readings that it has had."""
 
-    def __init__(self, strips: Mapping[bool, Strip]) -> None:
+    def __init__(self, strips: Mapping[bool, Strip], known: Attempt | None = None) -> None:
         self.strips = strips
-        self.readings: dict[_Way, Reading] = {}
+        self.readings = {_Way(known.model.lang, known.strip.flipped): known.reading} if known else {}
 
 
 class Detector:

@@ -11,7 +11,7 @@ from .cut import Observer, cut, cut_as_is
 from .detect import CutLine, Detector
 
 # The fewest grey levels between print and its ground. Blank paper has fewer.
-_LEAST_CONTRAST = 28
+LEAST_CONTRAST = 28
 # A word alone measures badly, since its subscripts change its height. So these are tried too, each as a multiple of
 # the measured body and a shift in bodies.
 _TRIES = ((0.85, -0.08), (1.15, 0.0), (0.74, -0.16))
@@ -33,16 +33,15 @@ _SLOPE_STEP = 0.6
 _LENGTH_POWER = 0.15
 
 
-def locate(grey: Grey, light: bool | None = None) -> Track | None:
+def _locate(grey: Grey) -> Track | None:
     """The main line of an image that holds one, and perhaps the edges of its neighbours."""
     darker = np.bincount(grey[:, ::2].ravel()).cumsum()
     low, middle, high = darker.searchsorted(
         np.array([_SPECK_SHARE, EVEN, 1 - _SPECK_SHARE]) * darker[-1]
     ).tolist()
-    if high - low < _LEAST_CONTRAST or min(grey.shape) < LEAST_BODY:
+    if high - low < LEAST_CONTRAST or min(grey.shape) < LEAST_BODY:
         return None
-    if light is None:
-        light = bool(middle - low < _LIGHT_PRINT * (high - middle))
+    light = bool(middle - low < _LIGHT_PRINT * (high - middle))
     ink = cv2.threshold(
         grey, 0, 1, cv2.THRESH_OTSU | (cv2.THRESH_BINARY if light else cv2.THRESH_BINARY_INV)
     )[1]
@@ -77,7 +76,7 @@ def locate(grey: Grey, light: bool | None = None) -> Track | None:
 
 def read_line(grey: Grey, model: Model, observer: Observer | None) -> tuple[list[Word], str]:
     """The words of a line, which is taken to be upright, and the language of the model that read them."""
-    track = locate(grey)
+    track = _locate(grey)
     if track is None:
         return [], ""
     first = Detector(model).best(CutLine({False: cut(grey, 0, track, 0.0, model.zoom)}))

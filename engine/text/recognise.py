@@ -1,5 +1,6 @@
 """Text models: a window slides along the strip, and an RBF network classifies each position."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from math import prod
@@ -18,7 +19,7 @@ from .language.decode import BeamDecoder, Decoded
 from .language.digits import DigitSets
 from .language.ngram import Ngram, tokens
 from .language.tidy import tidied
-from .spacing import gap_at, inked_columns, weigh_spaces, word_gaps
+from .spacing import Spacing, gap_at, inked_columns, shipped_spacer
 from .strip import STRIDE
 
 FAST_FILES = ("fast.onnx", "fast.json")
@@ -47,6 +48,11 @@ _SAMPLE = 40
 _FAR_QUALITY = 0.5
 # The same for a word's confidence. Distance tells right words from wrong ones only a little.
 _FAR_CONFIDENCE = 0.2
+# What `spacing` is told of the glyphs beside a gap: digits, letters, signs, subscripts and closing marks.
+_UNIT_KINDS = [
+    re.compile(kind)
+    for kind in (r"\d", "[A-Za-z]", "[.,]", "[;:?!)।॥]", "[-/=+'\"(—]", "[\u0900-\u0963]", "[್్].", "[್్्ंಂం]$")
+]
 
 
 class TextModel(Model):
@@ -69,6 +75,7 @@ class TextModel(Model):
         self._space = self.units.index(" ")
         self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
+        self._kinds = [[bool(kind.match(unit)) for kind in _UNIT_KINDS] for unit in self.units]
         self._digits, self._text = DigitSets(self.units, self.script), WordTexts(self.units, self.script)
         self.turns = chars is None
         self._allowed = None if chars is None else self._mask(chars)
@@ -105,12 +112,19 @@ class TextModel(Model):
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         return [self.interpret(inked_columns(ink), *self.classify(self.vectors(ink))) for ink in strips]
 
+    def spacing(self, inked: bytes, probabilities: Array) -> Spacing:
+        decoded = self._decoder.decode(probabilities)
+        return Spacing(decoded, probabilities[:, self._space], inked, self._space, self._dependent)
+
+    def gap_features(self, spacing: Spacing) -> Array:
+        return spacing.features(self._kinds, self._decoder.saving)
+
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
-        """The words of a strip, from its `inked_columns` and what `classify` gave for it, which this may change."""
+        """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
-        weigh_spaces(probabilities, inked, self._space)
-        decoded = self._decoder.decode(probabilities)
+        spacing = self.spacing(inked, probabilities)
+        decoded = spacing.settled(shipped_spacer()(self.gap_features(spacing)) if spacing.doubtful else [])
         if not decoded.units:
             return Reading(())
         self._digits.unmix(decoded, probabilities)
@@ -144,17 +158,15 @@ class TextModel(Model):
     ) -> tuple[Span, ...]:
         """`spaced` is the chance of a space at each position."""
         units, at = decoded.units, decoded.positions
-        gaps = word_gaps(units, self._space, self._dependent)
+        gaps = [i for i, unit in enumerate(units) if unit == self._space]
         # A pen may have seen the space after a word, and too little of the next letter to read it.
         beyond = [at[-1] + i for i, p in enumerate(spaced[at[-1] :].tolist()) if p > EVEN]
         closing = gap_at(inked, beyond[0]) if beyond else (0, len(inked))
         spaces = [(0, 0), *(gap_at(inked, at[gap]) for gap in gaps), closing]
-        space, padded = bytes([self._space]), inked + _APART
+        padded = inked + _APART
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
-            word = bytes(units[before + 1 : after])
-            if text := self._text(word.replace(space, b"")):
-                own = slice(after - len(word.lstrip(space)), before + 1 + len(word.rstrip(space)))
+            if text := self._text(bytes(units[(own := slice(before + 1, after))])):
                 first, last = at[own.start] * STRIDE, at[own.stop - 1] * STRIDE
                 start = max(min(spaces[number][1], first), first - _REACH, inked.rfind(_APART, 0, first))
                 end = min(

@@ -1,26 +1,43 @@
-"""Which of the spaces that the classifier saw really part two words."""
+"""Which gaps part two words. The classifier sees only a few letters, so a small fitted network has the last word.
 
-from collections.abc import Container, Sequence
+It weighs the classifier's opinion, the gap against the line's other gaps, the pieces on each side, and the n-gram.
+"""
 
-from ..arrays import Array, Ink
+from collections.abc import Callable, Container, Sequence
+from functools import cache
+from itertools import pairwise
+from math import log, log1p
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models import FOLDER
+from ..arrays import EVEN, Array, Ink
+from ..model import open_network, read_card
+from .language.decode import Decoded
 from .strip import STRIDE
 
 # The strip rows that cross every letter, but no subscript or top mark.
 _GAP_ROWS_SEEN = slice(11, 24, 2)
 # The share of full ink from which a column is no gap.
 _NO_GAP = 0.45
-# The least chance of a space, or of none, that is weighed.
-_CONCEIVABLE = 0.01
-# The chance from which a space shows how widely its line is set.
-_SURE_SPACE = 0.9
-# The factor by which a gap as wide as the line's usual space has its odds raised, as fitted to real pages.
-_USUAL_ODDS = 4.0
-# The power of a gap's width with which its odds go.
-_POWER = 4
-# The ratio to the usual space beyond which more width adds nothing.
-_WIDEST_SPACE = 1.3
-# Strip columns by which the width of any gap is uncertain.
-_SLACK = 2
+# The least chance of a space, or of none, that leaves any doubt.
+_CONCEIVABLE = 0.004
+# Positions between two glyphs from which the classifier may not see both, and so may miss the space.
+_FAR = 14
+
+
+class Gap(NamedTuple):
+    """A place in a line where there may be a space."""
+
+    before: int
+    """How many glyphs come before it, spaces not counted."""
+    position: int
+    chance: float
+    """By the classifier."""
+    decoded: bool
+    width: int
 
 
 def inked_columns(ink: Ink) -> bytes:
@@ -28,27 +45,96 @@ def inked_columns(ink: Ink) -> bytes:
     return bytes((ink[_GAP_ROWS_SEEN].max(axis=0) > _NO_GAP).tobytes())
 
 
-def weigh_spaces(probabilities: Array, inked: bytes, space: int) -> None:
-    """Make each doubtful space likelier or less likely, in place, by its width against the line's sure ones.
+class Spacing:
+    """The gaps of one decoded line."""
 
-    The classifier sees only a few letters, and so cannot know how widely this line is set.
-    """
-    places = (probabilities[:, space] > _CONCEIVABLE).nonzero()[0]
-    seen = list(zip(places.tolist(), probabilities[places, space].tolist(), strict=True))
-    doubts = [(at, p) for at, p in seen if p < 1 - _CONCEIVABLE]
-    sure = sorted([gap_at(inked, at)[0] for at, p in seen if p > _SURE_SPACE]) if doubts else []
-    for at, p in doubts if len(sure) > 1 else ():
-        ratio = (gap_at(inked, at)[0] + _SLACK) / (sure[len(sure) // 2] + _SLACK)
-        odds = _USUAL_ODDS * min(ratio, _WIDEST_SPACE) ** _POWER
-        row, total = probabilities[at], 1 - p + p * odds
-        row /= total
-        row[space] = p * odds / total
+    def __init__(
+        self, decoded: Decoded, spaced: Array, inked: bytes, space: int, dependent: Container[int]
+    ) -> None:
+        """`spaced` is the chance of a space at each position, and `dependent` holds the units that need a letter."""
+        self._decoded, self._space = decoded, space
+        self._kept = kept = [i for i, unit in enumerate(decoded.units) if unit != space]
+        self.glyphs, at = [decoded.units[i] for i in kept], [decoded.positions[i] for i in kept]
+        self.gaps: list[Gap] = []
+        likely = (
+            (np.maximum.reduceat(spaced, at)[:-1] > _CONCEIVABLE) | (np.diff(at) > _FAR)
+            if at
+            else np.zeros(0)
+        )
+        for n in likely.nonzero()[0].tolist():
+            # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
+            if self.glyphs[n + 1] not in dependent:
+                own = spaced[at[n] : at[n + 1]].tolist() or [0.0]
+                position, found = at[n] + own.index(max(own)), kept[n + 1] - kept[n] > 1
+                self.gaps.append(Gap(n + 1, position, sum(own), found, gap_at(inked, position)[0]))
+        self.doubtful = [
+            n for n, gap in enumerate(self.gaps) if not gap.decoded or gap.chance < 1 - _CONCEIVABLE
+        ]
+
+    def features(
+        self, kinds: Sequence[Sequence[float]], saving: Callable[[list[int], list[int]], float]
+    ) -> Array:
+        """A row for each doubtful gap. `kinds` describes each unit, and `saving` is the n-gram's gain by a space."""
+        gaps, glyphs, count = self.gaps, self.glyphs, len(self.glyphs)
+        edges = [0, *(gap.before for gap in gaps), count]
+        words = [0, *(gap.before for gap in gaps if gap.decoded), count]
+        sizes = [log1p(gap.width) for gap in gaps]
+        seen = [(_odds(gap.chance), size) for gap, size in zip(gaps, sizes, strict=True)]
+        rows = []
+        for n in self.doubtful:
+            at, others = gaps[n].before, sorted(sizes[:n] + sizes[n + 1 :]) or [0.0]
+            sure = sorted(size for m, size in enumerate(sizes) if m != n and gaps[m].decoded) or [0.0]
+            start, end = max(w for w in words if w < at), min(w for w in words if w > at)
+            lengths = (
+                at - edges[n],
+                edges[n + 2] - at,
+                at - start,
+                end - at,
+                count / len(words),
+                count / len(edges),
+            )
+            apart = self._decoded.positions[self._kept[at]] - self._decoded.positions[self._kept[at - 1]]
+            rows.append(
+                [
+                    saving(glyphs[start:at], glyphs[at:end]),
+                    gaps[n].decoded,
+                    *(value for m in (n - 1, n, n + 1) for value in (seen[m : m + 1] or [(0, 0)])[0]),
+                    *(each[i] for each in (others, sure) for i in (0, len(each) // 2, -1)),
+                    *map(log1p, (*lengths, apart, len(gaps))),
+                    *(value for m in (at - 2, at - 1, at) for value in kinds[glyphs[max(m, 0)]]),
+                ]
+            )
+        return np.array(rows, np.float32)
+
+    def settled(self, chances: Sequence[float]) -> Decoded:
+        """The line with a space at each sure gap, and at each doubtful one whose new chance is above even."""
+        old, new, judged = self._decoded, Decoded(), dict(zip(self.doubtful, chances, strict=True))
+        for n, (start, end) in enumerate(pairwise([0, *(gap.before for gap in self.gaps), len(self.glyphs)])):
+            if n and (chance := judged.get(n - 1, 1.0)) > EVEN:
+                new.add(self._space, self.gaps[n - 1].position, chance)
+            elif n:
+                new.sureness[-1] *= 1 - chance
+            for i in self._kept[start:end]:
+                new.add(old.units[i], old.positions[i], old.sureness[i])
+        return new
 
 
-def word_gaps(units: Sequence[int], space: int, dependent: Container[int]) -> list[int]:
-    """The indices in `units` of the spaces between words. `dependent` holds the units that need a letter."""
-    # A gap before a mark that needs a letter is a gap within a word, as metal type leaves them.
-    return [i for i, unit in enumerate(units[:-1]) if unit == space and units[i + 1] not in dependent]
+def _odds(chance: float) -> float:
+    return log((chance + _CONCEIVABLE) / (max(1 - chance, 0) + _CONCEIVABLE))
+
+
+class Spacer:
+    def __init__(self, folder: Path) -> None:
+        read_card(folder)
+        self._network = open_network(folder / "spacing.onnx")
+
+    def __call__(self, features: Array) -> list[float]:
+        return list(self._network.run(None, {"features": features})[0].ravel().tolist())
+
+
+@cache
+def shipped_spacer() -> Spacer:
+    return Spacer(FOLDER / "spacing")
 
 
 def gap_at(inked: bytes, position: int) -> tuple[int, int]:

@@ -7,6 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from ...device.files.choices import LAYOUTS
 from ...device.output.formats import FORMATS
 from ...device.sane.waiting import TRIGGERS
 from ...device.serial.sink import LINE_ENDINGS, SerialSettings
@@ -14,7 +15,6 @@ from ...device.sources import is_device
 from ...device.store import state_folder
 from ...engine import InputError, UsageError
 from ...engine.catalogue import LANGUAGES, languages
-from ...engine.reader import LAYOUTS
 from ..textfile import read_text
 from ..web.address import is_loopback, parse_address
 
@@ -125,7 +125,7 @@ def _value(path: Path, key: str, value: Any) -> Any:
 
 def _conflict(config: Namespace) -> str | None:
     if not is_device(config.source or ""):
-        return 'source must be "sane:DEVICE", "serial:URL" or "watch:DIR"'
+        return 'source must be "sane:DEVICE", "camera:N", "camera:pi", "serial:URL" or "watch:DIR"'
     if config.to == config.source:
         return "the scanner and the text cannot share one serial port"
     if not (config.out_dir or config.web or config.documents == "manual"):

@@ -1,4 +1,4 @@
-"""Tries each thing that the service needs, and says what to do about any that fails. Nothing is scanned or sent."""
+"""Tries each thing that the service needs, and says what to do about any that fails. Nothing is read or sent."""
 
 import argparse
 import contextlib
@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from ...device.camera.source import open_camera
 from ...device.options import check_names, number
 from ...device.output.sinks import writing
 from ...device.panel.gpio import request_lines
@@ -48,7 +49,9 @@ def _attempts(config: argparse.Namespace) -> Iterator[tuple[str, Callable[[], st
     kind, _, address = config.source.partition(":")
     yield (
         "scanner",
-        lambda: {"sane": _sane, "serial": _serial_scanner, "watch": _watched}[kind](address, config),
+        lambda: {"sane": _sane, "camera": _camera, "serial": _serial_scanner, "watch": _watched}[kind](
+            address, config
+        ),
     )
     if (config.to or "").startswith("serial:"):
         yield "port", lambda: _port(config.to.removeprefix("serial:"), config.baud, OutputError)
@@ -103,6 +106,12 @@ def _sane(device: str, config: argparse.Namespace) -> str:
         *["the GPIO button"] * (config.gpio_button is not None),
     ]
     return f"sane:{scanner.device} opens; a scan is started by {', '.join(ways)}"
+
+
+def _camera(address: str, config: argparse.Namespace) -> str:
+    with contextlib.closing(open_camera(address, config.options, Stop())) as camera:
+        rows, columns = camera.picture().shape
+    return f"{config.source} gives {columns} × {rows} pixels"
 
 
 def _serial_scanner(url: str, config: argparse.Namespace) -> str:

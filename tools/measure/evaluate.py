@@ -1,17 +1,23 @@
 """Reads one labelled image and measures the result."""
 
 import time
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 from rapidfuzz.distance import Levenshtein
 
-from ...engine import InputError, Line, Model, Reader, reading_order
+from ...device.frames import stitched
+from ...device.output.destination import Output
+from ...device.output.formats.text import Text
+from ...device.session import Session
+from ...device.stream import Item, PageDone, PageStart, Stop, page_items
+from ...engine import InputError, Line, Model, reading_order
 from ...engine.arrays import Grey
 from ...engine.events import plain_text
 from ..labelled import Labelled
-from ..simulator import roll_by_hand
+from ..simulator import Simulator
 from .score import Score, normalise, score
 
 
@@ -24,24 +30,42 @@ class Result:
     """Each word's confidence, and whether it is wrong."""
 
 
-def read_image(reader: Reader, image: Grey, sweep: bool = False) -> list[Line]:
-    return reading_order(reader.feed(image.T if sweep else image) + reader.end_page())
+@dataclass(frozen=True)
+class Handling:
+    """How each image reaches the reader."""
+
+    layout: str = "page"
+    boxes: bool = False
+    device: str | None = None
+    """A simulated one. A pen is swept along each line, which `boxes` give."""
+    habits: Sequence[str] = ()
 
 
-def evaluate(
-    model: Model, labelled: Labelled, layout: str, boxes: bool = False, handheld: bool = False
-) -> Result:
-    reader, lines = Reader(model, "line" if boxes and layout == "page" else layout), []
-    started, image, truth = time.process_time(), labelled.image, labelled.truth
+def evaluate(model: Model, labelled: Labelled, how: Handling) -> Result:
+    session = Session(
+        model, Output(Text, None), Stop(), "line" if how.boxes and how.layout == "page" else how.layout
+    )
+    session.on_notice, session.frugal = lambda notice: None, False
+    started, truth, lines = time.process_time(), labelled.truth, []
     for page in labelled.greys():
-        for part in (
-            _boxed_lines(page, image.with_suffix(".xml"))
-            if boxes
-            else [roll_by_hand(page, len(truth)) if handheld else page]
-        ):
-            lines += read_image(reader, part, layout == "sweep")
+        parts = _boxed_lines(page, labelled.image.with_suffix(".xml")) if how.boxes else [page]
+        for number, part in enumerate(parts):
+            items = stitched(_items(part, how, len(truth) + number), how.layout == "frames")
+            lines += reading_order(session.events(items))
     cpu = time.process_time() - started
     return Result(lines, score(truth, plain_text(lines)), cpu, _marked_words(lines, truth))
+
+
+def _items(image: Grey, how: Handling, seed: int) -> Iterator[Item]:
+    if not how.device:
+        yield from page_items(image, how.layout == "sweep")
+        return
+    for picture in Simulator([image], how.device, seed=seed, habits=how.habits).pages():
+        yield from (
+            PageStart(how.device in ("pen", "free-pen"), frame=how.device == "camera-pen"),
+            picture,
+            PageDone(),
+        )
 
 
 def _marked_words(lines: list[Line], truth: str) -> list[tuple[float, bool]]:

@@ -13,7 +13,7 @@ from ...device.output.sinks import write_file
 from ...engine import InputError, Model, load_model
 from ..labelled import labelled_images
 from ..textfile import read_text
-from .evaluate import evaluate
+from .evaluate import Handling, evaluate
 from .score import Score
 from .sheets import sheet_errors
 
@@ -68,10 +68,11 @@ def measure(figure: Figure, folder: Path) -> Figure:
     if source.suffix == ".npz":
         count, total = _letters(model, source, every)
     else:
-        how = flags.get("layout", "page"), flags.get("boxes", False), flags.get("handheld", False)
-        scores = [evaluate(model, pair, *how).score for pair in labelled_images(source)[::every]]
+        device, habits = flags.get("device"), flags.get("habit", "").split()
+        how = Handling(flags.get("layout", "page"), flags.get("boxes", False), device, habits)
+        scores = [evaluate(model, pair, how).score for pair in labelled_images(source)[::every]]
         count, total = len(scores), sum(scores, Score())
-    breaks = round(total.break_rate, 1) if total.lines and "layout" not in flags else None
+    breaks = round(total.break_rate, 1) if total.lines and not {"layout", "boxes"} & set(flags) else None
     return replace(figure, images=count, cer=round(total.cer, 2), wer=round(total.wer, 1), breaks=breaks)
 
 

@@ -6,9 +6,8 @@ import cv2
 import numpy as np
 from rapidfuzz.distance import Levenshtein
 
-from ...engine import Model, Reader
+from ...engine import Model, Reader, reading_order
 from ...engine.arrays import Grey, Ink
-from .evaluate import read_image
 
 # Letters on one sheet.
 _A_SHEET = 144
@@ -36,7 +35,9 @@ def sheet_errors(model: Model, pictures: Sequence[Ink], labels: Sequence[str], b
     order = np.random.default_rng(0).permutation(len(labels)).tolist()
     for start in range(0, len(order), _A_SHEET):
         chosen = order[start : start + _A_SHEET]
-        lines = read_image(reader, paste_sheet([pictures[i] for i in chosen], boxed=boxed))
+        lines = reading_order(
+            reader.feed(paste_sheet([pictures[i] for i in chosen], boxed=boxed)) + reader.end_page()
+        )
         errors += Levenshtein.distance(
             [word.text for line in lines for word in line.words], [labels[i] for i in chosen]
         )

@@ -6,31 +6,37 @@ It may import `engine` and `device`.
 import random
 import threading
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from types import TracebackType
 
-import cv2
 import numpy as np
 
 from ...device.files.source import file_items
+from ...device.frames import stitched
 from ...device.output.overlap import check_outputs
 from ...device.output.sinks import write_file
-from ...device.stream import PageDone, PageStart, Stop
-from ...device.wire.protocol import CODINGS, Encoder, Status
+from ...device.stream import Idle, PageDone, PageStart, Stop
+from ...device.wire.protocol import CODINGS, Encoder, Status, status_after
 from ...device.wire.recording import HEADER
 from ...engine import UsageError
 from ...engine.arrays import Grey
 from .cable import Cable
+from .hands import HABITS, chosen_habits, frames_by_hand, photograph, roll_by_hand, sweep_by_hand
 
-DEVICES = ("flatbed", "feeder", "handheld", "pen")
+__all__ = ["DEVICES", "FAULTS", "Burst", "Playback", "Simulator", "roll_by_hand"]
+DEVICES = ("flatbed", "feeder", "handheld", "pen", *HABITS)
 FAULTS = ("jam", "stall", "corrupt", "unplug")
 # Seconds behind time that may be made up.
 _SLACK = 0.05
 # Rows sent at a time.
 _BUFFER = 16
-_SHEET_CHANGE = {"flatbed": 1000.0, "feeder": 200.0, "handheld": 1000.0, "pen": 500.0}  # ms
+# Milliseconds between two pages.
+_SHEET_CHANGE = dict.fromkeys(DEVICES, 1000.0) | {"feeder": 200.0, "pen": 500.0}
+# Milliseconds between two frames of a camera pen.
+_FRAME_TIME = 1000 / 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,41 +47,29 @@ class Burst:
     data: bytes | None
 
 
-def roll_by_hand(page: Grey, seed: int = 0) -> Grey:
-    """The page as a hand scanner sees it: speed drifting by ±25%, sideways wander and dead pixels."""
-    rng = np.random.default_rng(seed)
-    height, width = page.shape
-    t = np.arange(2 * height) * 2 * np.pi
-    y = np.cumsum(1 + 0.25 * np.sin(t / rng.uniform(500, 1100) + rng.uniform(0, 7))) - 1
-    y = y[y < height - 0.5].clip(0)
-    wander = sum(
-        size * np.sin(t[: len(y)] / rng.uniform(period, 2 * period) + rng.uniform(0, 7))
-        for size, period in ((12, 600), (2, 150))
-    )
-    map_x = (np.arange(width)[None] + np.asarray(wander)[:, None]).astype(np.float32)
-    map_y = np.repeat(y.astype(np.float32)[:, None], width, axis=1)
-    rolled = cv2.remap(page, map_x, map_y, cv2.INTER_LINEAR, borderValue=(float(np.median(page)),))
-    for shade in (0, 0, 0, 255, 255):
-        x = rng.integers(width)
-        rolled[:, x : x + rng.integers(1, 3)] = shade
-    return rolled
-
-
-def _load(source: str | Path | Grey) -> Iterator[Grey]:
+def _load(source: str | Path | Grey) -> Iterator[tuple[Grey, Status]]:
+    """Each page, and how it ended when it was recorded."""
     if isinstance(source, np.ndarray):
-        yield source
+        yield source, Status.DONE
         return
     rows: list[Grey] = []
-    swept = False
-    for item in file_items(Path(source), Stop()):
+    swept, cut = False, None  # a page that ended early, until the reason has come
+    for item in chain(stitched(file_items(Path(source), Stop()), every=False), [Idle()]):
+        if cut is not None:
+            yield cut, status_after(item)
+        elif isinstance(item, Exception):
+            raise item
+        cut = None
         if isinstance(item, PageStart):
             rows, swept = [], item.sweep
         elif isinstance(item, np.ndarray):
             rows.append(item)
-        elif isinstance(item, PageDone) and rows:
-            yield np.vstack(rows).T if swept else np.vstack(rows)
-        elif isinstance(item, Exception):
-            raise item
+        elif isinstance(item, PageDone):
+            page = np.vstack(rows or [np.zeros((0, 1), np.uint8)])
+            cut = page.T if swept else page
+            if item.complete:
+                yield from [(cut, Status.DONE)] * bool(rows)
+                cut = None
 
 
 @dataclass
@@ -93,6 +87,8 @@ class Simulator:
     coding: str = "deflate"
     stall: float = 3.0
     """Seconds that a stall or an unplug lasts."""
+    habits: Sequence[str] = ()
+    """Those of a free pen, a camera pen or a camera. With none, the seed chooses."""
 
     def __post_init__(self) -> None:
         for value, known in (
@@ -105,18 +101,33 @@ class Simulator:
                 raise UsageError(f"{value!r} is not one of {', '.join(map(str, known))}")
         if self.speed < 0 or self.seed < 0:
             raise UsageError("the speed and the seed cannot be negative")
+        self._habits = chosen_habits(self.device, self.habits, self.seed)
         self._count = sum(1 for source in self.sources for _ in _load(source))  # also shows bad input early
 
     def pages(self) -> Iterator[Grey]:
-        """What the sensor sees, before any fault. For a pen, each row is a column of the line."""
-        for number, page in enumerate(page for source in self.sources for page in _load(source)):
-            yield (
-                roll_by_hand(page, self.seed + number)
-                if self.device == "handheld"
-                else page.T
-                if self.device == "pen"
-                else page
-            )
+        """What the sensor sees, before any fault. For a pen, each row is a column of the line.
+
+        A camera pen gives each of its frames.
+        """
+        return (picture for pictures, _ in self._sheets() for picture in pictures)
+
+    def _sheets(self) -> Iterator[tuple[list[Grey], Status]]:
+        for number, (page, status) in enumerate(each for source in self.sources for each in _load(source)):
+            yield self._seen(page, self.seed + number) if page.size else [page], status
+
+    def _seen(self, page: Grey, seed: int) -> list[Grey]:
+        match self.device:
+            case "handheld":
+                return [roll_by_hand(page, seed)]
+            case "pen":
+                return [page.T]
+            case "free-pen":
+                return [sweep_by_hand(page, self._habits, seed).T]
+            case "camera-pen":
+                return list(frames_by_hand(page, self._habits, seed))
+            case "camera":
+                return [photograph(page, self._habits, seed)]
+        return [page]
 
     def bursts(self) -> Iterator[Burst]:
         rng, encoder, ms = random.Random(self.seed), Encoder(self.depth, self.coding), 0.0
@@ -124,32 +135,52 @@ class Simulator:
         struck = list(
             zip(rng.sample(list(range(self._count)) * rounds, len(self.faults)), self.faults, strict=True)
         )
-        for number, page in enumerate(self.pages()):
-            tops = range(0, len(page), _BUFFER)
-            faults = [
-                (tops[int(len(tops) * rng.uniform(0.35, 0.7))], fault) for at, fault in struck if at == number
-            ]
-            yield Burst(ms, encoder.start_page(ms, self.device == "pen"))
-            status = Status.DONE
-            for top in tops:
-                here = [fault for at, fault in faults if at == top]
-                if "jam" in here:
-                    status = Status.JAMMED
-                    break
-                if "unplug" in here:
-                    yield Burst(ms, None)
-                ms += 1000 * (
-                    self.stall * ("stall" in here or "unplug" in here)
-                    + (_BUFFER / self.speed if self.speed else 0)
+        for number, (pictures, status) in enumerate(self._sheets()):
+            parts = [(n, top) for n, page in enumerate(pictures) for top in range(0, len(page), _BUFFER)]
+            own = [fault for at, fault in struck if at == number and parts]
+            faults = [(parts[int(len(parts) * rng.uniform(0.35, 0.7))], fault) for fault in own]
+            for n, page in enumerate(pictures):
+                here = [(top, fault) for (at, top), fault in faults if at == n]
+                ms = yield from self._page(
+                    encoder, rng, ms, page, here, status if n + 1 == len(pictures) else Status.DONE
                 )
-                data = bytearray(encoder.rows(ms, page[top : top + _BUFFER]))
-                if "corrupt" in here:
-                    data[rng.randrange(1, len(data) - 1)] ^= rng.randrange(1, 256)
-                if "unplug" not in here:
-                    yield Burst(ms, bytes(data))
-            yield Burst(ms, encoder.end_page(ms, status))
+                if any(fault == "jam" for _, fault in here):
+                    break
+            if self.device == "camera-pen":
+                yield Burst(ms, encoder.lift(ms))
             ms += _SHEET_CHANGE[self.device] * bool(self.speed) * (number + 1 < self._count)
         yield Burst(ms, encoder.end(ms))
+
+    def _page(
+        self,
+        encoder: Encoder,
+        rng: random.Random,
+        ms: float,
+        page: Grey,
+        faults: list[tuple[int, str]],
+        status: Status,
+    ) -> Generator[Burst, None, float]:
+        """Gives the time at its end."""
+        is_frame = self.device == "camera-pen"
+        yield Burst(ms, encoder.start_page(ms, self.device in ("pen", "free-pen"), is_frame))
+        for top in range(0, len(page), _BUFFER):
+            here = [fault for at, fault in faults if at == top]
+            if "jam" in here:
+                status = Status.JAMMED
+                break
+            if "unplug" in here:
+                yield Burst(ms, None)
+            ms += 1000 * (
+                self.stall * ("stall" in here or "unplug" in here)
+                + (_BUFFER / self.speed if self.speed and not is_frame else 0)
+            )
+            data = bytearray(encoder.rows(ms, page[top : top + _BUFFER]))
+            if "corrupt" in here:
+                data[rng.randrange(1, len(data) - 1)] ^= rng.randrange(1, 256)
+            if "unplug" not in here:
+                yield Burst(ms, bytes(data))
+        yield Burst(ms, encoder.end_page(ms, status))
+        return ms + _FRAME_TIME * bool(is_frame and self.speed)
 
     def record(self, path: str | Path) -> Path:
         """Write a recording, at once. It replays at the simulated speed."""

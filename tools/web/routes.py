@@ -1,4 +1,4 @@
-"""What the board answers to each request. docs/raspberry-pi.md lists the routes."""
+"""What the board answers to each request. docs/service.md lists the routes."""
 
 import json
 import logging

@@ -64,7 +64,10 @@ def _line(line: Line, end: PageEnd, key: str) -> Iterator[str]:
     size = max(round(_SIZE * line.size or median(heights)), 1)
     x, y, far_x, far_y = line.baseline or (0, line.box[3] - 0.2 * size, 1, line.box[3] - 0.2 * size)
     dx, dy, length = float(ux), float(uy), hypot(far_x - x, far_y - y)
-    if length > 2 * size and abs((far_x - x) * uy - (far_y - y) * ux) > _LEVEL * length + 1:
+    along, aside = (far_x - x) * ux + (far_y - y) * uy, (far_x - x) * uy - (far_y - y) * ux
+    if length > 2 * size and (
+        abs(aside) > _LEVEL * length + 1 or along < 0
+    ):  # a mirrored line runs backwards
         dx, dy = (far_x - x) / length, (far_y - y) / length
     spans = []
     for x0, y0, x1, y1 in boxes:
@@ -72,6 +75,8 @@ def _line(line: Line, end: PageEnd, key: str) -> Iterator[str]:
             ((x0 + x1) / 2 - x) * dx + ((y0 + y1) / 2 - y) * dy,
             (abs(ux) * (x1 - x0) + abs(uy) * (y1 - y0)) / 2,
         )
+        # The upright box of a slanting word is wider than the word by the slant of its height.
+        half = max((half - abs(dx * uy - dy * ux) * size / 2) / max(abs(dx * ux + dy * uy), 0.5), 1)
         spans.append((middle - half, middle + half))
     skewed, words = (dx, dy) != (ux, uy), []
     for i, (word, (left, right)) in enumerate(zip(line.words, spans, strict=True)):

@@ -6,7 +6,7 @@ n-gram chooses only among the classes that the classifier itself thought possibl
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import exp
+from math import exp, log
 
 import numpy as np
 
@@ -42,6 +42,11 @@ class Decoded:
         self.positions: list[int] = []
         self.sureness: list[float] = []
 
+    def add(self, unit: int, position: int, sureness: float) -> None:
+        self.units.append(unit)
+        self.positions.append(position)
+        self.sureness.append(sureness)
+
 
 class BeamDecoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
@@ -69,7 +74,7 @@ class BeamDecoder:
                 continue
             if not paths:
                 held = float(bool(repeat) and not gap)
-                paths = {(): (1 - held, held, self._context(out), ())}
+                paths = {(): (1 - held, held, self._context(units), ())}
             choices = doubts.get(position) or [(unit, p)]
             paths = self._extend(paths, choices, position, gap, units[-1] if units else 0)
             if len(choices) == 1 and _agree(paths):
@@ -95,9 +100,21 @@ class BeamDecoder:
             context = gram & CONTEXT_MASK
         return total / max(len(units), 1)
 
-    def _context(self, out: Decoded) -> int:
+    def saving(self, left: list[int], right: list[int]) -> float:
+        """By how many nats the n-gram prefers a space between two pieces to none."""
+        start, total = self._context(left), 0.0
+        for sign, units in (
+            ((1, right[: ORDER - 2]), (-1, [self._space, *right[: ORDER - 2]])) if self._ngram else ()
+        ):
+            gram = start
+            for unit in units + [self._space] * (len(right) < ORDER - 1):
+                gram = (gram & CONTEXT_MASK) << TOKEN_BITS | self._tokens[unit]
+                total -= sign * log(self._odds(gram))
+        return total / NGRAM_WEIGHT
+
+    def _context(self, units: list[int]) -> int:
         context = self._space
-        for unit in out.units[1 - ORDER :]:
+        for unit in units[1 - ORDER :]:
             context = context << TOKEN_BITS | self._tokens[unit]
         return context & CONTEXT_MASK
 

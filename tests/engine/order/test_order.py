@@ -57,13 +57,13 @@ def cells(picture, **settings):
 
 
 def column(letter, width, count, seed=0):
-    """Justified lines of words of many lengths."""
+    """Justified lines of words of many lengths, of which some end a sentence."""
     rng, rows = random.Random(seed), []
     for _ in range(count):
         row = ""
         while len(row) < width:
-            row += letter * rng.randint(2, 8) + " "
-        rows.append(row[: width - 2] + 2 * letter)
+            row += letter * rng.randint(2, 6) + rng.choice("      .").strip() + " "
+        rows.append(row[: width - 3].rstrip().ljust(width, letter))
     return rows
 
 

@@ -8,13 +8,12 @@ from pathlib import Path
 from types import FrameType
 from typing import TypeVar
 
-from ....device.files.choices import FileChoices, parse_pages
+from ....device.files.choices import LAYOUTS, FileChoices, parse_pages
 from ....device.memory import LINE_HEAP, keep_freed, release_start_up_pages
 from ....device.output.overlap import files_in
 from ....device.stream import Stop
 from ....engine import Model, UsageError, load_model
 from ....engine.catalogue import LANGUAGES, AutoModel, languages, shipped_models
-from ....engine.reader import LAYOUTS
 
 LINE_ENDINGS = ("lf", "crlf", "cr")
 Number = TypeVar("Number", int, float)
@@ -58,7 +57,10 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-ngram", action="store_true", help="read by shape alone")
     parser.add_argument("--fast", action="store_true", help="for the smallest boards: less time, more errors")
     parser.add_argument(
-        "--layout", choices=LAYOUTS, default="page", help="line: one line or word; sweep: a pen"
+        "--layout",
+        choices=LAYOUTS,
+        default="page",
+        help="line: one line or word; sweep: a pen; frames: each page is a picture from a camera pen",
     )
 
 
@@ -72,6 +74,14 @@ def chosen_model(args: argparse.Namespace, heap: int = LINE_HEAP) -> Model:
     else:
         release_start_up_pages()
     return model
+
+
+def add_habit_argument(parser: argparse.ArgumentParser) -> None:
+    from ...simulator.hands import HABITS
+
+    listed = "; ".join(f"{device}: {', '.join(habits)}" for device, habits in HABITS.items())
+    summary = f"may be given many times; default: seeded ones. {listed}"
+    parser.add_argument("--habit", action="append", default=[], metavar="HABIT", help=summary)
 
 
 def add_port_arguments(parser: argparse._ActionsContainer) -> None:
@@ -89,7 +99,7 @@ def add_file_arguments(parser: argparse._ActionsContainer) -> None:
 
 def file_choices(args: argparse.Namespace) -> FileChoices:
     pages = () if args.page_list is None else parse_pages(args.page_list)
-    return FileChoices(args.layout == "sweep", args.dpi or 0.0, args.password, pages)
+    return FileChoices.of(args.layout, args.dpi, args.password, pages)
 
 
 def model_files(args: argparse.Namespace) -> list[Path]:

@@ -12,9 +12,11 @@ import numpy as np
 from ....engine import InputError
 from ...labelled import labelled_images
 from ...measure import layouts
-from ...measure.evaluate import Result, evaluate
+from ...measure.evaluate import Handling, Result, evaluate
 from ...measure.score import Score, score
 from ...measure.tesseract import tesseract_command, timed
+from ...simulator import DEVICES
+from ...simulator.hands import chosen_habits
 from ..terminal import printable
 from . import common
 
@@ -22,6 +24,7 @@ EXAMPLES = """
   lipiscan eval scans/
   lipiscan eval scans/ --lang kn --tesseract
   lipiscan eval words/ --layout line --lang kn
+  lipiscan eval books/ --boxes --device free-pen --habit backwards
 """
 
 
@@ -30,9 +33,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model_arguments(parser)
     parser.add_argument("--tesseract", action="store_true", help="run Tesseract on each image too")
     parser.add_argument("--psm", type=int, default=3, help="Tesseract's page mode; default: 3, its own")
+    parser.add_argument("--boxes", action="store_true", help="read lines cut by the boxes in NAME.xml")
     how = parser.add_mutually_exclusive_group()
-    how.add_argument("--boxes", action="store_true", help="read lines cut by the boxes in NAME.xml")
-    how.add_argument("--handheld", action="store_true", help="distort each page as a hand scanner would")
+    how.add_argument(
+        "--device", choices=DEVICES, help="pass each image, or each of --boxes, through the simulator"
+    )
+    how.add_argument("--handheld", action="store_true", help="the same as --device handheld")
+    common.add_habit_argument(parser)
     parser.add_argument(
         "--confusions", type=int, default=15, metavar="N", help="how many to list; default: 15"
     )
@@ -43,6 +50,8 @@ def run(args: argparse.Namespace) -> int:
         _score_layouts(files)
         return 0
     model, pairs = common.chosen_model(args), labelled_images(args.folder)
+    how = Handling(args.layout, args.boxes, "handheld" if args.handheld else args.device, args.habit)
+    chosen_habits(how.device or "a flatbed", how.habits, 0)  # a wrong one is refused at once
     width = max(len(image.name) for image, *_ in pairs) + 1
     print(
         f"{'page':<{width}}{'CER':>7}{'WER':>7}{'CPU s':>8}"
@@ -57,7 +66,7 @@ def run(args: argparse.Namespace) -> int:
     for labelled in pairs:
         image, truth, theirs, cpu = labelled.image, labelled.truth, Score(), 0.0
         try:
-            result = evaluate(model, labelled, args.layout, args.boxes, args.handheld)
+            result = evaluate(model, labelled, how)
         except InputError as error:  # it counts as a page on which nothing was read
             logging.getLogger("lipiscan").error("%s", error)
             result, code = Result([], score(truth, ""), 0.0, []), error.exit_code

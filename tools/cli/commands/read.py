@@ -14,12 +14,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ....device.files.choices import FileChoices
+from ....device.files.images import count_pages
 from ....device.memory import LINE_HEAP, PAGE_HEAP
 from ....device.output.batch import Batch, Job
 from ....device.output.formats import FORMATS, SUFFIXES
 from ....device.output.overlap import Place, check_outputs
 from ....device.session import Session, Tally
-from ....device.sources import is_device, is_endless, source_items
+from ....device.sources import frame_items, is_device, is_endless, source_items
 from ....device.stream import Document, Ending, Item, Stop
 from ....device.watch.own import OwnFiles
 from ....engine import Model, UsageError
@@ -62,7 +63,7 @@ class _FormatLists:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     sources = (
-        "an image, PDF, .lscan recording or folder; - (standard input); sane:DEVICE; serial:URL; watch:DIR"
+        "an image, PDF, recording or folder; - (standard input); sane:DEVICE; camera:N; serial:URL; watch:DIR"
     )
     parser.add_argument("sources", nargs="+", metavar="SOURCE", help=sources)
     common.add_model_arguments(parser)
@@ -196,7 +197,7 @@ def _destinations(args: argparse.Namespace, options: dict[str, str]) -> Destinat
 
 def _check(args: argparse.Namespace, options: dict[str, str], where: Destinations, files: list[Path]) -> None:
     if options and not any(map(is_device, args.sources)):
-        raise UsageError("--option is for sane:, serial: and watch: sources")
+        raise UsageError("--option is for sane:, camera:, serial: and watch: sources")
     if (args.ack or args.journal) and not where.is_serial:
         raise UsageError("--ack and --journal need --to serial:URL")
     if args.skip_existing and not args.out_dir:
@@ -219,7 +220,7 @@ def _voice(stop: Stop, stack: contextlib.ExitStack) -> "Voice":
 def _workers(
     args: argparse.Namespace, model: Model, pages: int, stack: contextlib.ExitStack
 ) -> "Workers | None":
-    if pages < 2 or args.threads == 1 or args.layout == "sweep" or args.debug_dir:
+    if pages < 2 or args.threads == 1 or args.layout in ("sweep", "frames") or args.debug_dir:
         return None
     from ....device.parallel import Workers, default_workers
 
@@ -253,6 +254,11 @@ def _streams(
     own: OwnFiles,
 ) -> Iterator[tuple[str, Iterable[Item]]]:
     """Each source in turn, with its items. Neighbouring files go to the workers together."""
+    counted = list(counted)
+    paths = [each.path for each, _ in counted if each.path and not each.fault]
+    if choices.frames and len(paths) == len(counted) > 1 and all(count_pages(path) == 1 for path in paths):
+        yield "", frame_items(paths, stop, choices)
+        return
     for shared, group in groupby(counted, lambda pair: bool(workers and pair[1])):
         if workers and shared:
             yield "", workers.items([(Path(each.source), count) for each, count in group], choices)

@@ -13,7 +13,7 @@ from ....device.files.images import each_page
 from ....device.output.overlap import check_outputs
 from ....device.output.sinks import write_file
 from ....device.sources import expand
-from ....engine import InputError
+from ....engine import InputError, UsageError
 from ...labelled import truth_ending, truth_stems
 from ...textfile import read_text
 from ...web.review import read_sheet, review_html, reviewed
@@ -41,6 +41,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    if args.layout == "frames":
+        raise UsageError(
+            "review takes whole pages; make a PDF of the frames with `read -o FILE.pdf`, and review that"
+        )
     files, choices = (Path(file) for page in args.pages for file in expand(page)), common.file_choices(args)
     paths, ending = (
         list({os.path.abspath(path): path for path in files}.values()),

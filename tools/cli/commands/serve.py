@@ -68,7 +68,7 @@ def _serve(config: argparse.Namespace, model: Model) -> None:
     stop.on_look, own, patience = watchdog.beat, OwnFiles(), Patience(stop)
     asked = panel.scan_asked if can_ask(config) else None
     triggers = Triggers(config.trigger, config.button, config.poll, config.release_after, asked)
-    choices = FileChoices(config.layout == "sweep", config.dpi or 0.0, config.password or "")
+    choices = FileChoices.of(config.layout, config.dpi, config.password)
     with contextlib.ExitStack() as stack:
         stack.callback(panel.close)
         where = stream_destination(config)

@@ -25,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fault", choices=FAULTS, action="append", default=[], help="may be given many times"
     )
+    common.add_habit_argument(parser)
     parser.add_argument("--seed", type=int, default=0, help="places the faults and moves the hand")
     parser.add_argument(
         "--stall", type=common.positive(float), default=3.0, metavar="SECONDS", help="of a stall or unplug"
@@ -41,7 +42,15 @@ def run(args: argparse.Namespace) -> int:
     sources = [file for source in args.sources for file in expand(source)]
     check_outputs([args.link], sources)
     simulator = Simulator(
-        sources, args.device, args.speed, args.fault, args.seed, args.depth, args.coding, args.stall
+        sources,
+        args.device,
+        args.speed,
+        args.fault,
+        args.seed,
+        args.depth,
+        args.coding,
+        args.stall,
+        args.habit,
     )
     if args.record:
         simulator.record(args.record)

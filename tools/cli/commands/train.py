@@ -20,8 +20,9 @@ _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-lett
 _LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
 _ORDER = "  lipiscan train order --layouts layouts/ --out my-order"
 _LEGIBILITY = "  lipiscan train legibility --fonts fonts/ --text text/ --pages scans/ --out my-score"
+_SPACING = "  lipiscan train spacing --fonts fonts/ --text text/ --pages scans/ --out my-spacing"
 _ENGLISH = "  lipiscan train english --text /usr/share/dict/words --out my-english"
-EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _LAYOUT, _ORDER, _LEGIBILITY, _GLYPHS, _ENGLISH])
+EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _LAYOUT, _ORDER, _LEGIBILITY, _SPACING, _GLYPHS, _ENGLISH])
 _DRAWN = (
     ("--fonts", True, "font files or folders"),
     ("--latin-fonts", False, "fonts for English, digits and marks; default: those of --fonts"),
@@ -39,7 +40,7 @@ _STOCK = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
-    text, mean, fast, layout, order, legibility, glyphs, english = (
+    text, mean, fast, layout, order, legibility, spacing, glyphs, english = (
         kinds.add_parser(
             name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class
         )
@@ -50,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ("layout", "the text map; run again to resume", _LAYOUT),
             ("order", "the model of reading order; run again to resume", _ORDER),
             ("legibility", "the score for whether a reading is text; run again to resume", _LEGIBILITY),
+            ("spacing", "the decision which gaps are spaces", _SPACING),
             ("glyphs", "a model of lone letters, from a recipe", _GLYPHS),
             ("english", "the words by which Markdown tells a broken word from a compound", _ENGLISH),
         )
@@ -68,7 +70,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (text, "--letters", False, ".npz files of handwritten characters, from which numbers are written"),
         *((kind, *flag) for kind in (layout, legibility) for flag in _STOCK),
         (layout, "--pages", False, "folders of real scans; they need no truth"),
-        (legibility, "--pages", False, "folders of real scans with NAME.gt.txt"),
+        *((spacing, *flag) for flag in _DRAWN if flag[0] != "--latin-fonts"),
+        *(
+            (kind, "--pages", False, "folders of real scans with NAME.gt.txt")
+            for kind in (legibility, spacing)
+        ),
         (order, "--layouts", False, "real pages as boxes: .jsonl.gz files, or folders of them"),
         (glyphs, "--fonts", False, "font files or folders, in which the recipe's letters are drawn"),
         (
@@ -111,13 +117,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     order.add_argument(
         "--steps", type=common.positive(int), default=60_000, help="batches of 12 pages; default: 60000"
     )
-    order.add_argument("--init", type=Path, metavar="DIR", help="go on from a model of the order")
+    for kind in (layout, order):
+        kind.add_argument("--init", type=Path, metavar="DIR", help="go on from a model of this kind")
+    spacing.add_argument(
+        "--count", type=common.positive(int), default=5000, help="lines to draw in each script; default: 5000"
+    )
     legibility.add_argument(
         "--count", type=common.positive(int), default=1200, help="pages to draw; default: 1200"
     )
     for kind in (text, fast, layout, order, legibility):
         kind.add_argument("--work", type=Path, metavar="DIR", help="for the checkpoint; default: OUT.work")
-    for kind in (text, mean, fast, layout, order, legibility, glyphs, english):
+    for kind in (text, mean, fast, layout, order, legibility, spacing, glyphs, english):
         kind.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
         kind.add_argument("--seed", type=common.positive(int), default=1, help="default: 1")
         kind.add_argument(
@@ -145,8 +155,12 @@ def run(args: argparse.Namespace) -> int:
     from ...train.cards import provenance
 
     start = _start(args.init) if args.kind == "text" else None
-    if args.kind == "order" and args.init and read_card(start := model_folder(args.init))["kind"] != "order":
-        raise UsageError(f"{args.init}: not a model of the order")
+    if (
+        args.kind in ("layout", "order")
+        and args.init
+        and read_card(start := model_folder(args.init))["kind"] != args.kind
+    ):
+        raise UsageError(f"{args.init}: not a model of the {args.kind}")
     stages = [_text_model(name) for name in args.models] if args.kind == "mean" else []
     written = [*files_in(args.out), *(files_in(_work(args)) if "work" in args else ())]
     # A checkpoint in the work folder is there to be carried on, and so is no input in this sense.
@@ -169,6 +183,12 @@ def run(args: argparse.Namespace) -> int:
 
         stock = args.fonts, args.text, args.english, args.pages, args.letters, args.pictures
         train_legibility(LegibilityJob(*stock, args.out, _work(args), args.count, args.seed, made))
+    elif args.kind == "spacing":
+        from ...train.text.spacing import SpacingJob, train_spacing
+
+        train_spacing(
+            SpacingJob(args.fonts, args.text, args.english, args.pages, args.out, args.count, args.seed, made)
+        )
     elif args.kind == "mean":
         from ...train.text.mean import MeanJob, train_mean
 
@@ -184,7 +204,9 @@ def run(args: argparse.Namespace) -> int:
         from ...train.layout.build import LayoutJob, train_layout
 
         stock = args.fonts, args.text, args.english, args.pages, args.letters, args.pictures
-        train_layout(LayoutJob(*stock, args.out, _work(args), args.pieces, args.steps, args.seed, made))
+        train_layout(
+            LayoutJob(*stock, args.out, _work(args), args.pieces, args.steps, args.seed, start, made)
+        )
     else:
         from ...train.text.build import TextJob, train_text
 

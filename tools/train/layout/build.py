@@ -19,12 +19,15 @@ from ..muon import Muon
 from .export import export_map
 from .network import DELAY, MapNetwork
 from .pieces import piece, real_pages
+from .restore import restore_map
 from .stock import gather
 
 # Pieces in a batch.
 _BATCH = 8
 # The highest learning rate.
 _RATE = 0.008
+# That of a run that goes on from a map.
+_LATER_RATE = 0.002
 # Steps between two checkpoints.
 _REPORT_STEPS = 500
 # Pieces drawn for each typeface that is made.
@@ -46,6 +49,8 @@ class LayoutJob:
     pieces: int
     steps: int
     seed: int
+    start: Path | None
+    """The folder of a map to go on from."""
     provenance: dict[str, Any]
 
 
@@ -87,13 +92,16 @@ def train_layout(job: LayoutJob) -> None:
     if checkpoint.exists():
         first = load_checkpoint(checkpoint, network, optimisers)["step"]
         print(f"resuming at step {first}", file=sys.stderr)
+    elif job.start:
+        restore_map(network, job.start, pieces[0][:_MEASURED])
+    rate = _LATER_RATE if job.start else _RATE
     for step in range(first + 1, job.steps + 1):
         loss = network.train().loss(*_batch(pieces, job.seed, step))
         network.zero_grad()
         torch.autograd.backward(loss)
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
         for optimiser in optimisers:
-            optimiser.param_groups[0]["lr"] = _RATE * min(step / 100, 1, (1 - step / job.steps) / 0.7 + 0.01)
+            optimiser.param_groups[0]["lr"] = rate * min(step / 100, 1, (1 - step / job.steps) / 0.7 + 0.01)
             optimiser.step()
         losses.append(loss.item())
         if step % _REPORT_STEPS == 0 or step == job.steps:

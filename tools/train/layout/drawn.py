@@ -7,7 +7,7 @@ from itertools import pairwise
 import cv2
 import numpy as np
 
-from . import pictures
+from . import fillings, pictures
 from .sheet import Label, Sheet, Type, between, clouds
 from .stock import Stock
 
@@ -40,6 +40,7 @@ class Drawer:
             self._table: 2.5,
             self._leaders: 0.8,
             self._chart: 1,
+            self._fields: 2,
             self._lone: 1.2,
             self._letterhead: 0.6,
             self._rule: 0.8,
@@ -195,7 +196,7 @@ class Drawer:
             ((True, True), (True, True), (True, False), (False, True), (False, False))
         )
         kinds = [(self._chance(0.55), rng.choice(("left", "left", "centre", "right"))) for _ in range(count)]
-        pitch, pad = max(self._pitch, 1.8 * body) * rng.uniform(1, 1.35), body * rng.uniform(0.3, 0.9)
+        pitch, pad = max(self._pitch, 1.8 * body) * rng.uniform(1, 1.35), body * rng.uniform(0.05, 0.9)
         rows = self._lines(y, end, pitch)
         for row in rows:
             if self._chance(0.08):
@@ -254,6 +255,19 @@ class Drawer:
                 )
         return len(rows) * pitch
 
+    def _fields(self, x0: float, x1: float, y: float, end: float) -> float:
+        """A form's labels, each with boxes to fill in, or with a number in a hand."""
+        rng, sheet, body = self._rng, self._sheet, self._body
+        rows = self._lines(y, end, pitch := body * rng.uniform(3, 5))[:5]
+        hands, tab = self._stock.hands, x0 + max((x1 - x0) * rng.uniform(0.2, 0.45), 3.5 * body)
+        hand = rng.choice(hands) if hands and self._chance(0.45) else None
+        boxed = not hand or self._chance(0.4)
+        for row in rows:
+            self._text.print(sheet, x0, x0 + (tab - x0 - body) * rng.uniform(0.5, 1), row, body, sheet.ink)
+            draw = fillings.comb if boxed else fillings.written
+            draw(sheet, hand or self._text.face, tab, x1, row, body, self._weight, rng)
+        return len(rows) * pitch
+
     def _lone(self, x0: float, x1: float, y: float, end: float) -> float:
         """A page number, or a short word on a line of its own."""
         rng, body = self._rng, self._body * between(self._rng, 0.75, 1.3)
@@ -286,7 +300,7 @@ class Drawer:
             self._text.print(back, left, COLUMNS, row, self._body, 1, "justify")
         cover = cv2.GaussianBlur(np.ascontiguousarray(back.grey[:, ::-1]), (0, 0), rng.uniform(0.4, 1.2))
         sheet.paint(
-            cover * rng.uniform(0.04, 0.3) * (1 + 0.3 * clouds(rng, ROWS, COLUMNS, 20)), 0, 0, sheet.ink
+            cover * rng.uniform(0.04, 0.36) * (1 + 0.3 * clouds(rng, ROWS, COLUMNS, 20)), 0, 0, sheet.ink
         )
 
     def _edges(self, left: float, right: float) -> None:

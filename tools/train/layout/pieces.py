@@ -84,13 +84,24 @@ def _bent(sheet: Sheet, rng: random.Random) -> tuple[Array, Array]:
         grey, planes = grey[::-1, ::-1], planes[:, ::-1, ::-1]
     y, x = np.mgrid[-HEIGHT // 2 : HEIGHT // 2, -WIDTH // 2 : WIDTH // 2].astype(np.float32)
     straight = rng.random() < 0.3
-    slope = 0 if straight else min(max(rng.gauss(0, rng.choice((0.012, 0.05))), -0.11), 0.11)
+    slope = (
+        0 if straight else min(max(rng.gauss(0, rng.choice((0.012, 0.012, 0.05, 0.05, 0.15))), -0.25), 0.25)
+    )
     map_x, map_y = x - slope * y + COLUMNS // 2, y + slope * x + ROWS // 2 - rng.choice((0, 24))
     if not straight and rng.random() < 0.35:
         map_y += clouds(rng, HEIGHT, WIDTH, 128) * rng.uniform(0, 2) + clouds(rng, HEIGHT, 2, 64)[
             :, :1
         ] * rng.uniform(0, 4)
         map_y += np.exp((x * rng.choice((-1, 1)) - WIDTH / 2) / 40) * rng.uniform(-7, 7)
+    if not straight and rng.random() < 0.16:  # into a book's spine, where letters also crowd together
+        side, reach = rng.choice((-1, 1)), rng.uniform(20, 70)
+        near = np.exp((x * side - WIDTH / 2) / reach) * reach
+        map_y += near * (rng.uniform(-0.45, 0.45) + rng.uniform(-0.002, 0.002) * y)
+        map_x += near * side * rng.uniform(0, 0.6)
+    elif not straight and rng.random() < 0.1:  # a pen's wobble
+        map_y += np.sin(x / (period := rng.uniform(8, 30)) + rng.uniform(0, 7)) * min(
+            0.3 * period, rng.uniform(1, 5)
+        )
     maps = map_x.astype(np.float32), map_y.astype(np.float32)
     grey = cv2.remap(
         np.ascontiguousarray(grey, np.float32), *maps, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE

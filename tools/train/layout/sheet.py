@@ -103,9 +103,10 @@ class Type:
 
     def __init__(self, face: Face, rng: random.Random, display: bool = False) -> None:
         self.face, self._rng = face, rng
-        self._stretch = between(rng, 0.6, 1.35) if display else between(rng, 0.8, 1.2)
+        self._stretch = between(rng, 0.6, 1.35) if display else between(rng, 0.72, 1.35)
         self._space = BODY * between(rng, 0.25, 1.5)
         self._weight = rng.choice((0, 0, 2, 2, 3) if display else (0, 0, 0, 0, 0, 2))
+        self._hollow = display and rng.random() < 0.1
         self._slant = rng.uniform(0.1, 0.3) * (rng.random() < 0.06)
 
     def line(
@@ -133,6 +134,10 @@ class Type:
         if self._weight:
             ink = cv2.dilate(
                 ink, np.ones((self._weight, self._weight), np.uint8), anchor=(1, self._weight // 2)
+            )
+        if self._hollow:
+            ink = cv2.morphologyEx(
+                cv2.dilate(ink, np.ones((2, 2), np.uint8)), cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8)
             )
         if self._slant:
             ink = cv2.warpAffine(

@@ -16,11 +16,11 @@ from ....device.files.images import open_pages
 from ....engine import InputError
 from ....engine.arrays import Array, Grey
 from ....engine.scripts import SCRIPTS, Script
-from ....engine.track import measure
 from ..render import figures
 from ..render.corpus import Corpus
 from ..render.draw import draw_text
 from ..render.fonts import DRAWN_BODY, Font, load_fonts
+from ..render.handwriting import Handwriting
 from ..render.style import MIDDLE, ROWS
 from ..render.typeset import Typesetter
 
@@ -47,7 +47,7 @@ class Face:
 class Stock:
     faces: list[Face]
     hands: list[Face]
-    """Handwritten letters."""
+    """Handwritten words, letters and digits."""
     photographs: list[Grey]
 
 
@@ -73,7 +73,7 @@ def script_faces(
             *rng.choices(script.consonants + script.vowels, k=_SIGNS),
             *rng.choices(digits, k=_SIGNS // 2),
             *(figures.number(digits, rng) for _ in range(_SIGNS)),
-            *rng.choices("==-+×•*।॥:", k=_SIGNS // 2),
+            *rng.choices("==---+×•*।॥:", k=_SIGNS * 2 // 3),
         ]
         lines = itertools.islice(corpus.words(rng), _WORDS), lone
         faces.append(_face(*(typesetter.word_pictures(line, random.Random(seed)) for line in lines)))
@@ -98,17 +98,9 @@ def other_face(font: Font, rng: random.Random) -> Face:
     return _face(pictures, [])
 
 
-def hand_face(letters: Array, rng: random.Random) -> Face:
-    """`letters` is (count, rows, columns), with light or dark ink."""
-    pictures = []
-    for letter in (letters[rng.randrange(len(letters))] for _ in range(_WORDS)):
-        ink = letter if np.median(letter) < 128 else 255 - letter
-        ink = cv2.erode(cv2.resize(ink, None, fx=2, fy=2), np.ones((rng.randint(1, 4),) * 2, np.uint8))
-        middle, body = measure(ink.sum(axis=1))
-        k = DRAWN_BODY / body * rng.uniform(0.85, 1.15)
-        matrix = np.array([[k, 0, 0], [0, k, MIDDLE - k * middle + rng.gauss(0, 2)]])
-        pictures.append(cv2.warpAffine(ink, matrix, (round(k * ink.shape[1]), ROWS)))
-    return _face(pictures, [])
+def hand_face(hand: Handwriting, rng: random.Random) -> Face:
+    words = [hand.run("a" * rng.randint(2, 6), rng) for _ in range(_WORDS)]
+    return _face(words, hand.signs("".join(rng.choices(hand.digits + "aaaaaaa", k=_WORDS)), rng))
 
 
 def gather(
@@ -136,11 +128,8 @@ def gather(
     if not faces:
         raise InputError("--fonts: none of them has Kannada, Telugu or Devanagari letters")
     faces += [other_face(font, rng) for font in others]
-    sets = [np.load(path) for path in letters]
-    trained = [
-        data["images"][data["split"] != "test"] if "split" in data else data["images"] for data in sets
-    ]
-    hands = [hand_face(images, rng) for images in trained for _ in range(count // 4 + 1)]
+    hand = Handwriting(letters) if letters else None
+    hands = [hand_face(hand, rng) for _ in range(count // 2 + 1)] if hand else []
     photographs = [page for folder in pictures for file in list_images(folder) for page in open_pages(file)]
     return Stock(faces, hands, photographs)
 

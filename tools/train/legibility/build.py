@@ -10,16 +10,16 @@ from typing import Any
 import cv2
 import numpy as np
 import torch
-from torch import nn
 from torch.nn import functional
 
 from ....device.output.sinks import make_folder, write_file
 from ....engine import InputError
 from ....engine.arrays import Array
-from ....engine.text.legibility import PAGE_FEATURES
+from ....engine.text.legibility import PAGE_FEATURES, Verdict
 from ...labelled import labelled_images
 from ..cards import write_card
 from ..graph import Graph
+from ..scorer import Scorer
 from .pages import print_page, supplies
 from .readings import ANSWERS, ByPlaces, ByText, examples
 
@@ -27,8 +27,6 @@ from .readings import ANSWERS, ByPlaces, ByText, examples
 _WIDTH = 40
 # Steps of fitting.
 _STEPS = 20_000
-# Readings in a batch.
-_BATCH = 512
 # The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
 _PAGELESS = 0.2
 # Every so-manyth page is not fitted to, and measures the result.
@@ -79,8 +77,10 @@ def _read_pages(job: LegibilityJob) -> Iterator[Array]:
         yield np.load(path)
 
 
-def _loss(net: nn.Module, rows: torch.Tensor) -> torch.Tensor:
+def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:
     """The outputs are those of a `Verdict`."""
+    pageless = (torch.rand(len(rows)) < _PAGELESS * net.training) & (rows[:, _SEEN] > 0)
+    rows[pageless, _SEEN - PAGE_FEATURES : _SEEN] = 0
     (printed, right, compared, chosen), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
     wanted, weights = (
         torch.stack([printed, right, right], 1),
@@ -99,31 +99,16 @@ def train_legibility(job: LegibilityJob) -> None:
         for kept in (True, False)
     )
     torch.manual_seed(job.seed)
-    mean, spread = rows[:, :_SEEN].mean(0), rows[:, :_SEEN].std(0) + 0.01
-    first, second, last = nn.Linear(len(mean), _WIDTH), nn.Linear(_WIDTH, _WIDTH), nn.Linear(_WIDTH, 3)
-    net = nn.Sequential(first, nn.ReLU(), second, nn.ReLU(), last)
-    optimiser = torch.optim.AdamW(net.parameters(), 0.01, weight_decay=0.15)
-    for step in range(_STEPS):
-        batch = rows[torch.randint(len(rows), (_BATCH,))]
-        batch[(torch.rand(_BATCH) < _PAGELESS) & (batch[:, _SEEN] > 0), _SEEN - PAGE_FEATURES : _SEEN] = 0
-        batch[:, :_SEEN] = (batch[:, :_SEEN] - mean) / spread + 0.08 * torch.randn(_BATCH, len(mean))
-        optimiser.param_groups[0]["lr"] = 0.01 * (1 - step / _STEPS)
-        optimiser.zero_grad()
-        _loss(net, batch).backward()  # type: ignore[no-untyped-call]
-        optimiser.step()
-    aside[:, :_SEEN] = (aside[:, :_SEEN] - mean) / spread
+    net = Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields))
+    net.fit(rows, _STEPS, _loss)
     log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
     g = Graph()
-    x = g.op("Div", g.op("Sub", "features", mean.numpy()), spread.numpy())
-    for layer in (first, second, last):
-        x = g.op("Gemm", x, layer.weight.detach().numpy(), layer.bias.detach().numpy(), transB=1)
-        x = x if layer is last else g.op("Relu", x)
-    chances, odds = g.split(x, [2, 1])
+    chances, odds = g.split(net.wire(g, "features"), [2, 1])
     g.op("Concat", g.op("Sigmoid", chances), g.op("Clip", odds, -30.0, 30.0), axis=1, out="verdict")
     make_folder(job.out)
     write_file(
         job.out / "legibility.onnx",
-        g.model("legibility", {"features": ["n", len(mean)]}, {"verdict": ["n", 3]}),
+        g.model("legibility", {"features": ["n", len(net.mean)]}, {"verdict": ["n", 3]}),
     )
     description = "whether a strip is print, and whether its reading is right"
     write_card(job.out, kind="legibility", name=job.out.name, description=description, **job.made)

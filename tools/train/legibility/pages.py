@@ -19,9 +19,10 @@ from ..layout import pictures
 from ..layout.sheet import Sheet, Type, between, clouds
 from ..layout.stock import Face, Stock, gather, is_foreign, other_face
 from ..order.pages import draw_page
-from ..render import figures
+from ..render import figures, fittings
 from ..render.corpus import Corpus
 from ..render.fonts import DRAWN_BODY, load_fonts
+from ..render.handwriting import Handwriting
 from ..render.style import MIDDLE, ROWS
 from ..render.typeset import Typesetter
 
@@ -65,6 +66,16 @@ def _unreadable(face: Face) -> _Case:
     return _case([Sort(UNREADABLE, cv2.resize(word, None, fx=2, fy=2)) for word in face.words])
 
 
+def _filled_in(sorts: Sequence[Sort], hand: Handwriting | None, rng: random.Random) -> list[Sort]:
+    """For some typefaces, numbers as a form has them: in boxes, or in a hand."""
+    kind, digits = rng.random(), [sort for sort in sorts if len(sort.text) == 1 and sort.text.isdigit()]
+    if hand and kind < 0.4:
+        numbers = ("".join(rng.choices(hand.digits, k=rng.randint(1, 6))) for _ in range(120))
+        return [Sort(number, hand.run(number, rng)) for number in numbers]
+    runs = (rng.choices(digits, k=rng.randint(2, 7)) for _ in range(60 if digits and kind > 0.88 else 0))
+    return [Sort("".join(s.text for s in run), fittings.comb([s.ink for s in run], rng)) for run in runs]
+
+
 def supplies(
     fonts: Sequence[Path],
     texts: Sequence[Path],
@@ -83,6 +94,7 @@ def supplies(
     own = {s: [f for f in every if f.chars.issuperset(s.consonants[:5])] for s in SCRIPTS.values()}
     rest = [font for font in every if not any(font in each for each in own.values())]
     latin, readable = [f for f in rest if not is_foreign(f) and f.chars.issuperset("aZ9")], []
+    hand = Handwriting(letters) if letters else None
     for script in (script for script in own if own[script]):
         corpus = Corpus(script, texts, english)
         setter = Typesetter(script, own[script], latin, corpus.sample_line())
@@ -107,11 +119,12 @@ def supplies(
                 ),
                 *"--====+×:।॥•()",
             ]
+            sorts = [Sort(w, p) for w in words for p in setter.word_pictures([w], random.Random(style))]
             readable.append(
-                _case([Sort(w, p) for w in words for p in setter.word_pictures([w], random.Random(style))])
+                _case(sorts + _filled_in(sorts, hand if hand and hand.digits == script.digits else None, rng))
             )
     faces = [other_face(font, rng) for font in rest * 3 if is_foreign(font)]
-    return Supplies(stock, readable, [_unreadable(face) for face in (*faces, *stock.hands)])
+    return Supplies(stock, readable, [_unreadable(face) for face in (*faces, *stock.hands * 6)])
 
 
 class _Printer:
@@ -249,6 +262,13 @@ class _Printer:
         small = Sheet(max(rows // 2, 8), max(columns // 2, 8), 1, 0)
         for _ in range(rng.choice((0, 0, 1, 3))):
             pictures.signature(small, rng)
+        for word in rng.sample(words, min(rng.choice((0, 0, 0, 8)), len(words))):  # boxes to tick
+            box = cv2.resize(fittings.pointer([], rng), None, fx=(k := word.body / DRAWN_BODY), fy=k)
+            x = word.right + word.body * rng.uniform(1, 6)
+            if not any(
+                w.left - 3 * body < x < w.right + body and abs(w.y - word.y) < 2 * body for w in words
+            ):
+                sheet.paint(box / np.float32(255), x, word.y - MIDDLE * k, sheet.ink)
         if rng.random() < 0.15:
             pictures.stamp(small, Type(rng.choice(self._stores.stock.faces), rng), rng)
         if rng.random() < 0.1:
@@ -300,6 +320,11 @@ class _Printer:
 
 
 def print_page(stores: Supplies, rng: random.Random) -> tuple[Grey, list[Printed]]:
-    """Nothing on a page that lies on its side is to be read as it lies."""
+    """Nothing on a page that lies on its side, or in a mirror, is to be read as it lies."""
     grey, words = _Printer(stores, rng).page()
+    if rng.random() < 0.04:
+        width = grey.shape[1]
+        return grey[:, ::-1], [
+            Printed(UNREADABLE, width - w.right, width - w.left, w.y, w.body) for w in words
+        ]
     return (np.rot90(grey, rng.choice((1, 3))), []) if rng.random() < 0.05 else (grey, words)

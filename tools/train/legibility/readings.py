@@ -1,4 +1,4 @@
-"""Reads each line of a page in every script and both ways up, and marks how right each reading is."""
+"""Reads each line of a page in every script and turned or in a mirror, and marks how right each reading is."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -89,6 +89,11 @@ def _strips(grey: Grey) -> Iterator[list[Strip]]:
             ]
 
 
+def _mirrored(strip: Strip) -> Strip:
+    """As a pen gives it when it is swept backwards."""
+    return strip._replace(ink=np.ascontiguousarray(strip.ink[:, ::-1]))
+
+
 def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterator[Array]:
     """Each is a reading's features and then its `ANSWERS`."""
     lately, models, proven = Lately(), rng.sample(_models(), len(_models())), False
@@ -102,7 +107,8 @@ def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterato
         ways, compared = [read(models[0], upright)], rng.random() < _COMPARED
         if compared or (ways[0][3] or 0) < 0.9:
             ways += [read(model, upright) for model in models[1:]]
-            ways += [read(rng.choice(models), turned)] * compared
+            wrong = rng.choice((turned, turned, _mirrored(upright), _mirrored(upright), _mirrored(turned)))
+            ways += [read(rng.choice(models), wrong)] if compared else []
         marks = [way[3] or 0 for way in ways[: len(models)]]
         merits = [model.merit(reading) for model, _, reading, _ in ways[: len(models)]]
         best = int(np.argmax(marks if max(marks) > 0.5 else merits))

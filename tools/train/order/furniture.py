@@ -13,7 +13,7 @@ def across(s: BoxSheet, span: Measure, y: float, size: float = 1.0) -> float:
             own = span.part(place / 3, (place + 1) / 3).inset(place > 0, place < 2)
             tokens = [s.number(2.5)] if s.odds(0.35) else s.phrase(own.width * s.between(0.3, 1), size)
             s.put(tokens, own, y + s.pitch / 2 + s.between(-0.15, 0.15), align, number, size)
-    return y + s.pitch + s.between(0, 1.5)
+    return y + s.pitch + s.between(0.7, 2)
 
 
 def running_head(s: BoxSheet, span: Measure, y: float) -> float:

@@ -80,7 +80,7 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
                 below = prose.picture(s, over, y, s.between(6, max(height * 0.7, 8)))
         top = below if first <= place <= last else y
         if not place and last < 0 and s.odds(0.22):  # the first column starts lower, perhaps under its title
-            top += s.between(0.1, 0.7) * height
+            top += s.between(0.1, 0.8) * height
             if top - y > 3 * s.pitch and s.odds(0.6):
                 s.block(
                     own,
@@ -107,6 +107,21 @@ def columns(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
     return max(ends) + s.between(0, 2)
 
 
+def stepped(s: BoxSheet, span: Measure, y: float) -> float:
+    """Two columns whose gutter moves aside for a wide picture at the top of one of them."""
+    (left, right), on_left = _parted(s, span, 2), s.odds(0.6)
+    reach = s.between(0.15, 0.45) * (right.width if on_left else -left.width)
+    upper = Measure(left.left, left.right + reach), Measure(right.left + reach, right.right)
+    height, below, ends = s.between(8, 24), s.some(3, 10), []
+    for place, own in enumerate((left, right)):
+        if bool(place) is not on_left:
+            prose.picture(s, upper[place], y, height - 3 * s.pitch / 2)
+        count = int((height + 2 * s.pitch) / s.pitch) + 1
+        beside = [upper[place]] * count * (bool(place) is on_left)
+        ends.append(s.paragraph([*beside, *[own] * below], y + (count - len(beside)) * s.pitch))
+    return max(ends) + s.between(0, 2)
+
+
 def _column(s: BoxSheet, span: Measure, y: float, until: float, parts: Sequence[Part], place: int) -> float:
     if span.width > 34 and parts is _NEWS and s.odds(0.4):
         return flow(s, span, prose.headline(s, span, y), until, (columns, prose.wrapped))
@@ -120,7 +135,7 @@ def _column(s: BoxSheet, span: Measure, y: float, until: float, parts: Sequence[
     return y
 
 
-_PARTED = (columns, furniture.side_by_side, prose.wrapped)
+_PARTED = (columns, stepped, furniture.side_by_side, prose.wrapped)
 _TABLES = (tables.table, tables.contents, tables.chart, tables.sums)
 _OFFICE = (
     *[prose.prose, tables.table] * 4,
@@ -156,7 +171,7 @@ def _book(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 
 def _magazine(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     y = furniture.running_head(s, span, y) if s.odds(0.4) else y
-    y = prose.headline(s, span, y) if s.odds(0.5) else y
+    y = s.pick(prose.headline, prose.headline, prose.heading)(s, span, y) if s.odds(0.6) else y
     y = prose.prose(s, span, y) + s.pick(0, 1, 2) if s.odds(0.15) else y
     y = columns(s, span, y, height)
     return s.pick(prose.prose, prose.prose, prose.picture, tables.table)(s, span, y + 1) if s.odds(0.3) else y
@@ -165,7 +180,11 @@ def _magazine(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 def _cutting(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     y = prose.headline(s, span, y) if s.odds(0.8) else y
     return flow(
-        s, span, y, y + height * 0.6, (columns, columns, columns, prose.wrapped, prose.wrapped, prose.picture)
+        s,
+        span,
+        y,
+        y + height * 0.6,
+        (*[columns] * 6, *[prose.wrapped] * 4, prose.picture, prose.picture, stepped),
     )
 
 
@@ -253,7 +272,7 @@ _KINDS = (
     (_schoolbook, 13, 32, 85),
     (_figures, 12, 24, 150),
     (_form, 10, 45, 120),
-    (_facing, 7, 70, 130),
+    (_facing, 7, 56, 130),
 )
 
 

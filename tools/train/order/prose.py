@@ -39,7 +39,7 @@ def headline(s: BoxSheet, span: Measure, y: float) -> float:
     y = s.block(span, y + 0.5, s.pick(1, 1, 2), s.pick("centre", "left"), size, 0.78, s.between(1.6, 2.3))
     if s.odds(0.3):
         y = s.block(span, y, 1, s.pick("centre", "centre", "left", "right"), s.between(1, 1.5), 0.3)
-    return y + s.between(0, 2)
+    return y + s.pick(0, s.between(0, 2), s.between(0, 2))
 
 
 def picture(s: BoxSheet, span: Measure, y: float, height: float = 0.0) -> float:
@@ -69,7 +69,9 @@ def wrapped(s: BoxSheet, span: Measure, y: float) -> float:
     cut, gap, start = s.between(0.3, 0.7), s.between(0.3, 1.2), len(s.words)
     sides = [span.part(0, cut).inset(0, gap), span.part(cut, 1).inset(gap)]
     on_right, above = s.odds(0.65), s.pick(0, 0, 0, 1, 3)
-    bottom = s.pick(picture, picture, picture, side_box)(s, sides[on_right], y + above * s.pitch)
+    bottom = s.pick(*[picture] * 3, side_box if on_right or above else picture)(
+        s, sides[on_right], y + above * s.pitch
+    )
     aside, s.words = s.words[start:], s.words[:start]
     beside, below = int((bottom - y) / s.pitch + 0.8) - above, s.some(0, 7)
     if on_right and s.odds(0.15):  # the text keeps to its side until it ends

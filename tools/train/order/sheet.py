@@ -149,11 +149,12 @@ class BoxSheet:
         number = next(self.ids) if number is None else number
         for line, span in enumerate(spans):
             last = ends and line + 1 == len(spans)
-            tokens = self.phrase(span.width * (self.between(0.1, 1) if last else 1), size)
+            tokens = self.phrase(span.width * (min(self.between(0.1, 1.25), 1) if last else 1), size)
             if last and self.odds(0.8 if self.stops else 0.2):
                 apart = self.signs > 0.05 and len(tokens) > 1
                 tokens[-1] = (0.25, WordKind.SIGN) if apart else (tokens[-1][0], WordKind.SENTENCE_END)
-            align = "justify" if self.justified and not last else "left"
+            is_full = not last or sum(width + self.space for width, _ in tokens) * size > span.width - 3
+            align = "justify" if self.justified and is_full else "left"
             self.put(tokens, span, y + (line + 0.5) * self.pitch * size, align, number, size)
         return y + len(spans) * self.pitch * size
 

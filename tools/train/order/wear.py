@@ -18,7 +18,7 @@ def worn(layout: Layout, rng: np.random.Generator) -> Layout:
         return Layout(words.astype(np.float32), owners, marks.astype(np.float32), width / unit)
     lost = rng.random(len(words)) < rng.choice((0, 0, 0.01, 0.04))
     lost |= (rng.random(len(words)) < rng.choice((0, 0, 0.2, 0.6))) & (words[:, 1] - words[:, 0] < 1.3)
-    lost |= (rng.random(owners[:, 0].max() + 1) < rng.choice((0, 0, 0.02)))[owners[:, 0]]
+    lost |= (rng.random(owners[:, 0].max() + 1) < rng.choice((0, 0, 0, 0, 0.02)))[owners[:, 0]]
     lost[rng.integers(len(words))] = False
     words, owners = _with_scraps(words[~lost], owners[~lost], width / unit, rng)
     left, right, y, body, kind = words.T

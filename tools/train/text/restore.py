@@ -13,7 +13,7 @@ from ....engine.arrays import Array
 from .network import Convolution, Network
 
 
-class _Stored:
+class StoredNodes:
     """An ONNX file's nodes, by kind and in order, each as the list of its constant inputs."""
 
     def __init__(self, path: Path) -> None:
@@ -30,18 +30,22 @@ class _Stored:
             if node.op_type == kind
         ]
 
+    def filters(self) -> list[tuple[Tensor, Tensor]]:
+        """The weights and the bias of each convolution in floats, and then of each in integers."""
+        found = [(weights, bias) for weights, bias in self["Conv"]]
+        for scale, _, integers, steps, *_, bias in self["QLinearConv"]:
+            found.append((integers * steps.view(-1, 1, 1, 1), bias * steps * scale))
+        return found
+
 
 @torch.no_grad()
 def restore(folder: Path, classes: int, sample: Array) -> Network:
     """`sample` is a batch of typical strips, from which the batch norms get their statistics."""
     network = Network(classes).eval()
     try:
-        features, rbf = _Stored(folder / "features.onnx"), _Stored(folder / "rbf.onnx")
-        filters = [(weights, bias) for weights, bias in features["Conv"]]
-        for scale, _, integers, steps, *_, bias in features["QLinearConv"]:
-            filters.append((integers * steps.view(-1, 1, 1, 1), bias * steps * scale))
+        features, rbf = StoredNodes(folder / "features.onnx"), StoredNodes(folder / "rbf.onnx")
         x = torch.from_numpy(sample)
-        for layer, (weights, bias) in zip(network.layers(), filters, strict=True):
+        for layer, (weights, bias) in zip(network.layers(), features.filters(), strict=True):
             unfold(layer, weights, bias, x)
             x = network.through(layer, x)
         steps = features["Mul"][-1][0] / features["QuantizeLinear"][-1][0]
