@@ -155,7 +155,9 @@ class Reader:
         if self._model.turns:
             self._unsure, lines = [*self._unsure, *lines], []
         if self._whole and page.letters >= _UPRIGHT_LETTERS and not self._tilted:
-            angle = angle_of(self._whole.whole()) if page.slope is None else degrees(atan(page.slope))
+            # The first lines of a tilted page are short, and seem more level than they are.
+            is_level = page.slope is not None and abs(degrees(atan(page.slope))) < 1
+            angle = 0 if is_level else angle_of(self._whole.whole())
             self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST
             self._whole = self._whole if self._tilted else None
         if lines:

@@ -145,7 +145,8 @@ def fit_path(
     bend, reach = None, len(_CURL_BLUR) // 2
     if len(xs) > _CURL_POINTS:
         off = dy - slope * dx
-        off = np.convolve(off.take(np.arange(-reach, len(off) + reach), mode="clip"), _CURL_BLUR, "valid")
+        # A page curls most at its edge, so the path goes on beyond each end as it was going.
+        off = np.convolve(np.pad(off, reach, "reflect", reflect_type="odd"), _CURL_BLUR, "valid")
         if np.abs(off).max() > _LEAST_BEND * body:
             bend = xs, off
     return y_mean - slope * x_mean, slope, bend

@@ -38,7 +38,7 @@ static inline void lipiscan_flush_(lipiscan_sender *s) {
 
 static inline void lipiscan_byte_(lipiscan_sender *s, uint8_t byte) {
     s->crc ^= byte;
-    for (uint8_t bit = 0; bit < 8; bit++) s->crc = (s->crc >> 1) ^ (s->crc & 1 ? 0xEDB88320UL : 0);
+    for (uint8_t bit = 0; bit < 8; bit++) s->crc = (s->crc >> 1) ^ (s->crc & 1 ? UINT32_C(0xEDB88320) : 0);
     if (byte) s->block[s->block[0]++] = byte;
     if (!byte || s->block[0] == 255) lipiscan_flush_(s);
 }
@@ -50,7 +50,7 @@ static inline void lipiscan_number_(lipiscan_sender *s, uint32_t number, uint8_t
 static inline void lipiscan_open_(lipiscan_sender *s, char kind, uint32_t ms) {
     const uint8_t zero = 0;
     s->write(s->context, &zero, 1);
-    s->crc = 0xFFFFFFFFUL;
+    s->crc = UINT32_MAX;
     s->block[0] = 1;
     lipiscan_byte_(s, (uint8_t)kind);
     lipiscan_byte_(s, 1); /* the version */
@@ -85,7 +85,7 @@ static inline void lipiscan_rows(lipiscan_sender *s, uint32_t ms, const uint8_t 
                                  uint8_t depth) {
     const uint32_t row_bytes = ((uint32_t)width * depth + 7) / 8;
     while (rows && row_bytes) {
-        const uint16_t count = rows * row_bytes > 65000UL ? (uint16_t)(65000UL / row_bytes) : rows;
+        const uint16_t count = (uint16_t)(rows * row_bytes > 65000UL ? 65000UL / row_bytes : rows);
         if (!count) return; /* the row is wider than lipiscan reads */
         lipiscan_open_(s, 'R', ms);
         lipiscan_number_(s, s->row, 4);

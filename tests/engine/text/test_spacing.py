@@ -1,37 +1,44 @@
 import numpy as np
 import pytest
 
-from lipiscan.engine.text.spacing import inked_columns, weigh_spaces, word_gaps
+from lipiscan.engine.text.language.decode import BeamDecoder
+from lipiscan.engine.text.spacing import Spacing, inked_columns
 
 SPACE, LETTER, MARK = 1, 2, 3
 
 
-def chance_of_space(width, others, p=0.5):
-    """That of a doubtful gap of `width`, in a line whose `others` are surely spaces."""
-    inked, probabilities = b"\1" * 20, np.zeros((80, 3), np.float32)
-    probabilities[:, 0] = 1
-    for gap, chance in (*((other, 1) for other in others), (width, p)):
-        probabilities[at := (len(inked) + gap // 2) // 4, :2] = 1 - chance, chance
-        inked += bytes(gap) + b"\1" * 20
-    weigh_spaces(probabilities, inked, SPACE)
-    assert probabilities.sum(axis=1) == pytest.approx(1)
-    return probabilities[at, SPACE]
+def spacing(*steps):
+    """Each step is a unit, or the chance of a space."""
+    probabilities = np.zeros((2 * len(steps), 4), np.float32)
+    for number, step in enumerate(steps):
+        probabilities[2 * number, SPACE if isinstance(step, float) else step] = (
+            step if isinstance(step, float) else 1
+        )
+    probabilities[:, 0] = 1 - probabilities.sum(axis=1)
+    decoded = BeamDecoder(None, range(4), SPACE).decode(probabilities)
+    return Spacing(decoded, probabilities[:, SPACE], bytes(8 * len(steps)), SPACE, {MARK})
 
 
-def test_a_narrow_gap_among_wide_spaces_lies_within_a_word():
-    assert chance_of_space(6, (24, 26, 22), p=0.9) < 0.5
+def test_only_doubtful_gaps_are_asked_about_and_their_answers_stand():
+    line = spacing(LETTER, 1.0, LETTER, 0.9, LETTER, 0.1, LETTER, LETTER)
+    assert [line.gaps[n].before for n in line.doubtful] == [2, 3]
+    assert len(line.features([[0]] * 4, lambda left, right: 0)) == 2
+    settled = line.settled([0.2, 0.7])
+    assert settled.units == [LETTER, SPACE, LETTER, LETTER, SPACE, LETTER, LETTER]
+    assert (settled.sureness[2], settled.sureness[4]) == pytest.approx((0.8, 0.7), abs=0.11)
 
 
-def test_in_a_tight_line_every_space_counts():
-    assert chance_of_space(6, (6, 5, 7), p=0.3) > 0.5
+def test_no_word_starts_with_a_mark_that_needs_a_letter_and_no_line_with_a_space():
+    assert spacing(1.0, LETTER, 1.0, MARK, 1.0, LETTER, 1.0).settled([]).units == [
+        LETTER,
+        MARK,
+        SPACE,
+        LETTER,
+    ]
 
 
-def test_too_few_spaces_have_no_usual_width():
-    assert chance_of_space(6, (30,)) == 0.5
-
-
-def test_no_word_starts_with_a_mark_that_needs_a_letter():
-    assert word_gaps([LETTER, SPACE, MARK, SPACE, LETTER], SPACE, {MARK}) == [3]
+def test_a_long_blank_is_asked_about_though_the_classifier_saw_no_space():
+    assert spacing(LETTER, *[0.0] * 9, LETTER).doubtful == [0]
 
 
 def test_a_subscript_under_a_gap_does_not_close_it():

@@ -5,12 +5,15 @@ import shutil
 
 import numpy as np
 import pytest
-from helpers import cer, cli, font, lines, model, page, truth
+from helpers import cer, cli, font, lines, model, page, truth, zoom
 
 from lipiscan.engine import Reader
+from lipiscan.engine.layout.textmap import TextMap
 from lipiscan.engine.model import open_network, read_card
 from lipiscan.engine.order.network import OrderModel
 from lipiscan.engine.text.legibility import Legibility
+from lipiscan.engine.text.spacing import Spacer
+from lipiscan.models import FOLDER
 from lipiscan.tools.bundled import DATA
 from lipiscan.tools.cli import main
 from lipiscan.tools.train.order.examples import example
@@ -145,7 +148,7 @@ def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_
 ):
     import torch
 
-    from lipiscan.tools.train.order.network import OrderNetwork
+    from lipiscan.tools.train.order.network import OrderNetwork, load_onnx
 
     monkeypatch.setattr("lipiscan.tools.train.order.build._WARM_UP", 1)
     train_twice(monkeypatch, capsys, "order.build", tmp_path, "order", "--steps", 24)
@@ -156,6 +159,36 @@ def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_
     net.load_state_dict(torch.load(tmp_path / "whole.work/checkpoint.pt")["network"])
     states = net.words(torch.from_numpy(features), torch.from_numpy(near))[1].detach().numpy()
     assert OrderModel(tmp_path / "whole").words(features, near)[2] == pytest.approx(states, abs=1e-3)
+    again = OrderNetwork(features.shape[1], seen.choice_features.shape[1])
+    load_onnx(again, tmp_path / "whole/order.onnx")
+    assert all(map(torch.equal, net.parameters(), again.parameters()))
+
+
+def test_a_map_that_goes_on_from_the_shipped_one_starts_where_that_ended(stock, tmp_path, monkeypatch):
+    arguments = [*stock, "--pieces", 30, "--steps", 2, "--init", FOLDER / "layout", "--out", tmp_path / "m"]
+    assert main(["train", "layout", *map(str, arguments)]) == 0
+    assert main(["train", "order", "--init", str(tmp_path / "m"), "--out", str(tmp_path / "o")]) == 2
+    monkeypatch.setattr("lipiscan.engine.page.shipped_map", lambda: TextMap(tmp_path / "m"))
+    assert cer(truth(), lines(page())) < 1
+
+
+def test_kept_centres_stay_where_they_are_and_keep_the_fast_extractor(stock, tmp_path):
+    arguments = ["--lang", "kn", *stock, "--steps", 3, "--keep-centres", "--out", tmp_path / "m"]
+    assert main(["train", "text", *map(str, arguments), "--init", "te"]) == 2
+    shutil.rmtree(tmp_path / "m.work")
+    assert main(["train", "text", *map(str, arguments), "--init", "kn"]) == 0
+    vectors = np.random.default_rng(0).normal(size=(50, 64)).astype(np.float32)
+    assert model(tmp_path / "m").classify(vectors)[1] == pytest.approx(
+        model("kn").classify(vectors)[1], abs=1e-3
+    )
+    assert cer(truth(), lines(page(), tmp_path / "m", fast=True)) < 2
+
+
+def test_a_small_run_fits_spaces_that_part_a_pages_words(stock, tmp_path, monkeypatch):
+    monkeypatch.setattr("lipiscan.tools.train.text.spacing._STEPS", 400)
+    assert main(["train", "spacing", *map(str, stock), "--count", "200", "--out", str(tmp_path / "m")]) == 0
+    monkeypatch.setattr("lipiscan.engine.text.recognise.shipped_spacer", lambda: Spacer(tmp_path / "m"))
+    assert cer(truth(), lines(zoom(page(), 0.4))) < 2
 
 
 def test_a_small_run_fits_a_score_that_prefers_the_right_script(stock, tmp_path, monkeypatch):

@@ -1,0 +1,65 @@
+"""Kinds of print that the renderer teaches, drawn here in other ways than it draws them."""
+
+import numpy as np
+import pytest
+from helpers import font, lines
+from PIL import Image, ImageDraw, ImageFont
+
+LABELS = {"kn": "ಅರ್ಜಿ ಸಂಖ್ಯೆ", "te": "ఖాతా సంఖ్య", "ne": "खाता नम्बर"}
+FACES = {
+    "kn": "NotoSansKannada-Regular.ttf",
+    "te": "NotoSansTelugu-Regular.ttf",
+    "ne": "NotoSansDevanagari-Regular.ttf",
+}
+
+
+def form(lang, beside):
+    """Three rows, each with a label and whatever `beside` draws from an x and a baseline."""
+    image = Image.new("L", (1100, 420), 255)
+    draw, own = ImageDraw.Draw(image), ImageFont.truetype(font(FACES[lang]), 42)
+    for row in range(3):
+        draw.text((60, y := 110 + 110 * row), LABELS[lang], 0, own, anchor="ls")
+        beside(draw, 340, y, row)
+    return " ".join(lines(np.asarray(image), "auto")).replace(LABELS[lang], "=").split()
+
+
+def latin(size=40):
+    return ImageFont.truetype(font("NotoSans-Regular.ttf"), size)
+
+
+@pytest.mark.parametrize("lang", LABELS)
+def test_digits_in_boxes_make_one_number(lang):
+    numbers = "5820364", "907215", "4863"
+
+    def boxes(draw, x, y, row):
+        for place, digit in enumerate(numbers[row]):
+            draw.rectangle((x + 54 * place, y - 44, x + 54 * place + 55, y + 16), outline=0, width=2)
+            draw.text((x + 54 * place + 27, y), digit, 0, latin(), anchor="ms")
+
+    assert form(lang, boxes) == [part for number in numbers for part in ("=", number)]
+
+
+@pytest.mark.parametrize("lang", LABELS)
+def test_fractions_and_codes_are_read_as_printed(lang):
+    printed = "3¼", "12¾", "SBKA0040219"
+    read = form(lang, lambda draw, x, y, row: draw.text((x, y), printed[row], 0, latin(), anchor="ls"))
+    assert read[1::2] == list(printed)
+
+
+@pytest.mark.parametrize("lang", LABELS)
+def test_boxes_to_tick_give_no_text(lang):
+    def choice(draw, x, y, row):
+        draw.rectangle((x - 30, y - 32, x + 2, y), outline=0, width=3)
+        draw.line([(x - 24, y - 16), (x - 16, y - 7), (x - 4, y - 26)][: 3 * (row % 2)], 0, 4)
+        draw.text((x + 24, y), LABELS[lang], 0, ImageFont.truetype(font(FACES[lang]), 42), anchor="ls")
+
+    assert form(lang, choice) == ["="] * 6
+
+
+def test_a_hollow_title_is_read():
+    image = Image.new("L", (1100, 200), 255)
+    face = ImageFont.truetype(font("NotoSansKannada-Bold.ttf"), 90)
+    ImageDraw.Draw(image).text(
+        (60, 130), "ನಮ್ಮ ನಾಡಿನ ಕಥೆಗಳು", 255, face, anchor="ls", stroke_width=3, stroke_fill=0
+    )
+    assert lines(np.asarray(image)) == ["ನಮ್ಮ ನಾಡಿನ ಕಥೆಗಳು"]
