@@ -7,9 +7,11 @@ from torch import Tensor
 
 from ...engine.arrays import Array
 from .graph import Graph
-from .text.network import Convolution
+from .text.network import Convolution, Separable
 
 ZERO = np.uint8(0)
+# The zero of values that may have either sign.
+_MIDDLE = np.uint8(128)
 # x86 processors without VNNI add pairs of byte products in 16 bits. Weights within ±64 cannot overflow that,
 # so every processor gives the same text.
 _WEIGHT_RANGE = 64
@@ -35,19 +37,41 @@ def convolve_first(graph: Graph, layer: Convolution, x: str, out_scale: Any) -> 
     return graph.op("QuantizeLinear", x, out_scale, ZERO)
 
 
-def convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
-    """An output whose zero is 0 needs no ReLU."""
-    weights, bias = folded(layer)
+def _in_integers(
+    graph: Graph,
+    x: tuple[str, Any, Any],
+    weights: Array,
+    bias: Array,
+    out: tuple[Any, Any],
+    **attributes: Any,
+) -> str:
+    """`x` is a name, a scale and a zero, and `out` a scale and a zero. An output whose zero is 0 needs no ReLU."""
     steps = np.maximum(np.abs(weights).max(axis=(1, 2, 3)), 1e-6) / _WEIGHT_RANGE
-    bias = np.round(bias / (steps * scale)).astype(np.int32)
+    bias = np.round(bias / (steps * x[1])).astype(np.int32)
     integers = np.round(weights / steps[:, None, None, None]).astype(np.int8)
     return graph.op(
-        "QLinearConv",
-        *(x, scale, ZERO, integers, steps, np.zeros(len(steps), np.int8), out_scale, ZERO, bias),
-        strides=layer.stride,
-        pads=layer.padding * 2,
-        dilations=layer.dilation,
+        "QLinearConv", *x, integers, steps, np.zeros(len(steps), np.int8), *out, bias, **attributes
     )
+
+
+def convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
+    shape = {"strides": layer.stride, "pads": layer.padding * 2, "dilations": layer.dilation}
+    return _in_integers(graph, (x, scale, ZERO), *folded(layer), (out_scale, ZERO), **shape)
+
+
+def convolve_apart(graph: Graph, layer: Separable, x: str, scale: Any, out_scale: Any, values: Tensor) -> str:
+    """`values` are typical inputs. Quiet channels are made louder between the two steps, since all share one scale."""
+    between = layer.sideways(values)
+    gain = between.square().mean((0, 2, 3), keepdim=True).clamp(min=1e-6) ** -0.25
+    taps, signed = (
+        (layer.taps * gain.view(-1, 1, 1, 1)).numpy(),
+        (2 * byte_scale((between * gain).abs()), _MIDDLE),
+    )
+    sideways = {"pads": (0, layer.reach) * 2, "dilations": (1, layer.apart), "group": len(taps)}
+    x = _in_integers(graph, (x, scale, ZERO), taps, np.zeros(len(taps)), signed, **sideways)
+    weights, bias = folded(layer)
+    shape = {"strides": layer.stride, "pads": layer.padding * 2}
+    return _in_integers(graph, (x, *signed), weights / gain.numpy(), bias, (out_scale, ZERO), **shape)
 
 
 def summed(graph: Graph, one: tuple[str, Any], other: tuple[str, Any], out_scale: Any) -> str:

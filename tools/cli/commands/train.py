@@ -108,6 +108,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="train only the extractor and any new glyphs, so that the fast extractor of --init still fits",
     )
+    text.add_argument(
+        "--separable",
+        action="store_true",
+        help="build the extractor that takes half the work; one that goes on from such a model always does",
+    )
     layout.add_argument(
         "--steps", type=common.positive(int), default=20_000, help="batches of 8 pieces; default: 20000"
     )
@@ -211,7 +216,7 @@ def run(args: argparse.Namespace) -> int:
         from ...train.text.build import TextJob, train_text
 
         data = args.fonts, args.latin_fonts, args.text, args.english, args.pages, args.unlabelled
-        plan = args.out, _work(args), args.steps, args.seed, start, args.keep_centres
+        plan = args.out, _work(args), args.steps, args.seed, start, args.keep_centres, args.separable
         train_text(TextJob(SCRIPTS[args.lang], *data, args.letters, *plan, made))
     print(printable(args.out))
     return 0

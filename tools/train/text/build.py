@@ -23,6 +23,7 @@ from .batches import open_batches
 from .counting import build_ngram, token_stream
 from .fit import Trainer
 from .real import WORST_LINE, RealWord, cut_words
+from .restore import is_separable
 from .save import save_model
 
 # The shares of a run at which real pages are aligned with their text. A better model aligns more words.
@@ -47,6 +48,7 @@ class TextJob:
     seed: int
     init: Path | None
     keep_centres: bool
+    separable: bool
     provenance: dict[str, Any]
 
 
@@ -56,7 +58,16 @@ def train_text(job: TextJob) -> None:
     truths = [each.truth for folder in job.pages for each in labelled_images(folder)]
     corpus = Corpus(job.script, job.text, job.english)
     batches, families = open_batches(corpus, job.fonts, job.latin_fonts, job.seed, job.letters)
-    trainer = Trainer(job.script.units, batches, job.work / "checkpoint.pt", job.steps, job.seed)
+    already = job.init is not None and is_separable(job.init)
+    trainer = Trainer(
+        job.script.units, batches, job.work / "checkpoint.pt", job.steps, job.seed, job.separable or already
+    )
+    if job.separable and job.init and not already:
+        if not job.keep_centres:
+            raise UsageError(
+                "--separable with --init needs --keep-centres, since that model will be the teacher"
+            )
+        trainer.teacher = TextModel(job.init, read_card(job.init))
     if trainer.checkpoint.exists():
         trainer.resume()
         print(f"resuming at step {trainer.step}", file=sys.stderr)
@@ -71,15 +82,18 @@ def train_text(job: TextJob) -> None:
     card = {"families": families, **job.provenance}
     card = continued(card, *([read_card(job.init)] if job.init and job.init.is_dir() else []))
     shares = (_ALIGN_FROM_NOTHING if trainer.from_nothing else _ALIGN) if job.pages or job.unlabelled else ()
-    for number, share in enumerate(shares):
+    for number, share in enumerate(shares[:1] if trainer.teacher else shares):
         words = (
             job.work / f"real-words-{number}.pickle"
         )  # kept, so that a resumed run trains on the same ones
         if not words.exists():
             trainer.run(round(share * job.steps))
             _write_model(job, job.work, trainer, ngram, card)
-            write_file(words, pickle.dumps(_real_words(job, TextModel(job.work, read_card(job.work)))))
-        batches.real = pickle.loads(words.read_bytes())
+            write_file(
+                words,
+                pickle.dumps(_real_words(job, trainer.teacher or TextModel(job.work, read_card(job.work)))),
+            )
+        batches.use(pickle.loads(words.read_bytes()))
         print(f"{len(batches.real)} real words agree with their truth", file=sys.stderr)
     trainer.run(job.steps)
     _write_model(job, job.out, trainer, ngram, card)

@@ -11,7 +11,6 @@ from typing import Any
 import cv2
 import numpy as np
 import torch
-from torch.nn import functional
 
 from ....device.files.folders import list_images
 from ....device.files.images import open_pages
@@ -24,8 +23,9 @@ from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from ..render.corpus import Corpus
 from .align import read_lines
-from .batches import LINES, WIDTH, Batches, open_batches
+from .batches import INK_STEPS, LINES, WIDTH, Batches, open_batches
 from .export import export_features
+from .fit import disagreement
 from .network import Network
 from .prune import pruned
 from .real import RealWord
@@ -35,8 +35,6 @@ from .restore import restore
 _WIDTHS = (8, 32, 48, 96)
 # Times that a drawn line is shown, each time stretched anew, since drawing takes longer than learning.
 _REUSE = 7
-# The stored byte of full ink.
-_INK_STEPS = 170
 # Lines of a batch that come straight from real pages. The drawn lines hold worn real words too.
 _REAL_LINES = 4
 # The share of the lines that are upside down, since the reader must know those by their distance.
@@ -53,10 +51,6 @@ _RATE = 0.003
 _WARM_UP = 50
 # The share of the run over which it falls again.
 _COOLING = 0.8
-# The scores are divided by this, so that the runners-up are learnt too.
-_SOFTEN = 1.5
-# The weight of the vectors' squared difference, which keeps distances and taught k-NNs valid.
-_VECTOR_WEIGHT = 0.002
 # Steps between two checkpoints.
 _REPORT_STEPS = 1000
 
@@ -84,7 +78,8 @@ def train_fast(job: FastJob) -> None:
     batches, families = open_batches(
         Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed
     )
-    real, batches.real = _real_lines(teacher, job.pages)
+    real, words = _real_lines(teacher, job.pages)
+    batches.use(words)
     drawn = _drawn_lines(batches, -(-job.steps // _REUSE), job.work / f"lines-{job.seed}.npy")
     sample = batches.sample()
     student = pruned(restore(job.model, len(teacher.units), sample), _WIDTHS, sample)
@@ -104,7 +99,7 @@ def _real_lines(model: TextModel, folders: list[Path]) -> tuple[Array, list[Real
     strips, words = [np.zeros((HEIGHT, 0), np.uint8)], list[RealWord]()
     for page in (page for folder in folders for image in list_images(folder) for page in open_pages(image)):
         for strip, reading in read_lines(model, page):
-            strips.append((strip.ink * _INK_STEPS).astype(np.uint8))
+            strips.append((strip.ink * INK_STEPS).astype(np.uint8))
             ink = (strip.ink.clip(0, 1) * 255).astype(np.uint8)
             words += ((ink[:, span.start : span.end], []) for span in reading.spans)
     return np.hstack(strips), words
@@ -117,7 +112,7 @@ def _drawn_lines(batches: Batches, count: int, path: Path) -> Array:
         with writing(path):
             lines = np.lib.format.open_memmap(partial, "w+", np.uint8, (count, LINES, HEIGHT, WIDTH))
             for number in range(count):
-                lines[number] = batches.batch(number)[0][:, 0] * _INK_STEPS
+                lines[number] = batches.batch(number)[0][:, 0] * INK_STEPS
             lines.flush()
             os.replace(partial, path)
     return np.asarray(np.load(path, mmap_mode="r")).reshape(-1, HEIGHT, WIDTH)
@@ -138,7 +133,7 @@ def _batch(drawn: Array, real: Array, rng: np.random.Generator) -> Array:
         matrix = np.array([[across, 0, x], [0, down, y]], float)
         # Bilinear sampling would blur every line a little, and the strips of a sharp scan are not blurred.
         ink[number, 0] = cv2.warpAffine(line, matrix, (WIDTH, HEIGHT), flags=cv2.INTER_CUBIC)
-    return ink / np.float32(_INK_STEPS)
+    return ink / np.float32(INK_STEPS)
 
 
 def _fit(student: Network, teacher: TextModel, drawn: Array, real: Array, job: FastJob) -> None:
@@ -156,11 +151,8 @@ def _fit(student: Network, teacher: TextModel, drawn: Array, real: Array, job: F
     student.train()
     for step in range(first, job.steps):
         ink = _batch(drawn, real, np.random.default_rng((job.seed, step)))
-        wanted = torch.from_numpy(np.stack([teacher.vectors(line[0]) for line in ink]))
         vectors = student.features(torch.from_numpy(ink).contiguous(memory_format=torch.channels_last))
-        own, true = ((student.scores(each) / _SOFTEN).log_softmax(-1) for each in (vectors, wanted))
-        loss = functional.kl_div(own, true, log_target=True, reduction="none").sum(-1).mean()
-        loss = loss + _VECTOR_WEIGHT * (vectors - wanted).square().sum(-1).mean()
+        loss = disagreement(student, vectors, teacher, ink)
         student.zero_grad()
         torch.autograd.backward(loss)
         for optimiser in optimisers:

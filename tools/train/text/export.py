@@ -6,8 +6,8 @@ import torch
 from ....engine.arrays import Array
 from ....engine.text.strip import HEIGHT
 from ..graph import Graph
-from ..quantise import byte_scale, convolve, convolve_first, multiply, summed
-from .network import DIMENSIONS, Convolution, Network
+from ..quantise import byte_scale, convolve, convolve_apart, convolve_first, multiply, summed
+from .network import DIMENSIONS, Network, Separable
 
 
 @torch.no_grad()
@@ -15,22 +15,19 @@ def export_features(network: Network, sample: Array) -> bytes:
     """`sample` is a batch of typical strips, from which each layer's range is measured."""
     network.eval()
     graph, values = Graph(), torch.from_numpy(sample)
-    first, *stem = network.stem
-    assert isinstance(first, Convolution)
+    first, *layers = network.layers()
     x = convolve_first(graph, first, "ink", scale := byte_scale(values := first(values)))
-    for layer in stem:
-        assert isinstance(layer, Convolution)
-        values = layer(values)
-        x, scale = convolve(graph, layer, x, scale, out_scale := byte_scale(values)), out_scale
-    for layer in network.blocks:
-        assert isinstance(layer, Convolution)
-        change = layer(values)
-        values = values + change
-        added = convolve(graph, layer, x, scale, change_scale := byte_scale(change))
-        x, scale = (
-            summed(graph, (x, scale), (added, change_scale), sum_scale := byte_scale(values)),
-            sum_scale,
-        )
+    for layer in layers:
+        own_scale = byte_scale(own := layer(values))
+        if isinstance(layer, Separable):
+            answer = convolve_apart(graph, layer, x, scale, own_scale, values)
+        else:
+            answer = convolve(graph, layer, x, scale, own_scale)
+        if layer in network.blocks:
+            sum_scale = byte_scale(values := values + own)
+            x, scale = summed(graph, (x, scale), (answer, own_scale), sum_scale), sum_scale
+        else:
+            x, scale, values = answer, own_scale, own
     x = graph.op("Reshape", graph.op("Transpose", x, perm=(0, 2, 3, 1)), np.array([-1, values.shape[1]]))
     multiply(graph, x, scale, network.project.weight.numpy().T, network.project.bias.numpy(), out="vectors")
     return graph.model("features", {"ink": (1, 1, HEIGHT, "columns")}, {"vectors": ("positions", DIMENSIONS)})

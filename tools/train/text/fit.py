@@ -12,11 +12,14 @@ from torch import Tensor
 from torch.nn import functional
 
 from ....engine import InputError
+from ....engine.arrays import Array
 from ....engine.model import read_card
+from ....engine.text.recognise import TextModel
 from ..checkpoints import load_checkpoint, read_checkpoint, save_checkpoint
 from ..muon import Muon
 from .batches import Batches
 from .network import CENTRES, Network
+from .prune import separated
 from .restore import restore
 
 # The highest learning rate of a run from nothing.
@@ -35,19 +38,36 @@ _PULL = 0.002
 _NEW_UNIT = 6.0
 # Steps between two checkpoints.
 _REPORT_STEPS = 250
+# The scores of a teacher and its student are divided by this, so that the runners-up are learnt too.
+_SOFTEN = 1.5
+# The weight of their vectors' squared difference, which keeps distances and taught k-NNs valid.
+_VECTOR_WEIGHT = 0.002
+# The weight of a teacher against that of the true text.
+_TEACHER_WEIGHT = 3.0
+
+
+def disagreement(student: Network, vectors: Tensor, teacher: TextModel, ink: Array) -> Tensor:
+    """How far the student's `vectors` for some lines are from those of a teacher with the same centres."""
+    wanted = torch.from_numpy(np.stack([teacher.vectors(line[0]) for line in ink]))
+    with torch.no_grad():
+        true = (student.scores(wanted) / _SOFTEN).log_softmax(-1)
+    own = (student.scores(vectors) / _SOFTEN).log_softmax(-1)
+    apart = functional.kl_div(own, true, log_target=True, reduction="none").sum(-1).mean()
+    return apart + _VECTOR_WEIGHT * (vectors - wanted).square().sum(-1).mean()
 
 
 class Trainer:
     def __init__(
-        self, units: Sequence[str], batches: Batches, checkpoint: Path, steps: int, seed: int
+        self, units: Sequence[str], batches: Batches, checkpoint: Path, steps: int, seed: int, separable: bool
     ) -> None:
         torch.manual_seed(seed)
         self.units, self.batches, self.checkpoint, self.steps = list(units), batches, checkpoint, steps
-        self.network = Network(len(units))
+        self.network = Network(len(units), separable=separable)
         self.step = 0
         self.from_nothing = True
         self.kept = 0
         """How many of the first units keep their centres where they are."""
+        self.teacher: TextModel | None = None
         matrices = [layer.weight for layer in (*self.network.stem[1:], *self.network.blocks)]
         others = [p for p in self.network.parameters() if not any(p is m for m in matrices)]
         self._optimisers: list[torch.optim.Optimizer] = [
@@ -61,7 +81,8 @@ class Trainer:
         """Take the extractor of a model's folder or a checkpoint, and its centres for the same or sister units."""
         if source.is_dir():
             units = read_card(source)["glyphs"]
-            state = restore(source, len(units), self.batches.sample()).state_dict()
+            earlier = restore(source, len(units), sample := self.batches.sample())
+            state = (separated(earlier, sample) if self.teacher else earlier).state_dict()
         else:
             saved = read_checkpoint(source)
             state, units = saved["network"], saved["units"]
@@ -114,21 +135,22 @@ class Trainer:
                 )
                 losses, started = [], time.monotonic()
 
-    def _vectors(self, step: int) -> tuple[Tensor, list[list[int]]]:
-        ink, labels = self.batches.batch(step, short=self.from_nothing and step < _SHORT_STEPS)
+    def _vectors(self, step: int) -> tuple[Tensor, list[list[int]], Array]:
+        short = self.from_nothing and step < _SHORT_STEPS
+        ink, labels = self.batches.batch(step, short) if short else self.batches.mixed(step)
         with torch.autocast("cpu", torch.bfloat16, enabled=self._bf16):
             vectors = self.network.features(
                 torch.from_numpy(ink).contiguous(memory_format=torch.channels_last)
             )
-        return vectors.float(), labels
+        return vectors.float(), labels, ink
 
     def _learn(self) -> float:
         rate = min((self.step + 1) / 100, 1.0, (1 - self.step / self.steps) / 0.7 + 0.01)
         later = _LATER_RATE * min(self.steps / _LONG_RUN, 1)
         for optimiser in self._optimisers:
-            optimiser.param_groups[0]["lr"] = rate * (_RATE if self.from_nothing else later)
+            optimiser.param_groups[0]["lr"] = rate * (_RATE if self.from_nothing or self.teacher else later)
             optimiser.zero_grad()
-        vectors, labels = self._vectors(self.step)
+        vectors, labels, ink = self._vectors(self.step)
         scores = self.network.scores(vectors)
         targets = torch.tensor([unit for line in labels for unit in line], dtype=torch.long)
         loss = functional.ctc_loss(
@@ -141,9 +163,10 @@ class Trainer:
         ) / max(len(targets), 1)
         nearest = self.network.centres[:, scores.detach().argmax(-1)]
         pull = (vectors - nearest).square().sum(-1).amin(0).mean()
-        torch.autograd.backward(
-            loss + _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull
-        )
+        guide = _PULL * min(self.step / _CLUSTER_STEP + (not self.from_nothing), 1) * pull
+        if self.teacher:
+            guide = guide + _TEACHER_WEIGHT * disagreement(self.network, vectors, self.teacher, ink)
+        torch.autograd.backward(loss + guide)
         torch.nn.utils.clip_grad_norm_(self.network.parameters(), 2.0)
         rbf = [each.data[:, : self.kept] for each in (self.network.centres, self.network.bias)]
         before = [each.clone() for each in rbf]

@@ -50,7 +50,7 @@ def train_mean(job: MeanJob) -> None:
     sample = open_batches(corpus, job.fonts, job.latin_fonts, job.seed)[0].sample()
     networks = [restore(folder, len(script.units), sample) for folder in job.models]
     for folder, network in zip(job.models, networks, strict=True):
-        if _likeness(networks[0], network) < _ALIKE:
+        if network.separable != networks[0].separable or _likeness(networks[0], network) < _ALIKE:
             raise UsageError(
                 f"{folder}: it was trained apart from {job.models[0]}, so their mean would not read"
             )
@@ -78,7 +78,7 @@ def _likeness(one: Network, other: Network) -> float:
 
 @torch.no_grad()
 def _mean(networks: list[Network], sample: Array) -> Network:
-    mean = Network(networks[0].bias.shape[1]).eval()
+    mean = Network(networks[0].bias.shape[1], separable=networks[0].separable).eval()
     for own, *theirs in zip(mean.parameters(), *(network.parameters() for network in networks), strict=True):
         own.copy_(torch.stack(theirs).mean(0))
     x = torch.from_numpy(sample)

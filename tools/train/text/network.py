@@ -12,6 +12,10 @@ WIDTHS = (16, 48, 64, 144)
 """Channels of the stem's four layers. The blocks are as wide as the last."""
 # With these, a vector sees about three letters to each side: enough for ि and the ra-vottu.
 _DILATIONS = (1, 2, 4, 1)
+# The same for separable blocks, which have more taps.
+_SEPARABLE_DILATIONS = (1, 1, 2, 1)
+# The sideways taps of a separable block.
+_TAPS = 5
 
 
 class Convolution(nn.Module):
@@ -35,25 +39,53 @@ class Convolution(nn.Module):
     def filters(self) -> Tensor:
         return self.weight.view(len(self.weight), *self.kernel, -1).permute(0, 3, 1, 2)
 
+    def answers(self, x: Tensor) -> Tensor:
+        """Those of the filters, before the batch norm."""
+        return functional.conv2d(x, self.filters(), None, self.stride, self.padding, self.dilation)
+
     def forward(self, x: Tensor) -> Tensor:
-        x = functional.conv2d(x, self.filters(), None, self.stride, self.padding, self.dilation)
-        return functional.relu(self.norm(x), inplace=True)
+        return functional.relu(self.norm(self.answers(x)), inplace=True)
+
+
+class Separable(Convolution):
+    """Filters each channel sideways by itself, and then mixes channels and rows, at about a third of the cost."""
+
+    def __init__(
+        self, inputs: int, outputs: int, kernel: tuple[int, int], stride: int = 1, apart: int = 1
+    ) -> None:
+        rows, taps = kernel
+        super().__init__(inputs, outputs, (rows, 1), (stride, 1), (rows // 2, 0))
+        self.taps = nn.Parameter(torch.randn(inputs, 1, 1, taps) / taps**0.5)
+        self.apart, self.reach = apart, taps // 2 * apart
+
+    def sideways(self, x: Tensor) -> Tensor:
+        return functional.conv2d(x, self.taps, None, 1, (0, self.reach), (1, self.apart), len(self.taps))
+
+    def answers(self, x: Tensor) -> Tensor:
+        return super().answers(self.sideways(x))
 
 
 class Network(nn.Module):
-    def __init__(self, classes: int, widths: tuple[int, int, int, int] = WIDTHS) -> None:
+    def __init__(
+        self, classes: int, widths: tuple[int, int, int, int] = WIDTHS, separable: bool = False
+    ) -> None:
         super().__init__()
+        self.separable = separable
         first, second, third, width = widths
         self.stem = nn.ModuleList(
             [
                 Convolution(1, first, (4, 4), (2, 2), (1, 1)),
                 Convolution(first, second, (3, 3), (2, 2), (1, 1)),
-                Convolution(second, third, (3, 3), (2, 1), (1, 1)),
+                Separable(second, third, (3, 3), 2)
+                if separable
+                else Convolution(second, third, (3, 3), (2, 1), (1, 1)),
                 Convolution(third, width, (5, 1)),
             ]
         )
         self.blocks = nn.ModuleList(
-            Convolution(width, width, (1, 3), padding=(0, d), dilation=d) for d in _DILATIONS
+            [Separable(width, width, (1, _TAPS), apart=d) for d in _SEPARABLE_DILATIONS]
+            if separable
+            else [Convolution(width, width, (1, 3), padding=(0, d), dilation=d) for d in _DILATIONS]
         )
         self.project = nn.Linear(width, DIMENSIONS)
         self.centres = nn.Parameter(torch.randn(CENTRES, classes, DIMENSIONS) * 0.1)

@@ -6,11 +6,11 @@ import numpy as np
 import onnx
 import torch
 from torch import Tensor
-from torch.nn import functional
 
 from ....engine import InputError
 from ....engine.arrays import Array
-from .network import Convolution, Network
+from ..checkpoints import read_checkpoint
+from .network import Convolution, Network, Separable
 
 
 class StoredNodes:
@@ -38,14 +38,32 @@ class StoredNodes:
         return found
 
 
+def is_separable(source: Path) -> bool:
+    """Of a model's folder, or a checkpoint."""
+    if not source.is_dir():
+        return any(name.endswith("taps") for name in read_checkpoint(source)["network"])
+    try:
+        return any(
+            weights.shape[1] == 1 for weights, _ in StoredNodes(source / "features.onnx").filters()[1:]
+        )
+    except Exception as error:  # protobuf and onnx share no base
+        raise InputError(f"{source}: cannot go on from this model ({error})") from error
+
+
 @torch.no_grad()
 def restore(folder: Path, classes: int, sample: Array) -> Network:
     """`sample` is a batch of typical strips, from which the batch norms get their statistics."""
-    network = Network(classes).eval()
     try:
         features, rbf = StoredNodes(folder / "features.onnx"), StoredNodes(folder / "rbf.onnx")
-        x = torch.from_numpy(sample)
-        for layer, (weights, bias) in zip(network.layers(), features.filters(), strict=True):
+        x, stored = torch.from_numpy(sample), features.filters()
+        network = Network(classes, separable=is_separable(folder)).eval()
+        for layer in network.layers():
+            weights, bias = stored.pop(0)
+            if isinstance(layer, Separable):
+                lengths = weights.square().sum(-1, keepdim=True).sqrt().clamp(min=1e-6)
+                layer.taps.copy_(weights / lengths)
+                weights, bias = stored.pop(0)
+                weights = weights * lengths.view(1, -1, 1, 1)
             unfold(layer, weights, bias, x)
             x = network.through(layer, x)
         steps = features["Mul"][-1][0] / features["QuantizeLinear"][-1][0]
@@ -72,6 +90,5 @@ def unfold(layer: Convolution, weights: Tensor, bias: Tensor, x: Tensor) -> None
 
 def measure_norm(layer: Convolution, x: Tensor) -> tuple[Tensor, Tensor]:
     """Give the batch norm the variance and the mean of the filters' answers to `x`, and return those."""
-    y = functional.conv2d(x, layer.filters(), None, layer.stride, layer.padding, layer.dilation)
-    layer.norm.running_var, layer.norm.running_mean = measured = torch.var_mean(y, (0, 2, 3))
+    layer.norm.running_var, layer.norm.running_mean = measured = torch.var_mean(layer.answers(x), (0, 2, 3))
     return measured
