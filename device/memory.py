@@ -11,6 +11,8 @@ from pathlib import Path
 _TRIM_THRESHOLD = -1
 # The number of M_MMAP_THRESHOLD there.
 _MMAP_THRESHOLD = -3
+# The number of M_ARENA_MAX there.
+_ARENA_MAX = -8
 # Bytes that are taken and freed for each line.
 LINE_HEAP = 3 << 20
 # Bytes that are taken and freed for each page of a file.
@@ -22,6 +24,12 @@ def keep_freed(size: int) -> None:
     with contextlib.suppress(OSError, AttributeError):
         for setting in (_TRIM_THRESHOLD, _MMAP_THRESHOLD):
             ctypes.CDLL(None).mallopt(setting, size)
+
+
+def share_one_heap() -> None:
+    """Each thread would else keep a heap of its own, with its own freed memory. For Linux with glibc."""
+    with contextlib.suppress(OSError, AttributeError):
+        ctypes.CDLL(None).mallopt(_ARENA_MAX, 1)
 
 
 def hand_back_freed() -> None:

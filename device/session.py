@@ -11,6 +11,7 @@ import numpy as np
 
 from ..engine import Event, InputError, LipiscanError, Model, Notice, PageEnd, Reader, ScannerError, Word
 from ..engine.arrays import Grey
+from ..engine.lending import Lender, when_needed
 from .memory import hand_back_freed
 from .output.destination import Output
 from .stream import (
@@ -61,6 +62,7 @@ class Session:
         self.on_notice: Callable[[Notice], object] = lambda notice: log.warning(
             "%s, page %d: %s", self._source, notice.page, notice.message
         )
+        self.lend: Lender = when_needed
         self.skip_blank = False
         self.durable = False
         """Whether each page's text is synced as it ends, because its sheet cannot be read again."""
@@ -162,6 +164,7 @@ class Session:
         if layout not in self._readers:
             self._readers[layout] = Reader(self._model, layout, self.debug.strip if self.debug else None)
             self._readers[layout].on_map = self.debug.patch if self.debug else None
+            self._readers[layout].lend = when_needed if self.debug else self.lend
         return self._readers[layout]
 
     def _await_all(self, stored: Callable[[], None]) -> None:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import Array, Grey, Ink
 from .errors import InputError
+from .lending import Lender
 
 # onnxruntime sends usage data to its maker, and keeps a device id in the home folder, unless this is set before it
 # is imported. Every use of the engine passes through here first, and child processes inherit it.
@@ -64,6 +65,10 @@ class Model(ABC):
     @abstractmethod
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """A reading for each strip. A strip is (40 × zoom, columns), with values from 0 to 1.5."""
+
+    def start(self, ink: Ink, lend: Lender) -> Callable[[], Reading]:
+        """Begin on a strip, and give a function that finishes its reading."""
+        return lambda: self.read([ink])[0]
 
     def read_if(self, ink: Ink, least: float) -> Reading:
         """The reading of a strip. A model may give an empty one if its quality would plainly be under `least`."""

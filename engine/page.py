@@ -1,6 +1,8 @@
 """One page on its way through the stages: mending, lines, strips, readings, words and their order."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 from .arrays import Grey
 from .catalogue import other_scripts
@@ -8,6 +10,7 @@ from .events import within
 from .layout.finder import LineFinder
 from .layout.scales import MapObserver
 from .layout.textmap import shipped_map
+from .lending import Lender
 from .model import Model
 from .order.page_order import PageOrder
 from .order.places import Placed
@@ -15,16 +18,36 @@ from .text.cut import Observer, cut
 from .text.detect import Attempt, CutLine, Detector
 from .text.language.digits import Zeros
 from .text.unread import Report, UnreadPrint
-from .track import Track
+from .track import Mark
 
 # Stretches that may wait until the way up is known.
 _MOST_UNDECIDED = 40
 
 
+class Found(NamedTuple):
+    """The print in one step of a page."""
+
+    lines: list[CutLine]
+    marks: list[Mark]
+    skew: float
+    horizon: float
+    """The source row above which all lines have now been found."""
+    rows: int
+    last: bool
+
+
 class Page:
+    """Each step is `find` and then `read`. The two share nothing, so one step may be found while the last is read."""
+
     def __init__(
-        self, model: Model, width: int, observer: Observer | None, on_map: MapObserver | None = None
+        self,
+        model: Model,
+        width: int,
+        lend: Lender,
+        observer: Observer | None,
+        on_map: MapObserver | None = None,
     ) -> None:
+        self._lend, self._horizon = lend, 0.0
         self.width, self.rows_read = width, 0
         self.letters = 0.0
         """How many have been read clearly since the page was last mostly unread print. Any scrap of ink gives two."""
@@ -38,7 +61,7 @@ class Page:
 
     @property
     def step(self) -> int:
-        """How many rows the next call of `add` takes."""
+        """How many rows the next call of `find` takes."""
         return self._finder.step
 
     @property
@@ -50,32 +73,41 @@ class Page:
     def flipped(self) -> bool:
         return self.detector.ways_up == {True}
 
-    def add(self, rows: Grey, last: bool = False) -> list[Placed]:
-        """Take `step` rows, or any fewer if they are the `last`, and give the lines whose place is certain."""
-        finder, before = self._finder, self._finder.horizon
-        self.rows_read += len(rows)
-        tracks, marks = finder.add(rows, last)
-        self._order.level.follow(finder.lines.skew, before)
-        self._order.add_marks(marks)
-        for track in tracks:
-            self._read(track)
-        if last or len(self._undecided) > _MOST_UNDECIDED:
+    def find(self, rows: Grey, last: bool = False) -> Callable[[], Found]:
+        """Take `step` rows, or any fewer if they are the `last`. The function must be called before more are taken."""
+        finder, ways, (model, flipped) = self._finder, self.detector.ways_up, self.detector.leader
+
+        def found() -> Found:
+            tracks, marks = finder.add(rows, last)
+            band, lines = finder.band, []
+            for track in tracks:
+                strips = {
+                    way: cut(band.rows, band.top, track, track.expected, self._zoom, way) for way in ways
+                }
+                lines.append(CutLine(strips))
+                lines[-1].start(model, flipped, self._lend)
+            return Found(lines, marks, finder.lines.skew, finder.horizon, len(rows), last)
+
+        return self._lend(found)
+
+    def read(self, found: Found) -> list[Placed]:
+        """Gives the lines whose place is certain."""
+        self._order.level.follow(found.skew, self._horizon)
+        self._horizon, self.rows_read = found.horizon, self.rows_read + found.rows
+        self._order.add_marks(found.marks)
+        for line in found.lines:
+            self._hear(line)
+        if found.last or len(self._undecided) > _MOST_UNDECIDED:
             self.detector.settle()
             self._catch_up()
         return (
-            []
-            if self.detector.in_doubt
-            else self._order.release(finder.horizon, self.flipped, self.rows_read)
+            [] if self.detector.in_doubt else self._order.release(self._horizon, self.flipped, self.rows_read)
         )
 
     def warnings(self) -> list[Report]:
-        return self._unread.due(self._finder.horizon)
+        return self._unread.due(self._horizon)
 
-    def _read(self, track: Track) -> None:
-        band, ways = self._finder.band, self.detector.ways_up
-        line = CutLine(
-            {way: cut(band.rows, band.top, track, track.expected, self._zoom, way) for way in ways}
-        )
+    def _hear(self, line: CutLine) -> None:
         attempt = self.detector.hear(line)
         if self.detector.in_doubt:
             self._undecided.append(line)

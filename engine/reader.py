@@ -12,9 +12,10 @@ from .errors import InputError
 from .events import Event, Line, Notice, PageEnd, Word, clipped, language, line_of
 from .layout.scales import MapObserver
 from .layout.straighten import QUARTER_TURN, Straightened, angle_of
+from .lending import Lender, when_needed
 from .model import Model
 from .order.places import Placed
-from .page import Page
+from .page import Found, Page
 from .pagecopy import PageCopy, is_inked
 from .pen import Hand, Pen
 from .text.cut import Observer
@@ -32,8 +33,8 @@ _MOST_WORDS = 500
 _STEEPEST = 5.5
 # Letters read, after which a page is neither on its side nor in a mirror.
 _UPRIGHT_LETTERS = 12
-# Degrees.
-_FULL_TURN = 360
+# Pixels of ink that show well enough whether a page is tilted.
+_GLANCE = 1000
 _NO_TEXT = "this page has ink on it, but no text could be read"
 
 
@@ -54,6 +55,8 @@ class Reader:
         self._model, self._layout, self._observer = model, layout, observer
         self.on_map: MapObserver | None = None
         """Told of each patch of the text map, for debugging."""
+        self.lend: Lender = when_needed
+        """Runs the networks, and the search for lines. With other threads, one feed's steps overlap."""
         self.page = 1
         self._hands: dict[int, Hand] = {}  # that of the last sweep, by the height of its window
         self._start()
@@ -65,6 +68,7 @@ class Reader:
         self._whole: PageCopy | None = PageCopy()
         self._swept: list[Word] = []
         self._unsure: list[Event] = []  # what was found on a page that may yet prove to lie at an angle
+        self._found: list[Found] = []  # a step that is still to be read
         self._tilted = False
 
     def feed(self, rows: Grey) -> list[Event]:
@@ -91,7 +95,7 @@ class Reader:
                 self._filled, part = self._filled + more, self._step
             if len(self._step) in (more, self._filled):
                 events += self._advance(part, last=False)
-        return events
+        return events + self._read_found()
 
     def end_page(self, complete: bool = True) -> list[Event]:
         """Give out what remains, then a `PageEnd`. The next rows start a new page, of any width."""
@@ -116,7 +120,7 @@ class Reader:
         if not 0 < width <= MAX_WIDTH:
             raise InputError(f"rows of {width} pixels cannot be read; the limit is {MAX_WIDTH}")
         if self._layout == "page":
-            self._stage = Page(self._model, width, self._observer, self.on_map)
+            self._stage = Page(self._model, width, self.lend, self._observer, self.on_map)
         elif self._layout == "sweep":
             self._stage = Pen(width, self._model, self._observer, self._hands.get(width))
         self._step = np.empty((self._stage.step if self._stage else _LINE_STEP, width), np.uint8)
@@ -149,15 +153,23 @@ class Reader:
         if self._whole and not self._whole.add(rows):
             self._whole = None
             page.detector.settle()
-        found = page.add(rows, last)
-        lines = [self._line(placed, page, page.rows_read) for placed in found]
+        coming = page.find(rows, last)
+        events = self._read_found()
+        self._found.append(coming())
+        # While the page may yet prove to be turned, each step is read before the next is copied.
+        return events + self._read_found() if self._whole or last else events
+
+    def _read_found(self) -> list[Event]:
+        if not (self._found and isinstance(page := self._stage, Page)):
+            return []
+        lines = [self._line(placed, page, page.rows_read) for placed in page.read(self._found.pop())]
         self._unsure += self._notices(page.warnings(), page)
         if self._model.turns:
             self._unsure, lines = [*self._unsure, *lines], []
         if self._whole and page.letters >= _UPRIGHT_LETTERS and not self._tilted:
             # The first lines of a tilted page are short, and seem more level than they are.
             is_level = page.slope is not None and abs(degrees(atan(page.slope))) < 1
-            angle = 0 if is_level else angle_of(self._whole.whole())
+            angle = 0 if is_level else angle_of(self._whole.whole(), _GLANCE)
             self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST
             self._whole = self._whole if self._tilted else None
         if lines:
@@ -183,16 +195,18 @@ class Reader:
             straight = Straightened(grey, whole.factor, turn, mirrored)
             if straight.width > MAX_WIDTH or not (mirrored or abs(turn) > _STEEPEST / 2):
                 continue
-            page, found = Page(self._model, straight.width, self._observer), list[Placed]()
+            page, found = Page(self._model, straight.width, self.lend, self._observer), list[Placed]()
             while (top := page.rows_read) < straight.height:
-                found += page.add(straight.rows(top, page.step), top + page.step >= straight.height)
+                found += page.read(
+                    page.find(straight.rows(top, page.step), top + page.step >= straight.height)()
+                )
             if page.letters > least:
                 lines = [self._line(placed, page, self._rows, straight) for placed in found]
                 quarters = round(turn / QUARTER_TURN) + 2 * page.flipped
                 return [
                     *lines,
                     *self._notices(page.warnings(), page, straight),
-                ], quarters * QUARTER_TURN % _FULL_TURN
+                ], quarters * QUARTER_TURN % 360
         return events or [Notice(_NO_TEXT, self.page, (0, 0, upright.width, self._rows))], rotation
 
     def _notices(

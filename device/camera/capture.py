@@ -74,7 +74,7 @@ class VideoCamera:
         return _grey(_small(self._frame(_QUEUED)))
 
     def picture(self) -> Grey:
-        frame, seen = self._frame(_QUEUED), []
+        frame, seen = self._frame(_QUEUED), list[tuple[float, float]]()
         while len(seen) < _MOST_FRAMES and not self._stop:
             middle = frame[len(frame) // 4 : -len(frame) // 4 or None].astype(np.int16)
             seen.append((middle.mean(), np.abs(np.diff(middle[::4], axis=1)).mean()))

@@ -1,5 +1,7 @@
 """Files and standard input as sources. What a file is comes from its first bytes, not its name."""
 
+import contextlib
+import fcntl
 import os
 import select
 import stat
@@ -21,8 +23,8 @@ from .limits import MAX_PIXELS, check_size
 
 # Bytes read from a file at a time: a whole book page.
 _FILE_CHUNK = 1 << 22
-# Bytes read from a pipe at a time: as much as it holds.
-_PIPE_CHUNK = 1 << 16
+# Bytes that a pipe is asked to hold, and that are read from it at a time. The engine overlaps the steps within those.
+_PIPE_CHUNK = 1 << 19
 _PLAIN = FileChoices()
 _SNIFF = len(recording.MAGIC)
 
@@ -136,6 +138,8 @@ def looks_whole(path: Path, choices: FileChoices, stop: Stop) -> bool:
 def _chunks(fd: int, name: object, stop: Stop) -> Iterator[bytes]:
     try:
         size = _FILE_CHUNK if stat.S_ISREG(os.fstat(fd).st_mode) else _PIPE_CHUNK
+        with contextlib.suppress(OSError):  # it may be no pipe
+            fcntl.fcntl(fd, fcntl.F_SETPIPE_SZ, _PIPE_CHUNK)
         while not stop:
             if select.select([fd], [], [], POLL)[0]:
                 if not (data := os.read(fd, size)):

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..track import measure
 from .band import Band
-from .pieces import Piece
+from .pieces import Piece, shared_width
 from .textmap import CELL, Patch
 
 # The fewest cells of the map that one large letter covers.
@@ -64,10 +64,7 @@ class Initials:
 
     def covers(self, piece: Piece) -> bool:
         """Whether `piece` is another sighting of an initial, or of a part of one."""
-        return any(
-            piece.left < own.right and piece.right > own.left and abs(piece.y - own.y) < own.body
-            for own in self._found
-        )
+        return any(shared_width(piece, own) > 0 and abs(piece.y - own.y) < own.body for own in self._found)
 
     def _letter(self, x: int, y: int, width: int, height: int, around: int) -> Piece | None:
         left, top = max(x - around, 0), max(y - around, self._band.top)
@@ -77,7 +74,8 @@ class Initials:
         dark = cv2.threshold(grey, 0, 1, cv2.THRESH_BINARY_INV | cv2.THRESH_OTSU)[1]
         count, labels, strokes, _ = cv2.connectedComponentsWithStats(dark)
         under = np.bincount(labels[max(y - top, 0) :, x - left :][:height, :width].ravel(), minlength=count)
-        own = (under > _COVERED * strokes[:, cv2.CC_STAT_AREA]) & (np.arange(count) > 0)
+        own = under > _COVERED * strokes[:, cv2.CC_STAT_AREA]
+        own[0] = False  # the paper
         start, _, wide, high = cv2.boundingRect(ink := own.take(labels.astype(np.intp)).view(np.uint8))
         middle, body = measure(ink.sum(axis=1))
         right, row = left + start + wide, top + middle

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import EVEN
 from ..track import LEAST_BODY, SAME_SIZE, Mark, Track, alike, fit_path
-from .pieces import CLEAR_PRINT, Piece
+from .pieces import CLEAR_PRINT, Piece, shared_width
 from .surroundings import BASELINE_STEP, LETTERS_REACH, LONE, OVERLAP, surrounded
 
 # The ratio within which a lone digit or sign is taken to be in the page's usual size.
@@ -96,7 +96,7 @@ class LineJoiner:
     def _was_given(self, piece: Piece) -> bool:
         x = (piece.left + piece.right) / 2
         return any(
-            min(t.right, piece.right) - max(t.left, piece.left) > (piece.right - piece.left) / 2
+            shared_width(t, piece) > (piece.right - piece.left) / 2
             and abs(t.middle(x) - piece.y) < LETTERS_REACH * t.body
             and piece.body < 2 * t.body
             for t, _ in self._given
@@ -193,8 +193,7 @@ class LineJoiner:
 
 def _within(piece: Piece, large: Piece) -> bool:
     x = (piece.left + piece.right) / 2
-    shared = min(piece.right, large.right) - max(piece.left, large.left)
-    if 2 * shared < min(piece.right - piece.left, large.right - large.left):
+    if 2 * shared_width(piece, large) < min(piece.right - piece.left, large.right - large.left):
         return False
     return bool(abs(piece.y - np.interp(x, large.xs, large.ys)) < LETTERS_REACH * large.body)
 

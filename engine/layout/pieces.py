@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from ..arrays import MID_PIXEL, Array
+from ..track import Track
 from .textmap import CELL, CORE_COLUMN, Patch, Plane
 
 # A piece reaches as far as the map gives this chance.
@@ -153,3 +154,8 @@ def _measure(patch: Patch, pixels: _Pixels, wanted: Array) -> list[Piece]:
         for left, width, start, count, strength, kept, own in table
         if kept
     ]
+
+
+def shared_width(one: Piece | Track, other: Piece) -> float:
+    """How far the two stand over each other. It is negative if they do not."""
+    return min(one.right, other.right) - max(one.left, other.left)

@@ -17,9 +17,9 @@ _SAMPLE = 12_000
 _PITCHES = 25
 
 
-def angle_of(grey: Grey) -> int:
+def angle_of(grey: Grey, sample: int = _SAMPLE) -> int:
     """Degrees clockwise by which the lines lie turned, from -90 to 89: those at which the ink's profile is sharpest."""
-    y, x = (each[:: len(each) // _SAMPLE + 1] for each in np.nonzero(strokes(grey)))
+    y, x = (each[:: len(each) // sample + 1] for each in np.nonzero(strokes(grey)))
 
     def sharpness(degrees: int) -> float:
         across = y * cos(radians(degrees)) - x * sin(radians(degrees))

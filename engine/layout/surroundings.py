@@ -40,22 +40,16 @@ def surrounded(
     our_y = start_y + (end_y - start_y) * (ours - left) / (right - left)
     lower = their_y + skew * (ours - theirs) - our_y
     rise = np.abs(lower) / np.maximum(body, bodies)
-    before = (lefts < left) & (rights < left + OVERLAP * body) & (rise < LETTERS_REACH)
-    after = (rights > right) & (lefts > right - OVERLAP * body) & (rise < LETTERS_REACH)
+    in_row = rise < LETTERS_REACH
+    before = in_row & (lefts < left) & (rights < left + OVERLAP * body)
+    after = in_row & (rights > right) & (lefts > right - OVERLAP * body)
     longer = (rights - lefts > right - left) & (np.abs(theirs - x) < bodies / 2)
     starts, tops, ends, bottoms, pictured, slopes = np.array([*marks, Mark(nan, nan, nan, nan)]).T
     level, crossing = tops == bottoms, (tops < y) & (y < bottoms)
     leaders = level & (ends - starts > _LEADER * body)
-    leads_on = (
-        leaders
-        & (np.abs(starts - right) < body)
-        & _on_baseline(tops - slopes * (ends - starts) / 2, end_y, body)
-    )
-    leads_in = (
-        leaders
-        & (np.abs(ends - left) < body)
-        & _on_baseline(tops + slopes * (ends - starts) / 2, start_y, body)
-    )
+    drop = slopes * (ends - starts) / 2
+    leads_on = leaders & _meets(starts - right, tops - drop - end_y, body)
+    leads_in = leaders & _meets(ends - left, tops + drop - start_y, body)
     low = -_least(
         (-(rights + left) / 2, before),
         (-(ends + left) / 2, crossing & (ends <= left)),
@@ -90,8 +84,9 @@ def surrounded(
     ]
 
 
-def _on_baseline(rule_y: Array, y: Array, body: Array) -> Array:
-    return np.asarray((y - (1 - LETTERS_REACH) * body < rule_y) & (rule_y < y + LETTERS_REACH * body))
+def _meets(gap: Array, lower: Array, body: Array) -> Array:
+    """Whether the end of a rule that is so far from a line's end, and so much `lower`, is on its baseline."""
+    return np.asarray((np.abs(gap) < body) & (np.abs(lower / body + 1 / 2 - LETTERS_REACH) < 1 / 2))
 
 
 def _least(*cases: tuple[Array, Array]) -> Array:

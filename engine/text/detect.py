@@ -1,10 +1,11 @@
 """One running weight of evidence for each way of reading a page: a script, and a way up."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import exp, inf
 from typing import NamedTuple
 
 from ..arrays import EVEN
+from ..lending import Lender, when_needed
 from ..model import Model, Reading
 from .cut import Strip
 from .legibility import INDIC, Lately, Verdict, shipped_legibility
@@ -45,6 +46,18 @@ class CutLine:
     def __init__(self, strips: Mapping[bool, Strip], known: Attempt | None = None) -> None:
         self.strips = strips
         self.readings = {_Way(known.model.lang, known.strip.flipped): known.reading} if known else {}
+        self._started: dict[_Way, Callable[[], Reading]] = {}
+
+    def start(self, model: Model, flipped: bool, lend: Lender) -> None:
+        """Begin on a way of reading it that is likely to be asked for."""
+        self._started[_Way(model.lang, flipped)] = model.start(self.strips[flipped].ink, lend)
+
+    def reading(self, model: Model, flipped: bool) -> Reading:
+        if (way := _Way(model.lang, flipped)) not in self.readings:
+            self.readings[way] = (
+                self._started.get(way) or model.start(self.strips[flipped].ink, when_needed)
+            )()
+        return self.readings[way]
 
 
 class Detector:
@@ -66,6 +79,12 @@ class Detector:
         return {way.flipped for way in self._weights}
 
     @property
+    def leader(self) -> tuple[Model, bool]:
+        """The likeliest model, and whether the page is likelier to be flipped."""
+        way = max(self._weights, key=self._weights.__getitem__)
+        return next(self._all.choices(way.lang)), way.flipped
+
+    @property
     def in_doubt(self) -> bool:
         """Whether the way up is still open, or the script of some letters that have been read."""
         return len(self.ways_up) > 1 or (self._has_letters and not self._proven)
@@ -76,7 +95,7 @@ class Detector:
         self._keep_way_up()
 
     def _keep_way_up(self) -> None:
-        flipped = max(self._weights, key=self._weights.__getitem__).flipped
+        _, flipped = self.leader
         self._weights = {way: weight for way, weight in self._weights.items() if way.flipped == flipped}
 
     def judged(self, model: Model, strip: Strip, reading: Reading) -> Attempt:
@@ -115,9 +134,7 @@ class Detector:
             if doubt * exp(prior) < _WORTH_TRYING:
                 break
             model, strip = next(self._all.choices(way.lang)), line.strips[way.flipped]
-            if way not in line.readings:
-                line.readings[way] = model.read([strip.ink])[0]
-            tried[way] = attempt = self.judged(model, strip, line.readings[way])
+            tried[way] = attempt = self.judged(model, strip, line.reading(model, way.flipped))
             if attempt.evidence + prior > top:
                 best, top, doubt = attempt, attempt.evidence + prior, attempt.verdict.doubt / exp(prior)
         return best, tried

@@ -1,7 +1,7 @@
 """Text models: a window slides along the strip, and an RBF network classifies each position."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import prod
 from pathlib import Path
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import EVEN, Array, Ink
 from ..errors import UsageError
+from ..lending import Lender, when_needed
 from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import WordTexts, dependent_units
@@ -110,7 +111,11 @@ class TextModel(Model):
         return probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        return [self.interpret(inked_columns(ink), *self.classify(self.vectors(ink))) for ink in strips]
+        return [self.start(ink, when_needed)() for ink in strips]
+
+    def start(self, ink: Ink, lend: Lender) -> Callable[[], Reading]:
+        classified = lend(lambda: (inked_columns(ink), *self.classify(self.vectors(ink))))
+        return lambda: self.interpret(*classified())
 
     def spacing(self, inked: bytes, probabilities: Array) -> Spacing:
         decoded = self._decoder.decode(probabilities)

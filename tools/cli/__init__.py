@@ -15,22 +15,25 @@ from typing import NoReturn
 
 from .terminal import PlainFormatter, printable
 
-_COMMANDS = {
+_READING = {
+    "read": "read scanners, cameras, images, PDFs and recordings",
+    "serve": "run a scanner unattended",
     "demo": "replay a bundled recording at scanner speed",
-    "read": "read scanners, images, PDFs and recordings",
     "devices": "list scanners and serial ports",
     "models": "list the models",
-    "serve": "run a scanner unattended",
+    "review": "write an HTML page for correcting text",
     "receive": "take acknowledged text from a serial port",
     "simulate": "play an image or recording as a scanner",
-    "review": "write an HTML page for correcting text",
-    "teach": "adapt a model to a typeface from corrected pages",
-    "train": "build a text or glyph model",
+}
+_WORKSHOP = {
     "eval": "measure accuracy against true text",
     "guard": "check that sets of real scans have not got worse",
     "bench": "measure speed, memory and endurance",
+    "teach": "adapt a model to a typeface from corrected pages",
+    "train": "build a model",
     "reproduce": "repeat the experiments of the five papers",
 }
+_COMMANDS = _READING | _WORKSHOP
 _EXTRAS = dict.fromkeys(
     ("sklearn", "scipy", "skl2onnx", "onnx", "freetype", "uharfbuzz", "fontTools"), "train"
 )
@@ -53,18 +56,24 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
+    groups = (
+        "\n".join([f"commands for {title}:", *(f"  {name:<12}{summary}" for name, summary in group.items())])
+        for title, group in (("reading", _READING), ("measuring and training", _WORKSHOP))
+    )
     parser = _Parser(
         prog="lipiscan",
-        description="Live OCR for Kannada, Telugu and Nepali.",
+        usage="%(prog)s [-h] [--version] COMMAND ...",
+        description="\n\n".join(["Live OCR for Kannada, Telugu and Nepali.", *groups]),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         epilog="example: lipiscan read page.png",
     )
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        prog="lipiscan", metavar="COMMAND", required=True, help=argparse.SUPPRESS
+    )
     chosen = [name for name in argv[:1] if name in _COMMANDS]
     for name in chosen or _COMMANDS:
-        command = commands.add_parser(
-            name, help=_COMMANDS[name], formatter_class=argparse.RawDescriptionHelpFormatter
-        )
+        command = commands.add_parser(name, formatter_class=argparse.RawDescriptionHelpFormatter)
         if chosen:
             module = importlib.import_module(f".commands.{name}", __package__)
             command.description, command.epilog = module.__doc__, "examples:\n" + module.EXAMPLES.strip("\n")
@@ -74,7 +83,7 @@ def _parse(argv: Sequence[str]) -> argparse.Namespace:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Work is shared out by page. Library threads would only spin and take memory.
+    # lipiscan shares out its own work. Library threads would only spin and take memory.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ.setdefault(variable, "1")
     # Huge pages would round each large array up by megabytes.

@@ -11,7 +11,6 @@ from pathlib import Path
 from statistics import mean, median
 
 import cv2
-import numpy as np
 
 from ...device.files.images import open_pages
 from ...device.wire.protocol import Encoder
@@ -55,8 +54,6 @@ class Benchmark:
     def __init__(self, images: Sequence[Path], lang: str, tesseract_lang: str | None) -> None:
         self._images, self._lang, self._tesseract_lang = list(images), lang, tesseract_lang
         self._their_page = 0.0  # seconds from Tesseract's start to one page's text
-        self.shares = 0.0, 0.0
-        """Of Tesseract's CPU time, those of starting up and of then reading the pages as given, once they are known."""
 
     def _read(self, images: Sequence[Path], *flags: str, threads: int = 1) -> Run:
         return timed([*LIPISCAN, "read", "--lang", self._lang, "--threads", str(threads), *flags, *images])
@@ -70,7 +67,7 @@ class Benchmark:
     def whole_processes(self) -> Iterator[Row]:
         """Each program reads the same pages as one process. Tesseract is always given the PGM copies.
 
-        All but the wall time on two cores are for one thread.
+        All but the wall times on two cores are for one thread.
         """
         images = self._images[:_BATCH]
         with tempfile.TemporaryDirectory() as folder:
@@ -78,7 +75,7 @@ class Benchmark:
             for image, copy in zip(images, copies, strict=True):
                 cv2.imwrite(str(copy), _first_page(image))
             (listing := Path(folder, "pages.txt")).write_text("".join(f"{copy}\n" for copy in copies))
-            cv2.imwrite(str(blank := Path(folder, "blank.pgm")), np.full((1, 1), 255, np.uint8))
+            stream = b"".join(copy.read_bytes() for copy in copies)
             # In turns, so that a change in the machine's load strikes all alike. A turn's first run is not counted: it
             # would pay for the libraries and pages that left the disk cache during Tesseract's long run.
             rounds = [
@@ -88,21 +85,22 @@ class Benchmark:
                     self._read(copies, "--fast"),
                     self._read(images),
                     self._read(images, threads=2),
-                    self._read([blank]),
+                    timed([*LIPISCAN, "read", "-", "--lang", self._lang, "--threads", "2"], stream),
                     self._tesseract(listing),
                 )
                 for _ in range(ROUNDS)
             ]
-        _, plain, fast, given, shared, idle, theirs = zip(*rounds, strict=True)
+        _, plain, fast, given, shared, piped, theirs = zip(*rounds, strict=True)
         their_cpu = median(run.cpu for run in theirs)
-        if their_cpu:
-            start_up, whole = (median(run.cpu for run in runs) / their_cpu for runs in (idle, given))
-            self.shares = start_up, max(whole - start_up, 0)
         for kind, runs in ("as PGM", plain), ("as PGM with --fast", fast), ("as given", given):
             cpu = median(run.cpu for run in runs)
             yield f"CPU for {len(images)} pages {kind}", _beside(cpu, their_cpu, "s")
         one, two = (median(run.wall for run in runs) for runs in (given, shared))
         yield "Wall time, one core and two", f"{one:.2f} s and {two:.2f} s; {one / two:.2f}× better"
+        yield (
+            "One stream on two cores, wall against CPU",
+            f"{median(run.wall / run.cpu for run in piped):.2f}",
+        )
         cold = [
             [(self._read([image]).wall, self._tesseract(image).wall) for _ in range(ROUNDS)]
             for image in _some(self._images)

@@ -21,7 +21,7 @@ class Run:
     wall: float
 
 
-def timed(command: Sequence[str | Path]) -> Run:
+def timed(command: Sequence[str | Path], stdin: bytes = b"") -> Run:
     """A whole process, with its children. Tesseract is kept to one thread."""
 
     def children_cpu() -> float:
@@ -30,18 +30,23 @@ def timed(command: Sequence[str | Path]) -> Run:
 
     cpu, wall = children_cpu(), time.perf_counter()
     done = subprocess.run(
-        command, capture_output=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}, check=False
+        command, input=stdin, capture_output=True, env=os.environ | {"OMP_THREAD_LIMIT": "1"}, check=False
     )
     if done.returncode:
         raise UsageError(f"{command[0]} failed: {done.stderr.decode(errors='replace').strip()[-300:]}")
     return Run(done.stdout.decode(errors="replace"), children_cpu() - cpu, time.perf_counter() - wall)
 
 
-def tesseract_command(image: Path, lang: str, psm: int = 3) -> list[str | Path]:
+def tesseract_arguments(image: Path, lang: str, psm: int = 3) -> list[str | Path]:
     if lang not in _LANGUAGES:
         raise UsageError("Tesseract must be told the language; give --lang")
+    return [image, "-", "-l", _LANGUAGES[lang], "--oem", "1", "--psm", str(psm)]
+
+
+def tesseract_command(image: Path, lang: str, psm: int = 3) -> list[str | Path]:
+    arguments = tesseract_arguments(image, lang, psm)
     if not shutil.which("tesseract"):
         raise UsageError(
             f"Tesseract is not installed; run: sudo apt install tesseract-ocr-{_LANGUAGES[lang]}"
         )
-    return ["tesseract", image, "-", "-l", _LANGUAGES[lang], "--oem", "1", "--psm", str(psm)]
+    return ["tesseract", *arguments]

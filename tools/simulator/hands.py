@@ -91,7 +91,7 @@ def frames_by_hand(line: Grey, habits: Collection[str], seed: int) -> Iterator[G
     )
     x = x[x < line.shape[1] + columns / 2] - 0.8 * columns
     rise = (_MILLIMETRE if "wobble" in habits else 2) * _wave(len(x), 16, 36, rng)
-    y, across = np.mgrid[-1 : 1 : rows * 1j, -1 : 1 : columns * 1j]  # type: ignore[misc]
+    y, across = np.mgrid[-1 : 1 : rows * 1j, -1 : 1 : columns * 1j]
     lamp = 0.95 - 0.1 * (y * y + across * across)
     for left, up in list(zip(x, rise, strict=True))[:: -1 if "backwards" in habits else 1]:
         matrix = np.array([[1, 0, -left], [0, 1, up - (len(seen) - rows) / 2]])

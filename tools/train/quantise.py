@@ -55,7 +55,7 @@ def _in_integers(
 
 
 def convolve(graph: Graph, layer: Convolution, x: str, scale: Any, out_scale: Any) -> str:
-    shape = {"strides": layer.stride, "pads": layer.padding * 2, "dilations": layer.dilation}
+    shape: dict[str, Any] = {"strides": layer.stride, "pads": layer.padding * 2, "dilations": layer.dilation}
     return _in_integers(graph, (x, scale, ZERO), *folded(layer), (out_scale, ZERO), **shape)
 
 
@@ -67,7 +67,11 @@ def convolve_apart(graph: Graph, layer: Separable, x: str, scale: Any, out_scale
         (layer.taps * gain.view(-1, 1, 1, 1)).numpy(),
         (2 * byte_scale((between * gain).abs()), _MIDDLE),
     )
-    sideways = {"pads": (0, layer.reach) * 2, "dilations": (1, layer.apart), "group": len(taps)}
+    sideways: dict[str, Any] = {
+        "pads": (0, layer.reach) * 2,
+        "dilations": (1, layer.apart),
+        "group": len(taps),
+    }
     x = _in_integers(graph, (x, scale, ZERO), taps, np.zeros(len(taps)), signed, **sideways)
     weights, bias = folded(layer)
     shape = {"strides": layer.stride, "pads": layer.padding * 2}

@@ -3,7 +3,6 @@
 import io
 import zlib
 
-import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -20,8 +19,7 @@ def png(pixels, **settings):
 
 
 @pytest.mark.parametrize("pixels", [NOISE, NOISE[:1, :1], NOISE[:, :1], np.sort(NOISE) // 8 * 8])
-def test_a_grey_page_is_decoded_exactly_without_opencv(pixels, monkeypatch):
-    monkeypatch.delattr(cv2, "imdecode")
+def test_a_grey_page_is_decoded_exactly(pixels):
     assert np.array_equal(next(open_pages(png(pixels), "a.png")), pixels)
 
 

@@ -1,6 +1,7 @@
 """Measure speed and memory on a folder of scans, beside Tesseract if it is installed. Use an idle machine."""
 
 import argparse
+import os
 import shutil
 from collections.abc import Iterable
 from itertools import zip_longest
@@ -12,7 +13,9 @@ from ....device.memory import PAGE_HEAP, keep_freed
 from ....engine import InputError, UsageError, load_model
 from ....engine.catalogue import LANGUAGES
 from ....engine.text.taught import TaughtModel
-from ...measure import loads, work
+from ...measure import loads
+from ...measure.arm.board import Board
+from ...measure.arm.report import arm_counts
 from ...measure.benchmark import Benchmark, memory, sample_pages, waiting, wire_rates
 from ...measure.soak.run import soak
 from . import common
@@ -20,6 +23,7 @@ from . import common
 EXAMPLES = """
   lipiscan bench scans/
   lipiscan bench kannada/ --lang kn --also telugu/ nepali/ --taught my-book
+  lipiscan bench kannada/ --arm
   lipiscan bench scans/ --wire
   lipiscan bench --soak 1000
 """
@@ -40,6 +44,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="scans in other languages, for auto's time and memory",
     )
     parser.add_argument("--taught", type=Path, metavar="DIR", help="a taught model, to time against its base")
+    parser.add_argument(
+        "--arm",
+        action="store_true",
+        help="instead, count the instructions of five pages on an emulated Cortex-A53",
+    )
+    parser.add_argument(
+        "--arm-root", type=Path, metavar="DIR", help="for its download; default: ~/.cache/lipiscan/arm"
+    )
     parser.add_argument("--wire", action="store_true", help="instead, rows a second on the serial protocol")
     parser.add_argument(
         "--soak",
@@ -73,10 +85,15 @@ def run(args: argparse.Namespace) -> int:
             [("Rows a second at baud", "".join(f"{baud:10}" for baud in _BAUDS)), *wire_rates(images, _BAUDS)]
         )
         return 0
+    theirs = args.tesseract_lang or args.lang.replace("auto", "kn")
+    if args.arm:
+        cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        _show(arm_counts(Board(args.arm_root or cache / "lipiscan/arm"), images, theirs))
+        return 0
     model, taught = load_model(args.lang), load_model(args.taught) if args.taught else None
     if taught is not None and not isinstance(taught, TaughtModel):
         raise UsageError(f"--taught {args.taught}: give a folder that `lipiscan teach` has made")
-    theirs, pages = args.tesseract_lang or args.lang.replace("auto", "kn"), sample_pages(images)
+    pages = sample_pages(images)
     bench = Benchmark(images, args.lang, theirs if shutil.which("tesseract") else None)
     mixed = [image for turn in zip_longest(images, *others) for image in turn if image]
     _show(bench.whole_processes())
@@ -87,8 +104,6 @@ def run(args: argparse.Namespace) -> int:
         loads.sweeps(model, pages),
         loads.taught(taught, pages) if taught else (),
         *(loads.unnamed_language(own) for own in (pages, *map(sample_pages, others))),
-        work.stages(model, images, *bench.shares),
-        work.counts(model, images),
         memory(mixed, "auto" if others else args.lang),
         waiting(),
     ):

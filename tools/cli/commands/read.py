@@ -22,6 +22,7 @@ from ....device.output.overlap import Place, check_outputs
 from ....device.session import Session, Tally
 from ....device.sources import frame_items, is_device, is_endless, source_items
 from ....device.stream import Document, Ending, Item, Stop
+from ....device.threads import spare_cores
 from ....device.watch.own import OwnFiles
 from ....engine import Model, UsageError
 from ..batch import Input, inputs
@@ -97,7 +98,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--threads",
         type=common.positive(int),
         metavar="N",
-        help="pages at once; default: as cores and memory allow",
+        help="cores to use, for one stream or for pages at once; default: as cores and memory allow",
     )
     parser.add_argument(
         "--debug-dir", type=Path, metavar="DIR", help="draw the map, the regions and the strips"
@@ -233,6 +234,7 @@ def _equipped(
     session: Session, args: argparse.Namespace, files: list[Path], stack: contextlib.ExitStack
 ) -> Session:
     session.skip_blank, session.frugal = args.skip_blank, not files
+    session.lend = spare_cores(args.threads)
     if args.debug_dir:
         from ....device.output.debug import DebugPictures
 

@@ -14,6 +14,7 @@ from ....device.sane.waiting import Triggers
 from ....device.serial.sink import SerialSink
 from ....device.service import Service
 from ....device.session import Session
+from ....device.threads import spare_cores
 from ....device.watch.own import OwnFiles
 from ....device.watchdog import Watchdog
 from ....engine import Model, OutputError
@@ -80,7 +81,7 @@ def _serve(config: argparse.Namespace, model: Model) -> None:
             stack.callback(output.close)
         # The folder comes first, so that a page is safe before the stream says that it has ended.
         session = Session(model, [*outputs, *filter(None, [stream])], stop, config.layout)
-        session.skip_blank = bool(config.skip_blank)
+        session.skip_blank, session.lend = bool(config.skip_blank), spare_cores()
         service = Service(
             config.source, config.options, stop, triggers, choices, own, panel, gatherer, config.finish_after
         )

@@ -216,7 +216,9 @@ def run(args: argparse.Namespace) -> int:
         from ...train.text.build import TextJob, train_text
 
         data = args.fonts, args.latin_fonts, args.text, args.english, args.pages, args.unlabelled
-        plan = args.out, _work(args), args.steps, args.seed, start, args.keep_centres, args.separable
-        train_text(TextJob(SCRIPTS[args.lang], *data, args.letters, *plan, made))
+        plan = args.out, _work(args), args.steps, args.seed, start
+        train_text(
+            TextJob(SCRIPTS[args.lang], *data, args.letters, *plan, args.keep_centres, args.separable, made)
+        )
     print(printable(args.out))
     return 0

@@ -52,8 +52,8 @@ class Counted(NamedTuple):
         return sum(tally.instructions for tally in self.tallies)
 
 
-def _call(*command: str | Path, environment: dict[str, str] | None = None) -> str:
-    done = subprocess.run(command, capture_output=True, env=environment, check=False)
+def _call(*command: str | Path, environment: dict[str, str] | None = None, stdin: bytes = b"") -> str:
+    done = subprocess.run(command, input=stdin, capture_output=True, env=environment, check=False)
     if done.returncode:
         raise UsageError(f"{command[0]} failed: {done.stderr.decode(errors='replace').strip()[-400:]}")
     return done.stdout.decode(errors="replace")
@@ -108,20 +108,22 @@ class Board:
         )
         (self.root / "proc/cpuinfo").write_text("".join(map(_PROCESSOR.format, range(os.cpu_count() or 1))))
 
-    def _run(self, program: str, arguments: Sequence[str | Path]) -> Counted:
+    def _run(self, program: str, arguments: Sequence[str | Path], stdin: bytes = b"") -> Counted:
         environment = _ENVIRONMENT | {"PATH": os.environ["PATH"], "PYTHONPATH": str(self.root / "site")}
         with tempfile.NamedTemporaryFile("r") as report:
             plugin = f"{str(self.root / 'tally.so').replace(',', ',,')},to={report.name}"
             emulator = ("qemu-aarch64", "-cpu", "cortex-a53", "-L", str(self.root), "-plugin", plugin)
-            text = _call(*emulator, self.root / "usr/bin" / program, *arguments, environment=environment)
+            text = _call(
+                *emulator, self.root / "usr/bin" / program, *arguments, environment=environment, stdin=stdin
+            )
             rows = (line.rstrip("\n").split(" ", 3) for line in report)
             return Counted(
                 text, [Tally(int(n), int(thread), int(stage), file) for n, thread, stage, file in rows]
             )
 
-    def lipiscan(self, *arguments: str | Path, staged: bool = False) -> Counted:
+    def lipiscan(self, *arguments: str | Path, staged: bool = False, stdin: bytes = b"") -> Counted:
         module = f"{__package__}.staged" if staged else "lipiscan.tools.cli"
-        return self._run(f"python{_PYTHON}", ("-S", "-P", "-m", module, *arguments))
+        return self._run(f"python{_PYTHON}", ("-S", "-P", "-m", module, *arguments), stdin)
 
     def tesseract(self, *arguments: str | Path) -> Counted:
         (data,) = self.root.glob("usr/share/tesseract-ocr/*/tessdata")

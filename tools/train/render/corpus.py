@@ -24,6 +24,8 @@ _SCARCE = 2e-4
 _LEAST_WORDS = 8
 # Words taken for each set of marks.
 _EACH_SET = 300
+# Endings that make an adverb of any noun. Their visarga looks like a colon.
+_ADVERBS = ("तः", "तः", "शः")
 _PAIRS = ["()", "()", "''", '""', "[]", "{}"]
 
 
@@ -57,7 +59,7 @@ class Corpus:
         )
         known = sorted({word for words in self.texts for word in words})
         deep = f"{script.virama}.[{script.virama}ైృೈೃ]|ఫ|ಖ" if script.subscripts else "क्र|फ्|ङ|ञ|झ|ौं|ैं|र्.ा"
-        patterns = f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟ", deep, deep, crowded
+        patterns = f"[{marks[1:]}ఱಱ]", "[ఁँ]|^[अआ]|ಟ", "ः|ंन|ंत|ंच|ङ्[कगख]|ह्म", deep, deep, crowded
         kinds = (re.compile(pattern).search for pattern in patterns)
         self._marked = [words for kind in kinds if (words := list(filter(kind, known)))]
         if not script.subscripts:
@@ -114,7 +116,9 @@ class Corpus:
                 word = text[(at := (at + 1) % len(text))]
                 if kind > 0.993 and not word[-1].isascii():
                     word += self.script.others[0]  # avagraha marks a held vowel in verse
-                elif kind > 0.975:
+                elif kind > 0.987 and not self.script.subscripts and word[-1] in self.script.consonants:
+                    word += rng.choice(_ADVERBS)
+                elif kind > 0.972:
                     word = word.translate(_RARER)
                 elif kind > 0.87 and self._marked:
                     word = rng.choice(rng.choice(self._marked[-1:] + self._marked))

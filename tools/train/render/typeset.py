@@ -112,9 +112,9 @@ class Typesetter:
 
         def written() -> tuple[Array, str, float]:
             assert hand
-            if rng.random() < 0.22:
+            if rng.random() < 0.15:
                 return hand.run("a" * rng.randint(2, 5), rng), "", 2 * wide
-            text = "".join(rng.choices(hand.digits, k=rng.randint(1, 6)))
+            text = "".join(rng.choices(hand.digits, k=rng.randint(1, 8)))
             return hand.run(text, rng), text, 2 * wide
 
         if kind < 0.04:
@@ -123,7 +123,7 @@ class Typesetter:
             return lambda: (fittings.cell_edge(rng), "", rng.uniform(0, 0.3) * DRAWN_BODY)
         if kind < 0.115:
             return lambda: (fittings.pointer(self._latin, rng), "", wide)
-        return boxed if kind < 0.145 else written if hand and kind < 0.26 else None
+        return boxed if kind < 0.145 else written if hand and kind < 0.3 else None
 
     def word_pictures(self, words: Iterable[str], rng: random.Random) -> list[Array]:
         """Each word that can be set, all in one style: ink of `ROWS` rows, trimmed at its sides."""

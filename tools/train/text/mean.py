@@ -44,11 +44,12 @@ def train_mean(job: MeanJob) -> None:
     cards = [read_card(folder) for folder in job.models]
     script = SCRIPTS[cards[0]["lang"]]
     for folder, card in zip(job.models, cards, strict=True):
-        if card["glyphs"] != list(script.units):
+        # An earlier release's models lack the last few glyphs.
+        if card["glyphs"] != list(script.units[: None if folder == job.models[-1] else len(card["glyphs"])]):
             raise UsageError(f"{folder}: its glyphs are not those of a {script.name} model of this release")
     corpus = Corpus(script, job.text, job.english)
     sample = open_batches(corpus, job.fonts, job.latin_fonts, job.seed)[0].sample()
-    networks = [restore(folder, len(script.units), sample) for folder in job.models]
+    networks = [restore(f, len(card["glyphs"]), sample) for f, card in zip(job.models, cards, strict=True)]
     for folder, network in zip(job.models, networks, strict=True):
         if network.separable != networks[0].separable or _likeness(networks[0], network) < _ALIKE:
             raise UsageError(
@@ -78,9 +79,11 @@ def _likeness(one: Network, other: Network) -> float:
 
 @torch.no_grad()
 def _mean(networks: list[Network], sample: Array) -> Network:
-    mean = Network(networks[0].bias.shape[1], separable=networks[0].separable).eval()
+    mean = Network(networks[-1].bias.shape[1], separable=networks[0].separable).eval()
     for own, *theirs in zip(mean.parameters(), *(network.parameters() for network in networks), strict=True):
-        own.copy_(torch.stack(theirs).mean(0))
+        own.copy_(theirs[-1])
+        shared = tuple(slice(min(sizes)) for sizes in zip(*(each.shape for each in theirs), strict=True))
+        own[shared] = torch.stack([each[shared] for each in theirs]).mean(0)
     x = torch.from_numpy(sample)
     for layer in mean.layers():
         measure_norm(layer, x)

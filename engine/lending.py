@@ -1,0 +1,16 @@
+"""How a caller lends the engine other threads. The engine starts none, and gives the same events without them."""
+
+from collections.abc import Callable
+from typing import Protocol, TypeVar
+
+Result = TypeVar("Result")
+
+
+class Lender(Protocol):
+    def __call__(self, work: Callable[[], Result], /) -> Callable[[], Result]:
+        """Start `work` somewhere, and give a function that waits for its result. That is called once at most."""
+
+
+def when_needed(work: Callable[[], Result], /) -> Callable[[], Result]:
+    """The lender of no thread."""
+    return work
