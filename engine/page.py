@@ -95,6 +95,8 @@ class Page:
         self._order.level.follow(found.skew, self._horizon)
         self._horizon, self.rows_read = found.horizon, self.rows_read + found.rows
         self._order.add_marks(found.marks)
+        for mark in (mark for mark in found.marks if mark.turned):
+            self._unread.note_turned(mark)
         for line in found.lines:
             self._hear(line)
         if found.last or len(self._undecided) > _MOST_UNDECIDED:

@@ -45,6 +45,8 @@ class Mark(NamedTuple):
     pictured: bool = False
     slope: float = 0.0
     """Of a level rule."""
+    turned: bool = False
+    """Whether this picture is print that lies on its side."""
 
     @property
     def x(self) -> float:

@@ -29,6 +29,7 @@ _OPACITY = 0.6
 _MOST_PIXELS = 40_000_000
 _PLANES = {
     Plane.PICTURE: (255, 120, 255),
+    Plane.TURNED: (0, 140, 255),
     Plane.LARGE: (0, 220, 255),
     Plane.LEVEL_RULE: (255, 80, 0),
     Plane.UPRIGHT_RULE: (0, 170, 0),

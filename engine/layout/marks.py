@@ -1,4 +1,4 @@
-"""What the map sees besides text: rules and pictures."""
+"""What the map sees besides text: rules, pictures, and print that lies on its side."""
 
 import cv2
 import numpy as np
@@ -12,13 +12,18 @@ _CHANCE = 0.4
 # The least width of a picture or a level rule, in cells. Less is a blot, a dash or a part of a letter.
 _NARROWEST = 4
 # The least width of each kind of mark, in the order of the planes.
-_LEAST_WIDTH = {Plane.LEVEL_RULE: _NARROWEST, Plane.UPRIGHT_RULE: 1, Plane.PICTURE: _NARROWEST}
+_LEAST_WIDTH = {
+    Plane.LEVEL_RULE: _NARROWEST,
+    Plane.UPRIGHT_RULE: 1,
+    Plane.PICTURE: _NARROWEST,
+    Plane.TURNED: 2,
+}
 
 
 def find_marks(patch: Patch) -> list[Mark]:
     marks, side = [], CELL * patch.factor
     seen = patch.cells[Plane.LEVEL_RULE :] > _CHANCE
-    for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=True):
+    for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=False):
         if not np.count_nonzero(mask):
             continue
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))
@@ -26,8 +31,8 @@ def find_marks(patch: Patch) -> list[Mark]:
             if not label or width < least:
                 continue
             left, top, right, bottom = x, y, x + width, y + height
-            slope = 0.0
-            if kind is not Plane.PICTURE:  # a rule has no thickness, and lies where its chances centre
+            slope, is_area = 0.0, kind >= Plane.PICTURE
+            if not is_area:  # a rule has no thickness, and lies where its chances centre
                 rows, columns = np.nonzero(labels[y : y + height, x : x + width] == label)
                 weights = patch.cells[kind, rows + y, columns + x]
                 weights /= weights.sum()
@@ -44,8 +49,9 @@ def find_marks(patch: Patch) -> list[Mark]:
                     patch.top + top * side,
                     right * side,
                     patch.top + bottom * side,
-                    kind is Plane.PICTURE,
+                    is_area,
                     slope,
+                    kind is Plane.TURNED,
                 )
             )
     return marks

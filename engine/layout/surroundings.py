@@ -44,7 +44,7 @@ def surrounded(
     before = in_row & (lefts < left) & (rights < left + OVERLAP * body)
     after = in_row & (rights > right) & (lefts > right - OVERLAP * body)
     longer = (rights - lefts > right - left) & (np.abs(theirs - x) < bodies / 2)
-    starts, tops, ends, bottoms, pictured, slopes = np.array([*marks, Mark(nan, nan, nan, nan)]).T
+    starts, tops, ends, bottoms, pictured, slopes, _ = np.array([*marks, Mark(nan, nan, nan, nan)]).T
     level, crossing = tops == bottoms, (tops < y) & (y < bottoms)
     leaders = level & (ends - starts > _LEADER * body)
     drop = slopes * (ends - starts) / 2

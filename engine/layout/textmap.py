@@ -33,6 +33,7 @@ class Plane(IntEnum):
     LEVEL_RULE = auto()  # leaders and underlines too
     UPRIGHT_RULE = auto()
     PICTURE = auto()
+    TURNED = auto()  # print that runs up or down the page
 
 
 class Patch(NamedTuple):

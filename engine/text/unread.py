@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..events import Box, union
 from ..model import Model
-from ..track import Track
+from ..track import Mark, Track
 from .detect import Attempt, Detector
 
 # Source pixels of body. Below this, strokes merge and most words are misread.
@@ -18,7 +18,10 @@ _MAY_BE_PRINT = 0.2
 _WORTH_A_WARNING = 6.0
 # Bodies between two stretches of one unread region.
 _NEAR = 3.0
+# Bodies of warning that one square of turned print is worth. A table's heading may be only two of them long.
+_TURNED_WEIGHT = 3.5
 _UNREAD = "print at {place} could not be read; it may be another script, handwriting or a blur"
+_TURNED = "print at {place} could not be read; it seems to lie on its side"
 
 
 class Report(NamedTuple):
@@ -34,6 +37,7 @@ class _Region(NamedTuple):
     body: float
     length: float
     """Of its print, in bodies."""
+    message: str
 
 
 class UnreadPrint:
@@ -55,7 +59,9 @@ class UnreadPrint:
         if attempt.is_text:
             self._reports += (Report(_UNREAD, _box(part)) for part in attempt.strip.skipped(attempt.reading))
         else:
-            self._grow(track)
+            # However short it is, what stands between two rules is a table's cell.
+            in_cell = track.around and track.around.rule_left + track.around.rule_right < float("inf")
+            self._grow(_box(track), track.body, track.length + _WORTH_A_WARNING * bool(in_cell))
             if self._asks and track.length > _WORTH_A_WARNING:
                 self._ask_others(attempt)
 
@@ -78,12 +84,15 @@ class UnreadPrint:
                 )
             )
 
-    def _grow(self, track: Track) -> None:
-        near = [region for region in self._regions if _near(_box(track), region.box, region.body)]
-        # However short it is, what stands between two rules is a table's cell.
-        in_cell = track.around and track.around.rule_left + track.around.rule_right < float("inf")
-        length = track.length + sum(region.length for region in near) + _WORTH_A_WARNING * bool(in_cell)
-        grown = _Region(union([_box(track), *(region.box for region in near)]), track.body, length)
+    def note_turned(self, mark: Mark) -> None:
+        width = mark.right - mark.left
+        box = int(mark.left), int(mark.top), int(mark.right), int(mark.bottom)
+        self._grow(box, width / 2, _TURNED_WEIGHT * (mark.bottom - mark.top) / width, _TURNED)
+
+    def _grow(self, box: Box, body: float, length: float, message: str = _UNREAD) -> None:
+        near = [region for region in self._regions if _near(box, region.box, region.body)]
+        length += sum(region.length for region in near)
+        grown = _Region(union([box, *(region.box for region in near)]), body, length, message)
         self._regions = [*(region for region in self._regions if region not in near), grown]
 
     def due(self, horizon: float) -> list[Report]:
@@ -92,7 +101,7 @@ class UnreadPrint:
             self._regions.remove(region)
             explained = region.body < SMALLEST_BODY and self._small >= _TOO_SMALL_LENGTH
             if region.length > _WORTH_A_WARNING and not explained:
-                self._reports.append(Report(_UNREAD, region.box))
+                self._reports.append(Report(region.message, region.box))
         due, self._reports = self._reports, []
         return due
 

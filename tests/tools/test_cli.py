@@ -132,3 +132,10 @@ def test_eval_takes_truths_as_editors_save_them(encoding, png):
     out = cli("eval", png.parent).out
     assert next(row for row in out.splitlines() if row.startswith("total")).split()[1:3] == ["0.28", "2.3"]
     assert "'6' → '5'" in out
+
+
+def test_what_readers_need_comes_first_in_the_help_and_among_the_models():
+    reading, _, others = cli("--help").out.partition("measuring and training")
+    assert all(f"  {name} " in reading for name in ("read", "serve", "devices"))
+    assert all(f"  {name} " in others and f"  {name} " not in reading for name in ("eval", "bench", "train"))
+    assert [row.split()[0] for row in cli("models").out.splitlines()[:3]] == ["kn", "te", "ne"]

@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
-from helpers import font, lines
+from helpers import events, font, lines
 from PIL import Image, ImageDraw, ImageFont
+
+from lipiscan.engine import Line, Notice
 
 LABELS = {"kn": "ಅರ್ಜಿ ಸಂಖ್ಯೆ", "te": "ఖాతా సంఖ్య", "ne": "खाता नम्बर"}
 FACES = {
@@ -63,3 +65,23 @@ def test_a_hollow_title_is_read():
         (60, 130), "ನಮ್ಮ ನಾಡಿನ ಕಥೆಗಳು", 255, face, anchor="ls", stroke_width=3, stroke_fill=0
     )
     assert lines(np.asarray(image)) == ["ನಮ್ಮ ನಾಡಿನ ಕಥೆಗಳು"]
+
+
+@pytest.mark.parametrize("lang", LABELS)
+def test_headings_that_run_up_the_page_get_a_warning_and_give_no_text(lang):
+    image = Image.new("L", (1000, 620), 255)
+    draw, own = ImageDraw.Draw(image), ImageFont.truetype(font(FACES[lang]), 42)
+    draw.text((60, 70), f"{LABELS[lang]} " * 3, 0, own, anchor="ls")
+    for column, word in enumerate(LABELS[lang].split() * 2):
+        x, heading = 300 + 150 * column, Image.new("L", (220, 90), 255)
+        ImageDraw.Draw(heading).text((110, 55), word, 0, own, anchor="ms")
+        image.paste(heading.rotate(90, expand=True), (x + 30, 140))
+        for top, bottom in (130, 370), (370, 460), (460, 550):
+            draw.rectangle((x, top, x + 151, bottom + 1), outline=0, width=2)
+        for y in 430, 520:
+            draw.text((x + 75, y), "74", 0, latin(), anchor="ms")
+    found = events(np.asarray(image), "auto")
+    assert [e.text for e in found if isinstance(e, Line) and e.box[1] > 120] == ["74"] * 8
+    warned = [e.box for e in found if isinstance(e, Notice) and "on its side" in e.message]
+    assert len(warned) >= 3
+    assert all(130 < box[1] < box[3] < 370 for box in warned)

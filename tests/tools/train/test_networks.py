@@ -200,3 +200,37 @@ def test_a_small_run_fits_a_score_that_prefers_the_right_script(stock, tmp_path,
     right, wrong = (judge(model(lang), strip, model(lang).read([strip.ink])[0], 0.9) for lang in ("kn", "ne"))
     assert right.odds > 0 > wrong.odds
     assert right.text > 0.5
+
+
+def test_a_separable_extractor_is_taught_by_a_dense_one_and_survives_its_file(stock, tmp_path):
+    import torch
+
+    from lipiscan.tools.train.text.export import export_features
+    from lipiscan.tools.train.text.restore import is_separable, restore
+
+    def train(out, *flags):
+        return cli(
+            "train",
+            "text",
+            "--lang",
+            "kn",
+            *stock,
+            "--latin-fonts",
+            stock[2],
+            *flags,
+            "--out",
+            tmp_path / out,
+        )
+
+    light = tmp_path / "light"
+    assert train("dense", "--steps", 2).returncode == 0
+    flags = "--init", tmp_path / "dense", "--separable", "--steps", 2
+    assert "needs --keep-centres" in train("light", *flags).err
+    assert train("light", *flags, "--keep-centres").returncode == 0
+    assert (is_separable(tmp_path / "dense"), is_separable(light)) == (False, True)
+    assert (light / "features.onnx").stat().st_size < 0.65 * (tmp_path / "dense/features.onnx").stat().st_size
+    ink = np.stack([1 - page()[top : top + 40, :400] / np.float32(255) for top in (40, 100, 160)])[:, None]
+    network, wanted = restore(light, len(model("kn").units), ink), model(light).vectors(ink[0, 0])
+    again = open_network(export_features(network, ink)).run(None, {"ink": ink[:1]})[0]
+    for vectors in again, network.features(torch.from_numpy(ink))[0].detach().numpy():
+        assert np.abs(vectors - wanted).mean() < 0.15 * wanted.std()

@@ -44,6 +44,9 @@ class Drawer:
             self._lone: 1.2,
             self._letterhead: 0.6,
             self._rule: 0.8,
+            lambda x0, x1, y, end: fillings.turned_headings(
+                self._sheet, self._text, x0, x1, y, self._body, self._weight, rng
+            ): 0.8,
             lambda x0, x1, y, end: rng.uniform(1, 5) * self._pitch: 1.3,
         }
 
@@ -122,9 +125,9 @@ class Drawer:
             self._chance(0.07),
             [rng.choice((0, 2, 4)) * body],
         )
-        if self._chance(0.07) and len(rows) > 1:  # a drop capital
+        if self._chance(0.14) and len(rows) > 1:  # a drop capital
             cap = text.print(
-                sheet, x0, x1, y + 0.92 * pitch, body * rng.uniform(2, 3.3), shade, lone=True, light=light
+                sheet, x0, x1, y + 0.92 * pitch, body * rng.uniform(2, 3.6), shade, lone=True, light=light
             )
             indents = [cap[0][1] - x0 + body * rng.uniform(0.2, 0.7)] * 2
         for i, row in enumerate(rows):

@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from ....engine.arrays import Array
-from .sheet import Label, Sheet
+from .sheet import Label, Sheet, Type
 from .stock import BODY, CENTRE, Face
 
 
@@ -62,3 +62,22 @@ def written(
         if x > x1 - 2 * body:
             break
     sheet.mark([(start, x - gap)], y, body)
+
+
+def turned_headings(
+    sheet: Sheet, text: Type, x0: float, x1: float, y: float, body: float, weight: float, rng: random.Random
+) -> float:
+    """Words that run up the page, over a table's narrow columns or alone in a margin. Gives their height."""
+    height, pitch, ruled = body * rng.uniform(4, 12), body * rng.uniform(2, 6), rng.random() < 0.7
+    quarters, x = rng.choice((1, 1, 1, 3)), x0 + (x1 - x0) * rng.uniform(0, 0.4)
+    for _ in range(max(min(rng.choice((1, 4, 9)), int((x1 - x) / pitch)), 1)):
+        cover = np.rot90(text.line(height * rng.uniform(0.3, 0.9), body)[0], quarters)
+        top, middle = y + (height - len(cover)) * rng.choice((0.5, 0.9)), x + pitch / 2
+        centre = CENTRE * body / BODY
+        sheet.paint(cover, middle - (centre if quarters == 1 else cover.shape[1] - centre), top, sheet.ink)
+        sheet.label(Label.TURNED, middle - 0.55 * body, top, middle + 0.55 * body, top + len(cover))
+        box = (x, y, x, y + height), (x + pitch, y, x + pitch, y + height), (x, y, x + pitch, y)
+        for edges in (*box, (x, y + height, x + pitch, y + height)) if ruled else ():
+            sheet.rule(*edges, sheet.ink, weight)
+        x += pitch
+    return height + body / 2

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from ....engine.layout.textmap import CELL, NO_GREY
+from ....engine.layout.textmap import CELL, NO_GREY, Plane
 from ..text.network import Convolution
 from .pieces import UNKNOWN
 from .sheet import SIZE_STEPS
@@ -22,7 +22,7 @@ GREY_STEP = 1 / 128
 # Answers of the core in each cell, which has 4 rows and 2 columns of them.
 CORES = 8
 # The other answers for each cell.
-OTHERS = 6
+OTHERS = len(Plane)
 # The log of a body, from which the network gives the difference.
 USUAL_SIZE = 2.0
 # Cells by which the fine features are held back, so that they are centred on the answer's rows.
@@ -83,6 +83,6 @@ class MapNetwork(nn.Module):
         size = (out[:, CORES] + USUAL_SIZE - rest[:, 0] / SIZE_STEPS).abs()
         light = error(out[:, CORES + 1], rest[:, 1] / 255, reduction="none")
         areas = error(out[:, CORES + 2 :], rest[:, 2:] / 255, reduction="none") * (rest[:, 2:] != UNKNOWN)
-        by_kind = areas.mean((0, 2, 3)) @ torch.tensor([0.4, 1.0, 1.0, 0.2])
+        by_kind = areas.mean((0, 2, 3)) @ torch.tensor([1.0, 1.0, 1.0, 0.2, 0.6])
         total: Tensor = 4 * error(found, core) + (weight * (0.8 * size + 0.3 * light)).sum() + by_kind
         return total

@@ -15,7 +15,7 @@ from ....engine.arrays import Array, Grey
 from ....engine.model import Reading
 from ....engine.text.cut import Strip
 from .drawn import COLUMNS, ROWS, Drawer
-from .sheet import Label, Sheet, between, clouds
+from .sheet import SIZE_STEPS, Label, Sheet, between, clouds
 from .stock import Stock
 
 # The height of a training piece, in map pixels.
@@ -75,12 +75,28 @@ def _real_sheet(page: RealPage, rng: random.Random) -> Sheet:
     return sheet
 
 
+def _on_its_side(sheet: Sheet, quarters: int) -> tuple[Array, Array]:
+    """Its print has no core, so that nothing is read in it as it lies."""
+    old, planes = sheet.planes, np.zeros((len(Label), ROWS, COLUMNS), np.uint8)
+    body = np.exp(np.median(old[Label.SIZE][old[Label.SIZE] > 0].tolist() or 0) / SIZE_STEPS)
+    words = cv2.dilate(old[Label.CORE], np.ones((round(body / 2) * 2 + 1, 1), np.uint8))
+
+    def turned(image: Array) -> Array:
+        return cv2.resize(np.rot90(image, quarters), (COLUMNS, ROWS))
+
+    planes[Label.TURNED], planes[Label.PICTURE] = turned(words), turned(old[Label.PICTURE])
+    planes[Label.LEVEL_RULE], planes[Label.UPRIGHT_RULE] = map(
+        turned, old[[Label.UPRIGHT_RULE, Label.LEVEL_RULE]]
+    )
+    return turned(sheet.grey), planes
+
+
 def _bent(sheet: Sheet, rng: random.Random) -> tuple[Array, Array]:
     """A window of the sheet that is skewed, curled, stretched as by a hand scanner, and perhaps turned."""
     grey, planes, turn = sheet.grey, sheet.planes, rng.random()
-    if turn < 0.04:  # sideways text has no core, so an empty map of an inked page means "turn it"
-        grey, planes = cv2.resize(np.rot90(grey, rng.choice((1, 3))), (COLUMNS, ROWS)), np.zeros_like(planes)
-    elif turn < 0.08:
+    if turn < 0.06:
+        grey, planes = _on_its_side(sheet, rng.choice((1, 3)))
+    elif turn < 0.1:
         grey, planes = grey[::-1, ::-1], planes[:, ::-1, ::-1]
     y, x = np.mgrid[-HEIGHT // 2 : HEIGHT // 2, -WIDTH // 2 : WIDTH // 2].astype(np.float32)
     straight = rng.random() < 0.3
@@ -141,7 +157,7 @@ def _scanned(grey: Array, planes: Array, rng: random.Random) -> Grey:
 
 
 def piece(stock: Stock, pages: list[RealPage], rng: random.Random) -> tuple[Grey, Array, Array]:
-    """Grey (HEIGHT, WIDTH); its core (HEIGHT, WIDTH / 2); and the other planes, (6, HEIGHT / 4, WIDTH / 4)."""
+    """Grey (HEIGHT, WIDTH); its core (HEIGHT, WIDTH / 2); and the other planes, (7, HEIGHT / 4, WIDTH / 4)."""
     real = bool(pages) and rng.random() < _REAL_SHARE
     grey, planes = _bent(_real_sheet(rng.choice(pages), rng) if real else Drawer(stock, rng).draw(), rng)
     grey = _scanned(grey, planes, rng)
@@ -153,7 +169,7 @@ def piece(stock: Stock, pages: list[RealPage], rng: random.Random) -> tuple[Grey
     means = [cells(planes[i] * core) / (cells(core) + 1e-6) for i in (Label.SIZE, Label.LIGHT)]
     rest = np.stack([*means, *(cells(plane) for plane in planes[Label.LARGE :])]).round().astype(np.uint8)
     if real:  # its rules and pictures have no labels
-        rest[Label.LEVEL_RULE - 1 :] = UNKNOWN
+        rest[Label.LEVEL_RULE - 1 : Label.PICTURE] = UNKNOWN
     else:
         rest[Label.LEVEL_RULE - 1 :][rest[Label.LEVEL_RULE - 1 :] == UNKNOWN] = 0
     return grey, cv2.resize(planes[Label.CORE], (WIDTH // 2, HEIGHT), interpolation=cv2.INTER_AREA), rest

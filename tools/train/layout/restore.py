@@ -11,7 +11,7 @@ from ....engine.arrays import Array
 from ....engine.layout.textmap import NO_GREY
 from ..text.network import Convolution
 from ..text.restore import StoredNodes, unfold
-from .network import CORES, GREY_STEP, USUAL_SIZE, MapNetwork, Operations
+from .network import CORES, GREY_STEP, OTHERS, USUAL_SIZE, MapNetwork, Operations
 
 
 class _Unfolding(Operations):
@@ -31,6 +31,9 @@ def restore_map(network: MapNetwork, folder: Path, sample: Array) -> None:
         grey = (torch.from_numpy(sample).float()[:, None] - NO_GREY) * GREY_STEP
         network.eval().wire(grey, _Unfolding([first, *others]))
         bias[CORES] -= USUAL_SIZE
+        # A map of an earlier release has fewer planes. The new ones start out saying no.
+        new = CORES + OTHERS - len(bias)
+        weights, bias = functional.pad(weights, (0,) * 7 + (new,)), functional.pad(bias, (0, new), value=-4)
         network.head.load_state_dict({"weight": weights, "bias": bias})
     except Exception as error:  # protobuf, onnx and PyTorch share no base
         raise InputError(

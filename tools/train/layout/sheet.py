@@ -28,6 +28,7 @@ class Label(IntEnum):
     LEVEL_RULE = 4
     UPRIGHT_RULE = 5
     PICTURE = 6
+    TURNED = 7
 
 
 def between(rng: random.Random, low: float, high: float) -> float:
