@@ -23,7 +23,7 @@ _LEAST_WIDTH = {
 def find_marks(patch: Patch) -> list[Mark]:
     marks, side = [], CELL * patch.factor
     seen = patch.cells[Plane.LEVEL_RULE :] > _CHANCE
-    for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=False):
+    for (kind, least), mask in zip(_LEAST_WIDTH.items(), seen, strict=True):
         if not np.count_nonzero(mask):
             continue
         _, labels, boxes, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8))

@@ -48,5 +48,5 @@ class Level:
         return word._replace(left=self._width - word.right, right=self._width - word.left, y=height - word.y)
 
     def turned_mark(self, mark: Mark, height: float) -> Mark:
-        left, top, right, bottom, pictured, _ = mark
+        left, top, right, bottom, pictured, *_ = mark
         return Mark(self._width - right, height - bottom, self._width - left, height - top, pictured)

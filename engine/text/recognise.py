@@ -18,7 +18,7 @@ from ..scripts.compose import WordTexts, dependent_units
 from ..scripts.spell import UnspellableError, spell
 from .language.decode import BeamDecoder, Decoded
 from .language.digits import DigitSets
-from .language.ngram import Ngram, tokens
+from .language.ngram import Ngram
 from .language.tidy import tidied
 from .spacing import Spacing, gap_at, inked_columns, shipped_spacer
 from .strip import STRIDE
@@ -82,7 +82,7 @@ class TextModel(Model):
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
         table = Ngram(open_array(folder / "ngram.npy"))
-        token_of = tokens(self.units, self.script)
+        token_of = table.tokens(self.units, self.script)
         self._language = BeamDecoder(table, token_of, self._space)
         self._decoder = self._language if ngram and self.turns else BeamDecoder(None, token_of, self._space)
 

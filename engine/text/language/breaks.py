@@ -10,7 +10,7 @@ from ...model import open_array, read_card
 from ...scripts import SCRIPTS
 from ...scripts.spell import UnspellableError, fold, spell
 from .decode import BeamDecoder
-from .ngram import ORDER, Ngram, tokens
+from .ngram import ORDER, Ngram
 
 ENGLISH_WORDS = "words.npy"
 # The cost in nats of a line's ending within a word, which is far rarer than ending between two.
@@ -20,9 +20,8 @@ _BROKEN_COST = 1.5
 @cache
 def _language(lang: str) -> tuple[BeamDecoder, dict[str, int]]:
     units = read_card(FOLDER / lang)["glyphs"]
-    decoder = BeamDecoder(
-        Ngram(open_array(FOLDER / lang / "ngram.npy")), tokens(units, SCRIPTS[lang]), units.index(" ")
-    )
+    table = Ngram(open_array(FOLDER / lang / "ngram.npy"))
+    decoder = BeamDecoder(table, table.tokens(units, SCRIPTS[lang]), units.index(" "))
     return decoder, {unit: i for i, unit in enumerate(units)}
 
 

@@ -19,14 +19,17 @@ STEP = 1 / 12
 """Nats for each count of a stored cost."""
 
 
-def tokens(units: Sequence[str], script: Script) -> list[int]:
+def tokens(units: Sequence[str], script: Script, english: bool = True) -> list[int]:
     """The n-gram's token for each class.
 
-    All digits share one token, and all Latin letters another, so that the n-gram has no opinion
-    on which number or English word is printed.
+    All digits share one token, and all capitals another, so that the n-gram has no opinion on which number or code
+    is printed. In a table that knows no `english`, small letters share that of the capitals.
     """
     index = {unit: i for i, unit in enumerate(units)}
-    shared = dict.fromkeys(string.digits + script.digits, "0") | dict.fromkeys(string.ascii_letters, "a")
+    latin = (
+        dict.fromkeys(string.ascii_uppercase, "A") if english else dict.fromkeys(string.ascii_letters, "a")
+    )
+    shared = dict.fromkeys(string.digits + script.digits, "0") | latin
     return [index[shared.get(unit, unit)] for unit in units]
 
 
@@ -39,6 +42,10 @@ class Ngram:
     def _find(self, gram: int) -> int:
         entry = self._table[bisect_left(self._table, gram << 2 * TOKEN_BITS, hi=len(self._table) - 1)]
         return entry if entry >> 2 * TOKEN_BITS == gram else 0
+
+    def tokens(self, units: Sequence[str], script: Script) -> list[int]:
+        """Those with which this table was counted. The tables of release 0.2 and earlier know no English."""
+        return tokens(units, script, english=bool(self._find(units.index("e"))))
 
     def cost(self, gram: int) -> float:
         """Minus the log probability of the gram's newest token, given the others."""

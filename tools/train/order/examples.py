@@ -19,6 +19,11 @@ _MOST_WORDS = (90, 200, 200, 320, 520)
 _SAME_ROW = 0.6
 # The most choices of a next line that are taught from one page.
 _MOST_STEPS = 70
+# Bodies by which the reading rises at the start of a later column.
+_COLUMN_RISE = 5
+# The share of the pages with columns that are cut off just under their first lines. Those are the hardest to tell
+# from one wide line, and a cut at random would seldom show them.
+_EARLY_SHARE = 0.3
 
 
 class Example(NamedTuple):
@@ -45,7 +50,11 @@ def _in_view(layout: Layout, rng: np.random.Generator) -> tuple[Layout, float, A
     ys, most = np.sort(words[:, 2]), rng.choice(_MOST_WORDS)
     start = rng.integers(max(len(ys) - most // 2, 1)) * (rng.random() < (0.8 if len(ys) > most else 0.3))
     top, horizon = ys[start], np.inf
-    if start + most < len(ys):
+    column_tops = words[1:, 2][np.diff(words[:, 2]) < -_COLUMN_RISE]
+    if len(column_tops) and rng.random() < _EARLY_SHARE:
+        horizon = rng.choice(column_tops) + rng.uniform(0.3, rng.choice((4, 9)))
+        top = ys[max(ys.searchsorted(horizon) - rng.choice(_MOST_WORDS[:2]), 0)]
+    elif start + most < len(ys):
         horizon = ys[start + most] + rng.uniform(0, 2)
         if rng.random() < 0.5:  # as if the page ended there
             kept = words[:, 2] < horizon

@@ -184,7 +184,7 @@ def _cutting(s: BoxSheet, span: Measure, y: float, height: float) -> float:
         span,
         y,
         y + height * 0.6,
-        (*[columns] * 6, *[prose.wrapped] * 4, prose.picture, prose.picture, stepped),
+        (*[columns] * 6, *[prose.wrapped] * 4, prose.picture, prose.picture, stepped, stepped),
     )
 
 
@@ -251,7 +251,7 @@ def _form(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 
 def _facing(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     """Each page is whole, with its own head and foot, before the next."""
-    gap, ends, numbered = s.between(2.5, 9), [], s.odds(0.5)
+    gap, ends, numbered = s.between(2.5, 9), [], s.odds(0.65)
     for own in (span.part(0, 0.5).inset(0, gap), span.part(0.5, 1).inset(gap)):
         end = _book(s, own, y + s.between(0, 1), height)
         if numbered:
@@ -272,7 +272,7 @@ _KINDS = (
     (_schoolbook, 13, 32, 85),
     (_figures, 12, 24, 150),
     (_form, 10, 45, 120),
-    (_facing, 7, 56, 130),
+    (_facing, 8, 44, 130),
 )
 
 

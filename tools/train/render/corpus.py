@@ -47,8 +47,8 @@ class Corpus:
         self.texts = [[mistyped.get(word, word) for word in words] for words in self.texts]
         # The root keeps one large, narrow text from drowning the others.
         self._weights = [min(len(words), 100_000) ** 0.5 for words in self.texts]
-        self._english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
-        self._narrow = sorted({word for word in self._english if re.search("rn|rm|ll|tt|ff|il|li", word)})
+        self.english = [w for f in (text_files(english) if english else ()) for w in self._words(f)]
+        self._narrow = sorted({word for word in self.english if re.search("rn|rm|ll|tt|ff|il|li", word)})
         # Marks that pass for a colon, a bracket or a zero, and places where marks crowd on one letter.
         # Plain ಟ comes with ಟಿ, which metal type prints much like it, or the model would lean to the sign.
         ours, marks = script.consonants, script.modifiers
@@ -94,8 +94,10 @@ class Corpus:
             english = 0.6
         elif mood < 0.175:
             rare = 0.8
-        elif mood < 0.27 and self._english:
+        elif mood < 0.32 and self.english:
             yield from self._prose(rng)
+        if rng.random() < 0.04:
+            yield rng.choice("•••-=")
         text = rng.choices(self.texts, self._weights)[0]
         at = rng.randrange(len(text))
         while True:
@@ -138,8 +140,8 @@ class Corpus:
     def _prose(self, rng: random.Random) -> Iterator[str]:
         """An endless line of English, as running text, a title or capitals."""
         case = rng.choice((str, str, str, str, str.upper, str.upper, str.capitalize))
-        for at in itertools.count(rng.randrange(len(self._english))):
-            kind, word = rng.random(), case(self._english[at % len(self._english)])
+        for at in itertools.count(rng.randrange(len(self.english))):
+            kind, word = rng.random(), case(self.english[at % len(self.english)])
             yield (
                 figures.number(string.digits, rng)
                 if kind < 0.06
@@ -154,11 +156,11 @@ class Corpus:
             return rng.choice(("({})", "{})", "{}.", "{}")).format(rng.choice(_ROMAN))
         if kind > 0.85:
             return figures.code(rng)
-        if kind < 0.22 or not self._english:
+        if kind < 0.22 or not self.english:
             return "".join(rng.choices(string.ascii_letters + "@&", k=rng.randint(1, 5)))
         if kind < 0.5:
-            return figures.address(self._english, rng)
-        word = rng.choice(self._narrow if self._narrow and rng.random() < 0.4 else self._english)
+            return figures.address(self.english, rng)
+        word = rng.choice(self._narrow if self._narrow and rng.random() < 0.4 else self.english)
         return word.upper() if kind < 0.6 else word.capitalize() if kind < 0.72 else word
 
     def _syllable(self, rng: random.Random) -> str:
@@ -209,7 +211,7 @@ def _punctuated(word: str, text: Sequence[str], rng: random.Random) -> Iterator[
     elif mark < 0.15:
         yield rng.choice("!!!!!?;::।।।।॥॥॥---—=+&*/")
     elif mark < 0.158:
-        yield rng.choice("••••×÷<>©±#=")
+        yield rng.choice("••••×÷<>©±#==")
     elif mark < 0.172:
         word += rng.choice(("", "", ".", ",")) + figures.footnote(rng)
     yield word

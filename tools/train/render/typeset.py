@@ -59,7 +59,7 @@ class Typesetter:
         style = self._style(rng, spaced)
         canvas = np.zeros((ROWS, width), np.uint8)
         units: list[str] = []
-        x = rng.uniform(8, 30) if rng.random() < 0.85 else rng.uniform(8, width / 3)
+        x = rng.uniform(2, 34) if rng.random() < 0.85 else rng.uniform(8, width / 3)
         misses, fitted = 0, self._fittings(style, rng)
         for word in words:
             if misses > (3 if units else 20):

@@ -22,6 +22,9 @@ _BLOTCHY_SHARE = 0.17
 _TITLE_SHARE = 0.03
 # The share that are faint photocopies.
 _FAINT_SHARE = 0.06
+# The share of the lines in Latin letters that are as crisp as a PDF gives them, since rn and m differ only then. The
+# other lines are so a fifth as often.
+_CRISP_SHARE = 0.3
 
 
 class Press:
@@ -63,7 +66,11 @@ class Press:
             if rng.random() < 0.55:
                 stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.55, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
-        ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng).astype(np.float32) / 255
+        crisp = not printed and rng.random() < _CRISP_SHARE * (1 if latin else 0.2)
+        ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng, crisp).astype(np.float32) / 255
+        if crisp:
+            ink = cv2.resize(ink, (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
+            return np.asarray(255 - cv2.GaussianBlur(ink, (3, 3), rng.uniform(0.2, 0.6)) * 250, np.uint8)
         on_screen = not printed and rng.random() < _SCREEN_SHARE
         printed, weight = printed or titled, rng.random()
         if not printed and weight < 0.06:  # a headline's weight
@@ -79,14 +86,14 @@ class Press:
             _overprint(ink, other, rng)
         return _screenshot(ink, rng) if on_screen else self._paper(ink, other, blotchy, rng)
 
-    def _warp(self, page: Array, middle: float, body: float, rng: random.Random) -> Array:
+    def _warp(self, page: Array, middle: float, body: float, rng: random.Random, crisp: bool) -> Array:
         y = (self._y[:, :1] - 2 * CENTRE) * np.float32(body / DRAWN_BODY)
         # Typefaces differ most in how far their marks reach above and below the body.
         y += np.minimum(y + 0.5 * body, 0) * np.float32(rng.uniform(-0.3, 0.2))
         y += np.maximum(y - 0.55 * body, 0) * np.float32(rng.uniform(-0.25, 0.25))
         slant = rng.uniform(0.1, 0.3) if rng.random() < 0.06 else rng.gauss(0, 0.035)
         x = self._x * np.float32(page.shape[1] / (2 * self.width)) + y * np.float32(slant)
-        grain, amount = rng.choice(((4.5, 0.75), (9, 1.5), (9, 1.5)))
+        grain, amount = (9, 0.5) if crisp else rng.choice(((4.5, 0.75), (9, 1.5), (9, 1.5)))
         x += self._noise(grain, x, rng) * np.float32(rng.uniform(0, amount))
         y = y + self._noise(grain, x, rng) * np.float32(rng.uniform(0, amount * 0.8))
         y += self._noise(30, y[:1], rng) * np.float32(rng.uniform(0, 1.2)) + np.float32(middle)

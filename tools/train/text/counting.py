@@ -7,8 +7,8 @@ from ....engine.scripts.spell import spell
 from ....engine.text.language.ngram import ORDER, STEP, tokens
 from ..render.corpus import Corpus
 
-# The most entries of an n-gram, which take 2.6 MB.
-_ENTRIES = 330_000
+# The most entries of an n-gram, which take 3 MB.
+_ENTRIES = 375_000
 # What is taken off each count, for the grams that were never seen.
 _DISCOUNT = 0.85
 # The most words taken from one file, so that a large narrow text does not set the style.
@@ -21,7 +21,7 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     token = dict(zip(script.units, tokens(script.units, script), strict=True))
     spelt: dict[str, bytes] = {}
     parts = [bytes(token[unit] for unit in (*line, " ")) for line in extra]
-    for words in corpus.texts:
+    for words in (*corpus.texts, corpus.english):
         for word in words[:_MOST_WORDS]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))
