@@ -14,7 +14,7 @@ import tifffile
 from helpers import cer, cli, contents, lines, page, pgm, running, save_pages, text, tool, truth, until
 from PIL import Image
 
-from lipiscan.device import parallel
+from lipiscan.device.cores import processes
 from lipiscan.device.files.folders import list_images
 from lipiscan.device.files.pnm import pnm_items
 from lipiscan.device.files.source import file_items
@@ -300,5 +300,5 @@ def test_a_large_page_is_decoded_by_parts_to_the_same_size(name, tmp_path, monke
 def test_workers_are_as_many_as_memory_allows(monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(4))
     for free, count in ((50e6, 1), (450e6, 2), (8e9, 4)):
-        monkeypatch.setattr(parallel, "free_memory", lambda free=free: int(free))
-        assert parallel.default_workers() == count
+        monkeypatch.setattr(processes, "free_memory", lambda free=free: int(free))
+        assert processes.default_workers() == count

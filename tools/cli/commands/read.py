@@ -13,6 +13,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ....device.cores.threads import spare_cores
 from ....device.files.choices import FileChoices
 from ....device.files.images import count_pages
 from ....device.memory import LINE_HEAP, PAGE_HEAP
@@ -22,7 +23,6 @@ from ....device.output.overlap import Place, check_outputs
 from ....device.session import Session, Tally
 from ....device.sources import frame_items, is_device, is_endless, source_items
 from ....device.stream import Document, Ending, Item, Stop
-from ....device.threads import spare_cores
 from ....device.watch.own import OwnFiles
 from ....engine import Model, UsageError
 from ..batch import Input, inputs
@@ -30,8 +30,8 @@ from ..outputs import Destinations
 from . import common
 
 if TYPE_CHECKING:
+    from ....device.cores.processes import Workers
     from ....device.panel.voice import Voice
-    from ....device.parallel import Workers
 
 EXAMPLES = """
   lipiscan read page.png
@@ -223,7 +223,7 @@ def _workers(
 ) -> "Workers | None":
     if pages < 2 or args.threads == 1 or args.layout in ("sweep", "frames") or args.debug_dir:
         return None
-    from ....device.parallel import Workers, default_workers
+    from ....device.cores.processes import Workers, default_workers
 
     if (count := min(args.threads or default_workers(), pages)) < 2:
         return None

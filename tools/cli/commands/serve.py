@@ -5,6 +5,7 @@ import contextlib
 import logging
 from pathlib import Path
 
+from ....device.cores.threads import spare_cores
 from ....device.files.choices import FileChoices
 from ....device.output.destination import Output
 from ....device.output.overlap import check_outputs
@@ -14,7 +15,6 @@ from ....device.sane.waiting import Triggers
 from ....device.serial.sink import SerialSink
 from ....device.service import Service
 from ....device.session import Session
-from ....device.threads import spare_cores
 from ....device.watch.own import OwnFiles
 from ....device.watchdog import Watchdog
 from ....engine import Model, OutputError

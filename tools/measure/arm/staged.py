@@ -3,12 +3,11 @@
 import contextlib
 import importlib
 import os
+import runpy
 import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
-
-from ...cli import launch
 
 # `tally.c` has the same number.
 _STAGE_BASE = 0x40000000
@@ -58,4 +57,4 @@ if __name__ == "__main__":
     for number, paths in enumerate(STAGES.values(), 1):
         for holder, name in map(place, paths):
             setattr(holder, name, _named(getattr(holder, name), number))
-    launch()
+    runpy.run_module("lipiscan.tools.cli", run_name="__main__")

@@ -1,10 +1,13 @@
 """Fits the network that decides which gaps are spaces, to drawn and real lines as the shipped models read them."""
 
+import copy
 import logging
 import random
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +17,11 @@ from rapidfuzz.distance import Levenshtein
 from torch.nn import functional
 
 from ....device.output.sinks import make_folder, write_file
-from ....engine import InputError, load_model
+from ....engine import InputError
 from ....engine.arrays import Array
-from ....engine.scripts import SCRIPTS
+from ....engine.catalogue import model_folder
+from ....engine.model import read_card
+from ....engine.scripts import SCRIPTS, Script
 from ....engine.text.recognise import TextModel
 from ....engine.text.spacing import inked_columns
 from ....engine.text.strip import to_ink
@@ -29,6 +34,7 @@ from ..render.typeset import Typesetter
 from ..render.wear import Press
 from ..scorer import Scorer
 from .align import TrueLine, true_lines
+from .counting import build_ngram, token_stream
 from .real import WORST_LINE
 
 # Strip columns of a drawn line, which are as many as a newspaper's column has.
@@ -37,6 +43,8 @@ _WIDTH = 600
 _SPACED = 0.07
 # The share that are rows of lone letters, which look like those.
 _CHARTS = 0.03
+# The share of each text that the n-gram has counted. Lines are drawn from the rest.
+_COUNTED = 0.8
 # Units in each hidden layer.
 _UNITS = 32
 # Steps of fitting.
@@ -61,10 +69,9 @@ class SpacingJob:
 
 
 def _drawn_lines(
-    model: TextModel, fonts: list[Font], latin: list[Font], job: SpacingJob
+    model: TextModel, corpus: Corpus, fonts: list[Font], latin: list[Font], job: SpacingJob
 ) -> Iterator[TrueLine]:
     script, rng, press = model.script, random.Random(job.seed), Press(_WIDTH, job.seed)
-    corpus = Corpus(script, job.text, job.english)
     setter, before = Typesetter(script, fonts, latin, corpus.sample_line()), None
     for _ in range(job.count):
         letters, is_chart = script.vowels + script.consonants, rng.random() < _CHARTS
@@ -97,6 +104,21 @@ def _examples(model: TextModel, line: TrueLine) -> Array:
     return np.array(rows, np.float32)
 
 
+def _with_unseen_text(script: Script, job: SpacingJob) -> tuple[TextModel, Corpus]:
+    """The shipped model with an n-gram of most of the text, and the rest of the text.
+
+    On the words that it has counted, an n-gram seems far wiser about spaces than it is on any other.
+    """
+    counted = Corpus(script, job.text, job.english)
+    unseen, cuts = copy.copy(counted), [int(len(text) * _COUNTED) for text in counted.texts]
+    unseen.texts = [text[cut:] for text, cut in zip(counted.texts, cuts, strict=True)]
+    counted.texts = [text[:cut] for text, cut in zip(counted.texts, cuts, strict=True)]
+    with tempfile.TemporaryDirectory() as spare:
+        folder = shutil.copytree(model_folder(script.lang), Path(spare, "model"))
+        np.save(folder / "ngram.npy", build_ngram(token_stream(counted, [])))
+        return TextModel(folder, read_card(folder)), unseen
+
+
 def _lines(job: SpacingJob) -> Iterator[Array]:
     every = load_fonts(job.fonts, "")
     own = {
@@ -104,13 +126,17 @@ def _lines(job: SpacingJob) -> Iterator[Array]:
     }
     latin = [f for f in every if f.chars.issuperset("aZ9é") and not any(f in each for each in own.values())]
     for script, fonts in own.items():
-        model = load_model(script.lang)
-        assert isinstance(model, TextModel)
-        if fonts and latin:
-            yield from (_examples(model, line) for line in _drawn_lines(model, fonts, latin, job))
-        for folder in job.pages:
-            if script.consonants[0] in "".join(each.truth for each in labelled_images(folder)):
-                yield from (_examples(model, line) for line in true_lines(model, folder, WORST_LINE))
+        folders = [
+            folder
+            for folder in job.pages
+            if script.consonants[0] in "".join(each.truth for each in labelled_images(folder))
+        ]
+        if not (fonts and latin):
+            continue
+        model, corpus = _with_unseen_text(script, job)
+        drawn = _drawn_lines(model, corpus, fonts, latin, job)
+        for line in chain(drawn, *(true_lines(model, folder, WORST_LINE) for folder in folders)):
+            yield _examples(model, line)
 
 
 def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:

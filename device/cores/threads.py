@@ -4,8 +4,8 @@ import os
 import sys
 from collections.abc import Callable
 
-from ..engine.lending import Lender, Result, when_needed
-from .memory import share_one_heap
+from ...engine.lending import Lender, Result, when_needed
+from ..memory import share_one_heap
 
 # One finds lines while two classify them. The main thread could not keep up with more.
 _MOST_THREADS = 3

@@ -12,12 +12,12 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from pathlib import Path
 
-from ..engine import InputError, Model, Reader
-from .files.choices import FileChoices
-from .files.images import Pages, closing_fault, decode_page, opened
-from .files.source import bad_page_items
-from .memory import free_memory
-from .stream import AbandonedError, Document, Item, Origin, Recognised
+from ...engine import InputError, Model, Reader
+from ..files.choices import FileChoices
+from ..files.images import Pages, closing_fault, decode_page, opened
+from ..files.source import bad_page_items
+from ..memory import free_memory
+from ..stream import AbandonedError, Document, Item, Origin, Recognised
 
 # Bytes that a worker needs for a large page.
 _WORKER_MEMORY = 200_000_000
