@@ -122,8 +122,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     order.add_argument(
         "--steps", type=common.positive(int), default=60_000, help="batches of 12 pages; default: 60000"
     )
-    for kind in (layout, order):
-        kind.add_argument("--init", type=Path, metavar="DIR", help="go on from a model of this kind")
+    for kind, count, summary in (
+        (layout, 1, "go on from a text map"),
+        (order, "+", "go on from a model of the order, or from the mean of several stages of one"),
+    ):
+        kind.add_argument("--init", type=Path, nargs=count, default=[], metavar="DIR", help=summary)
     spacing.add_argument(
         "--count", type=common.positive(int), default=5000, help="lines to draw in each script; default: 5000"
     )
@@ -160,13 +163,11 @@ def run(args: argparse.Namespace) -> int:
     from ...train.cards import provenance
 
     start = _start(args.init) if args.kind == "text" else None
-    if (
-        args.kind in ("layout", "order")
-        and args.init
-        and read_card(start := model_folder(args.init))["kind"] != args.kind
-    ):
-        raise UsageError(f"{args.init}: not a model of the {args.kind}")
     stages = [_text_model(name) for name in args.models] if args.kind == "mean" else []
+    for name in args.init if args.kind in ("layout", "order") else ():
+        stages.append(start := model_folder(name))
+        if read_card(start)["kind"] != args.kind:
+            raise UsageError(f"{name}: not a model of the {args.kind}")
     written = [*files_in(args.out), *(files_in(_work(args)) if "work" in args else ())]
     # A checkpoint in the work folder is there to be carried on, and so is no input in this sense.
     check_outputs(dict.fromkeys(written), [file for source in (start, *stages) for file in files_in(source)])
@@ -182,7 +183,7 @@ def run(args: argparse.Namespace) -> int:
     elif args.kind == "order":
         from ...train.order.build import OrderJob, train_order
 
-        train_order(OrderJob(args.layouts, args.out, _work(args), args.steps, args.seed, start, made))
+        train_order(OrderJob(args.layouts, args.out, _work(args), args.steps, args.seed, stages, made))
     elif args.kind == "legibility":
         from ...train.legibility.build import LegibilityJob, train_legibility
 

@@ -50,7 +50,7 @@ class OrderJob:
     work: Path
     steps: int
     seed: int
-    start: Path | None
+    starts: list[Path]
     """The folder of a model to go on from."""
     made: dict[str, Any]
 
@@ -134,9 +134,9 @@ def train_order(job: OrderJob) -> None:
     done = load_checkpoint(checkpoint, net, optimisers)["step"] if checkpoint.exists() else 0
     if done:
         print(f"resuming at step {done}", file=sys.stderr)
-    elif job.start:
-        load_onnx(net, job.start / "order.onnx")
-    losses, began, rate = [], time.monotonic(), _RATE * min(job.steps / _LONG_RUN if job.start else 1, 1)
+    elif job.starts:
+        load_onnx(net, *(folder / "order.onnx" for folder in job.starts))
+    losses, began, rate = [], time.monotonic(), _RATE * min(job.steps / _LONG_RUN if job.starts else 1, 1)
     for step in range(done, job.steps):
         parts = _losses(net, batches(step))
         net.zero_grad()

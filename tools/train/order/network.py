@@ -74,13 +74,19 @@ class OrderNetwork(nn.Module):
         return scores
 
 
-def load_onnx(net: OrderNetwork, path: Path) -> None:
-    """Take the weights of a file that `to_onnx` wrote, in which the layers stand in the network's own order."""
+def _weights(path: Path) -> list[Tensor]:
+    """Those of a file that `to_onnx` wrote, in which the layers stand in the network's own order."""
     branches = {each.name: each.g for each in onnx.load(path).graph.node[-1].attribute}
     graphs = branches["then_branch"], branches["else_branch"]
     held = {each.name: onnx.numpy_helper.to_array(each) for g in graphs for each in g.initializer}
-    names = [name for g in graphs for node in g.node if node.op_type == "Gemm" for name in node.input[1:]]
-    net.load_state_dict({k: torch.tensor(held[n]) for k, n in zip(net.state_dict(), names, strict=True)})
+    nodes = (node for g in graphs for node in g.node if node.op_type == "Gemm")
+    return [torch.tensor(held[name]) for node in nodes for name in node.input[1:]]
+
+
+def load_onnx(net: OrderNetwork, *paths: Path) -> None:
+    """Take the weights of a model, or the mean of those of several stages of one."""
+    means = (torch.stack(each).mean(0) for each in zip(*map(_weights, paths), strict=True))
+    net.load_state_dict(dict(zip(net.state_dict(), means, strict=True)))
 
 
 def to_onnx(net: OrderNetwork) -> bytes:
