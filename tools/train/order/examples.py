@@ -97,7 +97,7 @@ def _steps(
 ) -> list[Array]:
     count = len(lines.ends)
     # A line may have been read too soon, and the rest must still follow in order.
-    order = np.flatnonzero((rng.random(count) >= rng.choice((0, 0, 0, 0.04))) | (np.arange(count) == 0))
+    order = np.flatnonzero((rng.random(count) >= rng.choice((0, 0, 0.02, 0.04))) | (np.arange(count) == 0))
     ready = order[~blocked[lines.ends[order, 1]]]
     wanted = np.array([*ready, *[NO_LINE] * may_wait], int)
     last = np.array([NO_LINE, *ready], int)[: len(wanted)]

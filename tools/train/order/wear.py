@@ -52,7 +52,7 @@ def worn(layout: Layout, rng: np.random.Generator) -> Layout:
 
 
 def _with_scraps(words: Array, owners: Array, width: float, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Specks in the outer margins are read as signs, in the line beside them. A word may be split in two."""
+    """Specks in the margins and gutters are read as signs, in the line beside them. A word may be split in two."""
     outer = words[:, 0].min(), words[:, 1].max()
     for _ in range(rng.choice((0, 0, 0, 1, 3))):
         at, side = rng.integers(len(words)), rng.integers(2)
@@ -64,6 +64,19 @@ def _with_scraps(words: Array, owners: Array, width: float, rng: np.random.Gener
             )
             scrap = x, x + rng.uniform(0.2, 0.9), words[at, 2], words[at, 3], rng.integers(len(WordKind))
             words, owners = np.insert(words, at + side, scrap, 0), np.insert(owners, at + side, owners[at], 0)
+    for _ in range(rng.choice((0, 0, 0, 1, 2))):
+        at = rng.choice(np.flatnonzero(np.diff(owners[:, 0], append=-1)))  # the last word of some line
+        _, x, y, body, _ = words[at]
+        x, y = x + rng.uniform(0.5, 3), y + rng.uniform(-0.9, 0.9)
+        if not ((words[:, 0] < x + 1) & (words[:, 1] > x - 0.3) & (np.abs(words[:, 2] - y) < 4)).any():
+            scrap = (
+                x,
+                x + rng.uniform(0.2, 0.7),
+                y,
+                body,
+                rng.choice((WordKind.SIGN, rng.integers(len(WordKind)))),
+            )
+            words, owners = np.insert(words, at + 1, scrap, 0), np.insert(owners, at + 1, owners[at], 0)
     split = (rng.random(len(words)) < rng.choice((0, 0.02, 0.1))) & (
         words[:, 1] - words[:, 0] > 2.5 * words[:, 3]
     )

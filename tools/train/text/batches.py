@@ -4,12 +4,11 @@ import random
 from collections.abc import Sequence
 from pathlib import Path
 
-import cv2
 import numpy as np
 
 from ....engine import InputError
 from ....engine.arrays import Array
-from ....engine.text.strip import CENTRE, HEIGHT, STRIDE, to_ink
+from ....engine.text.strip import to_ink
 from ..render.corpus import Corpus
 from ..render.fonts import load_fonts
 from ..render.handwriting import Handwriting
@@ -27,18 +26,6 @@ _MOST_REAL = 5
 _NO_TEXT_SHARE = 0.02
 # Real words needed for each real line in a batch. A few words, often repeated, would be learnt by heart.
 _WORDS_A_LINE = 1000
-INK_STEPS = 170
-"""The stored byte of full ink."""
-# Times that a drawn line is shown on the whole, each time moved anew, since drawing takes longer than learning.
-_REUSE = 3
-# The latest drawn batches, from which the lines of a step are taken.
-_POOL = 200
-# The least and the most by which a line that is shown again is stretched. It must still fit.
-_STRETCH = (0.96, 1.012)
-# The spread of its size, as a log.
-_SCALE = 0.015
-# The spread of its height, in rows.
-_SHIFT = 0.3
 
 
 class Batches:
@@ -46,29 +33,7 @@ class Batches:
         self._corpus, self._typesetter, self._seed = corpus, typesetter, seed
         self._press = Press(WIDTH, seed)
         self._index = {unit: i for i, unit in enumerate(corpus.script.units)}
-        self.use([])
-
-    def use(self, real: list[RealWord]) -> None:
-        self.real, self._pool = real, dict[int, tuple[Array, list[list[int]]]]()
-
-    def mixed(self, step: int) -> tuple[Array, list[list[int]]]:
-        """As `batch`, from the lines of the latest batches, and a little wider."""
-        rng, newest = np.random.default_rng((self._seed, step)), step // _REUSE
-        self._pool.pop(newest - _POOL, None)
-        ink, labels = np.empty((LINES, 1, HEIGHT, WIDTH + 2 * STRIDE), np.float32), []
-        for place, number in enumerate(rng.integers(max(newest - _POOL + 1, 0), newest + 1, LINES).tolist()):
-            if number not in self._pool:
-                lines, units = self.batch(number)
-                self._pool[number] = (lines[:, 0] * INK_STEPS).round().astype(np.uint8), units
-            size = rng.lognormal(0, _SCALE)
-            across = rng.uniform(*_STRETCH), 0, rng.integers(STRIDE)
-            matrix = np.array([across, (0, size, CENTRE * (1 - size) + rng.normal(0, _SHIFT))])
-            # Bilinear sampling would blur every line a little, and the strips of a sharp scan are not blurred.
-            ink[place, 0] = cv2.warpAffine(
-                self._pool[number][0][place], matrix, (ink.shape[-1], HEIGHT), flags=cv2.INTER_CUBIC
-            )
-            labels.append(self._pool[number][1][place])
-        return ink / np.float32(INK_STEPS), labels
+        self.real: list[RealWord] = []
 
     def sample(self) -> Array:
         """Typical strips, for measuring the range of each layer."""

@@ -93,7 +93,7 @@ def train_text(job: TextJob) -> None:
                 words,
                 pickle.dumps(_real_words(job, trainer.teacher or TextModel(job.work, read_card(job.work)))),
             )
-        batches.use(pickle.loads(words.read_bytes()))
+        batches.real = pickle.loads(words.read_bytes())
         print(f"{len(batches.real)} real words agree with their truth", file=sys.stderr)
     trainer.run(job.steps)
     _write_model(job, job.out, trainer, ngram, card)

@@ -23,7 +23,7 @@ from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from ..render.corpus import Corpus
 from .align import read_lines
-from .batches import INK_STEPS, LINES, WIDTH, Batches, open_batches
+from .batches import LINES, WIDTH, Batches, open_batches
 from .export import export_features
 from .fit import disagreement
 from .network import Network
@@ -35,6 +35,8 @@ from .restore import restore
 _WIDTHS = (8, 32, 48, 96)
 # Times that a drawn line is shown, each time stretched anew, since drawing takes longer than learning.
 _REUSE = 7
+# The stored byte of full ink.
+_INK_STEPS = 170
 # Lines of a batch that come straight from real pages. The drawn lines hold worn real words too.
 _REAL_LINES = 4
 # The share of the lines that are upside down, since the reader must know those by their distance.
@@ -78,8 +80,7 @@ def train_fast(job: FastJob) -> None:
     batches, families = open_batches(
         Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed
     )
-    real, words = _real_lines(teacher, job.pages)
-    batches.use(words)
+    real, batches.real = _real_lines(teacher, job.pages)
     drawn = _drawn_lines(batches, -(-job.steps // _REUSE), job.work / f"lines-{job.seed}.npy")
     sample = batches.sample()
     student = pruned(restore(job.model, len(teacher.units), sample), _WIDTHS, sample)
@@ -99,7 +100,7 @@ def _real_lines(model: TextModel, folders: list[Path]) -> tuple[Array, list[Real
     strips, words = [np.zeros((HEIGHT, 0), np.uint8)], list[RealWord]()
     for page in (page for folder in folders for image in list_images(folder) for page in open_pages(image)):
         for strip, reading in read_lines(model, page):
-            strips.append((strip.ink * INK_STEPS).astype(np.uint8))
+            strips.append((strip.ink * _INK_STEPS).astype(np.uint8))
             ink = (strip.ink.clip(0, 1) * 255).astype(np.uint8)
             words += ((ink[:, span.start : span.end], []) for span in reading.spans)
     return np.hstack(strips), words
@@ -112,7 +113,7 @@ def _drawn_lines(batches: Batches, count: int, path: Path) -> Array:
         with writing(path):
             lines = np.lib.format.open_memmap(partial, "w+", np.uint8, (count, LINES, HEIGHT, WIDTH))
             for number in range(count):
-                lines[number] = batches.batch(number)[0][:, 0] * INK_STEPS
+                lines[number] = batches.batch(number)[0][:, 0] * _INK_STEPS
             lines.flush()
             os.replace(partial, path)
     return np.asarray(np.load(path, mmap_mode="r")).reshape(-1, HEIGHT, WIDTH)
@@ -133,7 +134,7 @@ def _batch(drawn: Array, real: Array, rng: np.random.Generator) -> Array:
         matrix = np.array([[across, 0, x], [0, down, y]], float)
         # Bilinear sampling would blur every line a little, and the strips of a sharp scan are not blurred.
         ink[number, 0] = cv2.warpAffine(line, matrix, (WIDTH, HEIGHT), flags=cv2.INTER_CUBIC)
-    return ink / np.float32(INK_STEPS)
+    return ink / np.float32(_INK_STEPS)
 
 
 def _fit(student: Network, teacher: TextModel, drawn: Array, real: Array, job: FastJob) -> None:

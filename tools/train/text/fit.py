@@ -136,8 +136,7 @@ class Trainer:
                 losses, started = [], time.monotonic()
 
     def _vectors(self, step: int) -> tuple[Tensor, list[list[int]], Array]:
-        short = self.from_nothing and step < _SHORT_STEPS
-        ink, labels = self.batches.batch(step, short) if short else self.batches.mixed(step)
+        ink, labels = self.batches.batch(step, short=self.from_nothing and step < _SHORT_STEPS)
         with torch.autocast("cpu", torch.bfloat16, enabled=self._bf16):
             vectors = self.network.features(
                 torch.from_numpy(ink).contiguous(memory_format=torch.channels_last)

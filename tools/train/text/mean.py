@@ -11,10 +11,12 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from ....device.output.sinks import write_file
 from ....engine import UsageError
 from ....engine.arrays import Array
 from ....engine.model import open_array, read_card
 from ....engine.scripts import SCRIPTS
+from ....engine.text.recognise import FAST_FILES
 from ..cards import continued
 from ..render.corpus import Corpus
 from .batches import open_batches
@@ -56,6 +58,11 @@ def train_mean(job: MeanJob) -> None:
                 f"{folder}: it was trained apart from {job.models[0]}, so their mean would not read"
             )
     ngram = np.array(open_array(job.models[-1] / "ngram.npy"))
+    count = min(len(card["glyphs"]) for card in cards)
+    alike = all(
+        torch.allclose(n.centres[:, :count], networks[0].centres[:, :count], atol=1e-4) for n in networks
+    )
+    fast = [own for name in FAST_FILES if alike and (own := job.models[-1] / name).exists()]
     save_model(
         job.out,
         job.out.name,
@@ -67,6 +74,8 @@ def train_mean(job: MeanJob) -> None:
         # The stages measured theirs on real lines too. Drawn ones alone give more, and a blur would then pass for text.
         near=sum(card["distance"]["near"] for card in cards) / len(cards),
     )
+    for file in fast:  # it still fits, since the centres have not moved
+        write_file(job.out / file.name, file.read_bytes())
 
 
 @torch.no_grad()
