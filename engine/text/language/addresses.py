@@ -18,8 +18,8 @@ _HOST_COMMA = re.compile(r"(?<=[a-z]),(?=[a-z]{2})")
 # Doubled narrow strokes are too close for the classifier to count, and small letters look like capitals.
 _SCHEME = re.compile(r"(?i)\bht{1,3}p(s?)(?::/{0,3}|.?//)")
 _HOST = re.compile(r"(?i)(?:^|//|@|\bw{3}\.)[a-z\d.-]+\.[a-z]{2,}")
-LIKE_SMALL = "COSUVWXZ"
-"""The capitals that differ from their small letters only in size."""
+# The capitals that differ from small letters only in size, or not at all.
+_LIKE_SMALL = "COSUVWXZI"
 
 
 def address_joint(left: str, rest: Sequence[str]) -> str | None:
@@ -36,7 +36,7 @@ def mended(address: str) -> str:
     """With its scheme spelt rightly, and its host in small letters and with stops for commas."""
 
     def host(found: re.Match[str]) -> str:
-        same_shape = all(c in LIKE_SMALL + "I" for c in found[0] if c.isupper())
+        same_shape = all(c in _LIKE_SMALL for c in found[0] if c.isupper())
         return found[0].lower() if same_shape and not found[0].isupper() else found[0]
 
     if not address.isupper():

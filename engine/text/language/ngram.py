@@ -44,8 +44,8 @@ class Ngram:
         return entry if entry >> 2 * TOKEN_BITS == gram else 0
 
     def tokens(self, units: Sequence[str], script: Script) -> list[int]:
-        """Those with which this table was counted. The tables of release 0.2 and earlier know no English."""
-        return tokens(units, script, english=bool(self._find(units.index("e"))))
+        """Those with which this table was counted. Those of older models know no English."""
+        return tokens(units, script, english=any(self._find(units.index(c)) for c in "eA"))
 
     def cost(self, gram: int) -> float:
         """Minus the log probability of the gram's newest token, given the others."""

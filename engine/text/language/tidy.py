@@ -1,20 +1,15 @@
-"""Settles look-alikes and false spaces in doubtful numbers, addresses and English, by their own pattern."""
+"""Settles look-alikes and false spaces in doubtful numbers and addresses, by their own pattern."""
 
 import re
 from collections.abc import Sequence
 
 from ...model import SURE_WORD, Span
 from ..strip import BODY
-from .addresses import ADDRESS, LIKE_SMALL, address_joint, mended
+from .addresses import ADDRESS, address_joint, mended
 
-# Digits, and strokes and rings among them that are no part of a word.
-_NUMBER = re.compile(r"(?<![A-Za-z])(?=[-/.,:Il।Oo]*[0-9])[0-9Il।Oo](?:[-/.,:]?[0-9Il।Oo])+(?![A-Za-z0-9])")
-_TO_DIGIT = str.maketrans("Il।Oo", "11100")
-# Words in which every letter of the wrong case differs from the right one only in size, or not at all.
-_SMALL_WORD = re.compile(rf"\b([A-Za-z])(?=[A-Z]?[a-z][A-Z]?[a-z])([a-zI{LIKE_SMALL}]*[a-z{LIKE_SMALL}])\b")
-_CAPITAL_WORD = re.compile(rf"\b(?=[a-z]?[A-Z][a-z]?[A-Z])[A-Zl{LIKE_SMALL.lower()}]+\b")
-_TO_SMALL = str.maketrans("I" + LIKE_SMALL, "l" + LIKE_SMALL.lower())
-_TO_CAPITAL = str.maketrans("l" + LIKE_SMALL.lower(), "I" + LIKE_SMALL)
+# Digits, and bare strokes among them that are no part of a word.
+_NUMBER = re.compile(r"(?<![A-Za-z])(?=[-/.,:l।]*[0-9])[0-9l।](?:[-/.,:]?[0-9l।])+(?![A-Za-z0-9])")
+_TO_DIGIT = str.maketrans("l।", "11")
 # Thin print loses a 1's serifs, and leaves the same stroke as a danda.
 _BARE_ONE = re.compile("। [0-9](.*[^।])?")
 
@@ -51,7 +46,5 @@ def _settled(text: str, dandas: bool) -> str:
         stop = "।" * (dandas and found[0].endswith("।"))
         return found[0].removesuffix(stop).translate(_TO_DIGIT) + stop
 
-    if ADDRESS.search(text := _NUMBER.sub(number, text)):
-        return mended(text)
-    text = _SMALL_WORD.sub(lambda found: found[1] + found[2].translate(_TO_SMALL), text)
-    return _CAPITAL_WORD.sub(lambda found: found[0].translate(_TO_CAPITAL), text)
+    text = _NUMBER.sub(number, text)
+    return mended(text) if ADDRESS.search(text) else text

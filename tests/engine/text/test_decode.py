@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from helpers import model
 
 from lipiscan.engine.scripts import SCRIPTS
 from lipiscan.engine.text.language.decode import BeamDecoder
@@ -65,3 +66,17 @@ def test_a_doubt_at_the_end_of_a_line_is_settled_by_how_words_end():
 def test_a_letter_that_the_ngram_never_saw_stands_where_it_is_likely():
     ngram = Ngram(build_ngram(np.array([TOKENS[KN.units.index(c)] for c in "ಕಮ ಮಕ " * 3000])))
     assert decode({"ಙ": 0.96, "ಕ": 0.04}, ngram=ngram)[0] == "ಙ"
+
+
+def test_the_ngram_knows_english_words_but_no_number_or_code():
+    def cost(word):
+        return model("kn")._language.cost(tuple(model("kn").units.index(c) for c in f"{word} "))
+
+    assert cost("return") < cost("retum") - 0.5
+    assert (cost("1207"), cost("QZBK")) == (cost("9954"), cost("THAT"))
+
+
+def test_a_table_of_an_earlier_release_has_one_token_for_all_latin_letters():
+    old = tokens(KN.units, KN, english=False)
+    table = Ngram(np.array(sorted({token << 16 | 1 << 8 for token in old[1:]}), np.uint64))
+    assert table.tokens(KN.units, KN) == old != TOKENS

@@ -20,7 +20,7 @@ def tidy(text, confidence=0.8, dandas=False):
 @pytest.mark.parametrize(
     ("read", "meant"),
     [
-        ("।1-0l-20I1", "11-01-2011"),
+        ("।1-0l-20l1", "11-01-2011"),
         ("೬೭_12", "೬೭ 12"),
         ("। ।", "11"),
         ("।_11/2011", "111/2011"),
@@ -29,7 +29,6 @@ def tidy(text, confidence=0.8, dandas=False):
         ("www.a,org", "www.a.org"),
         ("htps:/Www.newS.org/Page", "https://www.news.org/Page"),
         ("me @example.in", "me@example.in"),
-        ("LlBRARY wiIl rOom", "LIBRARY will room"),
     ],
 )
 def test_what_is_mended(read, meant):
@@ -37,7 +36,19 @@ def test_what_is_mended(read, meant):
 
 
 @pytest.mark.parametrize(
-    "text", ["1, 2, 3", "10 - 20", "5. 25", "।12।", "A4 B12 No.1", "Illegal McDonald", "a.org. The", "10l5ml"]
+    "text",
+    [
+        "1, 2, 3",
+        "10 - 20",
+        "5. 25",
+        "।12।",
+        "A4 B12 No.1",
+        "Illegal McDonald",
+        "a.org. The",
+        "10l5ml",
+        "II/12/2020",
+        "LinkedIn",
+    ],
 )
 def test_what_is_left_alone(text):
     assert tidy(text) == text
@@ -77,7 +88,7 @@ def test_a_bare_stroke_is_a_1_only_as_part_of_a_western_number(words, gap, meant
 
 
 @pytest.mark.parametrize(
-    "text", ["II/12/2020", "।1-0l-20I1", "। ।", "www.a,org", "me @example. in", "LlBRARY"]
+    "text", ["।1-0l-20l1", "। ।", "www.a,org", "me @example. in"]
 )
 def test_nothing_that_was_read_with_confidence_is_rewritten(text):
     assert tidy(text, 0.95) == text != tidy(text, 0.8)
