@@ -126,24 +126,29 @@ def _neighbours(words: Array, start: int) -> Array:
     left, right, y, body, _ = words[start : start + _GROUP].T[..., None]
     lefts, rights, ys, bodies, _ = words[first : start + _GROUP + 2 * _GROUP].T
     down, row = ys - y, ROW * np.maximum(body, bodies)
-    rise, ahead = np.abs(down), lefts + rights - (left + right)
+    # Only a few words are near enough in y to be beside each one.
+    own, other = (np.abs(down) < 2 * row).nonzero()
+    rise, ahead = np.abs(down[own, other]), (lefts + rights)[other] - (left + right)[own, 0]
     # A word in the same row wins, unless one in the next is much nearer.
-    detour = np.where(
-        rise < row, _STEEP * rise, np.where(rise < 2 * row, _STEEP * rise + FAR * row, _NOWHERE)
-    )
-    costs = [
-        np.where((side > 0) & (gap > -body), gap + detour, _NOWHERE)
-        for side, gap in ((ahead, lefts - right), (-ahead, left - rights))
-    ]
+    detour = _STEEP * rise + FAR * row[own, other] * (rise >= row[own, other])
+    near = np.full((len(y), len(Ray)), -1)
+    for ray, side, gap in (
+        (Ray.RIGHT, ahead, lefts[other] - right[own, 0]),
+        (Ray.LEFT, -ahead, left[own, 0] - rights[other]),
+    ):
+        (met,) = ((side > 0) & (gap > -body[own, 0])).nonzero()
+        met = met[(gap + detour)[met].argsort(kind="stable")[::-1]]  # the nearest is written last
+        near[own[met], ray] = first + other[met]
     inset = _INSET * body
-    up_and_down = np.where(down < -row, rise, _NOWHERE), np.where(down > row, rise, _NOWHERE)
-    for x in (left - inset, np.minimum(left + inset, right), np.maximum(right - inset, left), right + inset):
-        missed = np.where((lefts <= x) & (x <= rights), np.float32(0), _NOWHERE)
-        costs += [each + missed for each in up_and_down]
-    best, own = [cost.argmin(1) for cost in costs], np.arange(len(y))
-    return np.stack(
-        [np.where(c[own, i] < _NOWHERE, first + i, -1) for c, i in zip(costs, best, strict=True)], 1
+    x = np.array(
+        [left - inset, np.minimum(left + inset, right), np.maximum(right - inset, left), right + inset]
     )
+    crossed = (lefts <= x) & (x <= rights)
+    # The words are sorted by y, so the nearest above is the last that a ray meets, and the nearest below is the first.
+    above, below = (crossed & (down < -row))[..., ::-1], crossed & (down > row)
+    near[:, Ray.UP_BEFORE :: 2] = np.where(above.any(-1), first + len(ys) - 1 - above.argmax(-1), -1).T
+    near[:, Ray.DOWN_BEFORE :: 2] = np.where(below.any(-1), first + below.argmax(-1), -1).T
+    return near
 
 
 def _walls(words: Array, marks: Array) -> Array:

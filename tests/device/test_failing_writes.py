@@ -116,7 +116,8 @@ def found(root, kind):
 
 @pytest.mark.parametrize("cut", [False, True], ids=["error", "power cut"])
 @pytest.mark.parametrize("kind", ["file", "text", "hocr", "journal"])
-def test_every_line_is_there_after_a_restart(kind, cut, tmp_path):
+def test_every_line_is_there_after_a_restart(kind, cut, tmp_path, monkeypatch):
+    monkeypatch.setattr("lipiscan.device.watch.source._IDLE", 0)  # one sleep to each look at the folder
     for fail_at in count(1):
         root = tmp_path / str(fail_at)
         for name in ("card", "out"):

@@ -19,7 +19,7 @@ from lipiscan.device.serial.receiver import Inbox
 from lipiscan.device.serial.sink import SerialSettings, SerialSink
 from lipiscan.device.serial.source import serial_items
 from lipiscan.device.store import Store
-from lipiscan.device.stream import PageDone, Stop
+from lipiscan.device.stream import Idle, PageDone, Stop
 from lipiscan.device.wire.protocol import Encoder
 from lipiscan.engine import OutputError, ScannerError
 from lipiscan.tools.simulator import Simulator
@@ -89,8 +89,9 @@ def test_raw_rows_end_at_a_pause_or_a_height(cable):
 def test_a_slow_engine_loses_no_rows_within_a_tiny_spool():
     with Simulator([page()], speed=0, coding="raw").play() as playback:
         items = [time.sleep(0.003) or item for item in serial_items(playback.port, {"spool": "0.01"}, Stop())]
-    assert (np.vstack(items[1:-1]) == page()).all()
-    assert items[-1] == PageDone(True)
+    _, *rows, end = (item for item in items if not isinstance(item, Idle))
+    assert (np.vstack(rows) == page()).all()
+    assert end == PageDone(True)
 
 
 def test_ports_have_no_write_timeout_or_software_flow_control():

@@ -87,9 +87,7 @@ def test_a_bare_stroke_is_a_1_only_as_part_of_a_western_number(words, gap, meant
     assert [span.text for span in tidied(spans, [10, 10, 10, gap], dandas=False)[3:]] == meant
 
 
-@pytest.mark.parametrize(
-    "text", ["।1-0l-20l1", "। ।", "www.a,org", "me @example. in"]
-)
+@pytest.mark.parametrize("text", ["।1-0l-20l1", "। ।", "www.a,org", "me @example. in"])
 def test_nothing_that_was_read_with_confidence_is_rewritten(text):
     assert tidy(text, 0.95) == text != tidy(text, 0.8)
 

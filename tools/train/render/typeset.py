@@ -23,6 +23,8 @@ from .style import MIDDLE, ROWS, Style, choose_style
 
 # The share of the lines that are headings whose letters stand apart.
 _SPACED_SHARE = 0.02
+# The share of the spaces that are several times as wide as the line's others.
+_TAB_SHARE = 0.03
 
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
 _MARKS = re.escape("".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%"))))
@@ -53,7 +55,12 @@ class Typesetter:
         self._reph = re.compile(f"(?<!{script.virama}){script.reph_unit}(?=[{script.consonants}])")
 
     def line(
-        self, words: Iterable[str], width: int, rng: random.Random, spaced: float = _SPACED_SHARE
+        self,
+        words: Iterable[str],
+        width: int,
+        rng: random.Random,
+        spaced: float = _SPACED_SHARE,
+        tabs: float = _TAB_SHARE,
     ) -> tuple[Array, list[str]]:
         """As many words as fit: ink (uint8, `ROWS` by `width`, 255 is ink) and their units."""
         style = self._style(rng, spaced)
@@ -89,7 +96,7 @@ class Typesetter:
             units += [" ", *spelt] if units and word[0] not in ".,;:?!)" else spelt
             # Latin letters have side bearings of their own, and no printer sets their words as tightly.
             space = max(style.space, 0.34 * DRAWN_BODY) if word.isascii() else style.space
-            x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 0.97 else rng.uniform(2, 5))
+            x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 1 - tabs else rng.uniform(2, 6))
         return canvas, units
 
     def _fittings(self, style: Style, rng: random.Random) -> Callable[[], tuple[Array, str, float]] | None:

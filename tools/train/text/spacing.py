@@ -43,6 +43,8 @@ _WIDTH = 600
 _SPACED = 0.07
 # The share that are rows of lone letters, which look like those.
 _CHARTS = 0.03
+# The shares of a line's spaces that may be tabs. The rows of forms and lists have many.
+_TABS = (0, 0.02, 0.05, 0.35)
 # The share of each text that the n-gram has counted. Lines are drawn from the rest.
 _COUNTED = 0.8
 # Units in each hidden layer.
@@ -80,9 +82,8 @@ def _drawn_lines(
         words = islice(
             chart if is_chart else corpus.words(rng), rng.choice((1, 2, 3, 99, 99, 99, 99, 99)) + 3 * is_chart
         )
-        type_, units = setter.line(
-            words, round(2 * _WIDTH * rng.lognormvariate(0, 0.12)), rng, _SPACED * (not is_chart)
-        )
+        width = round(2 * _WIDTH * rng.lognormvariate(0, 0.12))
+        type_, units = setter.line(words, width, rng, _SPACED * (not is_chart), rng.choice(_TABS))
         yield TrueLine(to_ink(press.scan(type_, type_ if before is None else before, rng)), units)
         before = type_
 
