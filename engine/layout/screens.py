@@ -30,6 +30,7 @@ class Screens:
     def __init__(self, band: Band) -> None:
         self._band = band
         self._until = 0  # the source row down to which screens are looked for
+        self._blurred = 0  # the source row down to which one has been blurred
         self._near = np.zeros(band.width, bool)  # by source column: whether a screen was there or beside it
 
     def found_under(self, pieces: list[Piece]) -> bool:
@@ -53,7 +54,7 @@ class Screens:
         lattices = [_lattice(band.rows, left) for left in range(0, band.width, _TILE)]
         if not (period := _period(lattices)):
             return rows
-        self._until = band.bottom + len(rows) + 2 * _TILE
+        self._until, self._blurred = band.bottom + len(rows) + 2 * _TILE, band.bottom
         # A screen's palest and darkest parts give less evidence.
         screened = np.array([2 * share > _SCREENED for share, _ in lattices])
         self._near = np.convolve(screened, [True, True, True])[1:-1].repeat(_TILE)[: band.width]
@@ -64,10 +65,12 @@ class Screens:
 
     def sifted(self, pieces: list[Piece]) -> list[Piece]:
         """`pieces`, less the doubtful ones that the blur of a screen has left."""
-        if self._band.bottom > self._until:
-            return pieces
         return [
-            p for p in pieces if p.strength > CLEAR_PRINT or not self._near.take(int(p.xs[0]), mode="clip")
+            p
+            for p in pieces
+            if p.y > self._blurred
+            or p.strength > CLEAR_PRINT
+            or not self._near.take(int(p.xs[0]), mode="clip")
         ]
 
 

@@ -191,7 +191,12 @@ class Sweep:
         ready = [word for word in seen if overdue or word.box[2] + _PASSED * across < held.shape[1]]
         if ready:
             self._detector.hear(CutLine({False: strip}, attempt))
-            self.evidence = max(self.evidence + attempt.evidence * attempt.verdict.printed, 0)
+            # Digits, signs and many capitals read well in a mirror too.
+            if (
+                any(c.isalpha() and not c.isupper() for word in ready for c in word.text)
+                or not attempt.model.turns
+            ):
+                self.evidence = max(self.evidence + attempt.evidence * attempt.verdict.printed, 0)
             ready = ready if overdue or not self._detector.in_doubt else []
         self._watch(seen, len(ready))
         if ready:

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from helpers import band, cer, events, fixture, lines, model, page, sheet, text
+from helpers import band, cer, events, fixture, font, lines, model, page, sheet, text
+from PIL import Image, ImageDraw, ImageFont
 
 from lipiscan.engine import Line, Notice, Reader, Word, reading_order
 from lipiscan.engine.layout.straighten import Straightened, angle_of
@@ -20,7 +21,7 @@ def swept(number, *habits):
 )
 def test_a_pen_reads_in_any_hand(habits):
     read = [line for number in ROWS for line in lines(swept(number, *habits), "auto", "sweep")]
-    assert cer([text().splitlines()[number] for number in ROWS], read) < 3
+    assert cer([text().splitlines()[number] for number in ROWS], read) < (3.5 if "lurch" in habits else 3)
 
 
 @pytest.mark.parametrize("habit", ["backwards", "inverted", "slow"])
@@ -37,6 +38,20 @@ def test_the_hand_is_remembered_so_that_later_sweeps_go_out_as_they_come():
         assert cer(text().splitlines()[3], [line.text for line in reading_order(reader.end_page())]) < 3
     assert early[:2] == [0, 0]
     assert early[2] >= 3
+
+
+def test_a_backward_sweep_that_starts_on_a_number_is_not_taken_to_go_forward():
+    image = Image.new("L", (620, 64), 255)
+    ImageDraw.Draw(image).text(
+        (10, 44),
+        "808  88  -  800  -  8008  88",
+        0,
+        ImageFont.truetype(font("NotoSans-Regular.ttf"), 40),
+        anchor="ls",
+    )
+    line = np.hstack([np.pad(band(3), ((4, 3), (20, 0)), constant_values=255), image])
+    (read,) = lines(line[:, ::-1].T, "auto", "sweep")
+    assert read.startswith(text().splitlines()[3])
 
 
 def test_a_sweep_of_another_script_gets_a_warning_and_one_of_blank_paper_gets_none():

@@ -3,7 +3,7 @@
 import logging
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,8 @@ _STEPS = 20_000
 _PAGELESS = 0.2
 # Every so-manyth page is not fitted to, and measures the result.
 _KEPT_ASIDE = 10
+# Every so-manyth drawn page is a primer's, so that strange words in clear print are still text.
+_PRIMERS = 13
 _SEEN = -len(ANSWERS)  # where the features of an example end
 log = logging.getLogger("lipiscan")
 
@@ -68,7 +70,8 @@ def _read_pages(job: LegibilityJob) -> Iterator[Array]:
                 stores = stores or supplies(
                     job.fonts, job.text, job.english, job.letters, job.pictures, faces, job.seed
                 )
-                grey, words = print_page(stores, rng)
+                own = stores if number % _PRIMERS else replace(stores, readable=stores.primers)
+                grey, words = print_page(own, rng)
                 mark = ByPlaces(words)
             np.save(
                 part := path.with_suffix(".part.npy"), np.array(list(examples(grey, mark, rng)), np.float32)

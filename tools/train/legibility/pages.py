@@ -54,6 +54,8 @@ class Supplies:
     stock: Stock
     readable: list[_Case]
     unreadable: list[_Case]
+    primers: list[_Case]
+    """Words of a few letters that are in no language, as a primer has them."""
 
 
 def _case(sorts: Sequence[Sort]) -> _Case:
@@ -76,6 +78,20 @@ def _filled_in(sorts: Sequence[Sort], hand: Handwriting | None, rng: random.Rand
     return [Sort("".join(s.text for s in run), fittings.comb([s.ink for s in run], rng)) for run in runs]
 
 
+def _primer(setter: Typesetter, rng: random.Random) -> _Case:
+    s, style = setter.script, rng.random()
+    firsts = rng.choice((s.vowels, s.vowels + s.consonants, s.consonants))
+    words = (
+        rng.choice(firsts)
+        + "".join(
+            c + rng.choice(s.signs) * (rng.random() < 0.3)
+            for c in rng.choices(s.consonants, k=rng.randint(0, 3))
+        )
+        for _ in range(100)
+    )
+    return _case([Sort(w, p) for w in words for p in setter.word_pictures([w], random.Random(style))])
+
+
 def supplies(
     fonts: Sequence[Path],
     texts: Sequence[Path],
@@ -94,7 +110,7 @@ def supplies(
     own = {s: [f for f in every if f.chars.issuperset(s.consonants[:5])] for s in SCRIPTS.values()}
     rest = [font for font in every if not any(font in each for each in own.values())]
     latin, readable = [f for f in rest if not is_foreign(f) and f.chars.issuperset("aZ9")], []
-    hand = Handwriting(letters) if letters else None
+    hand, primers = Handwriting(letters) if letters else None, list[_Case]()
     for script in (script for script in own if own[script]):
         corpus = Corpus(script, texts, english)
         setter = Typesetter(script, own[script], latin, corpus.sample_line())
@@ -123,8 +139,9 @@ def supplies(
             readable.append(
                 _case(sorts + _filled_in(sorts, hand if hand and hand.digits == script.digits else None, rng))
             )
+        primers += (_primer(setter, random.Random(f"{seed} {n}")) for n in range(count // 3 + 1))
     faces = [other_face(font, rng) for font in rest * 3 if is_foreign(font)]
-    return Supplies(stock, readable, [_unreadable(face) for face in (*faces, *stock.hands * 6)])
+    return Supplies(stock, readable, [_unreadable(face) for face in (*faces, *stock.hands * 6)], primers)
 
 
 class _Printer:
