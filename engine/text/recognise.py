@@ -121,15 +121,17 @@ class TextModel(Model):
         decoded = self._decoder.decode(probabilities)
         return Spacing(decoded, probabilities[:, self._space], inked, self._space, self._dependent)
 
-    def gap_features(self, spacing: Spacing) -> Array:
-        return spacing.features(self._kinds, self._decoder.saving)
+    def gap_features(self, spacing: Spacing, distances: Array) -> Array:
+        return spacing.features(self._kinds, self._decoder.saving, distances / self._near)
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
         """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         spacing = self.spacing(inked, probabilities)
-        decoded = spacing.settled(shipped_spacer()(self.gap_features(spacing)) if spacing.doubtful else [])
+        decoded = spacing.settled(
+            shipped_spacer()(self.gap_features(spacing, distances)) if spacing.doubtful else []
+        )
         if not decoded.units:
             return Reading(())
         self._digits.unmix(decoded, probabilities)

@@ -1,6 +1,7 @@
 """Which gaps part two words. The classifier sees only a few letters, so a small fitted network has the last word.
 
-It weighs the classifier's opinion, the gap against the line's other gaps, the pieces on each side, and the n-gram.
+It weighs the classifier's opinion, the gap against the line's other gaps, the pieces on each side, the n-gram, and how
+worn the print is, since clean print seldom has a gap within a word.
 """
 
 from collections.abc import Callable, Container, Sequence
@@ -72,9 +73,17 @@ class Spacing:
         ]
 
     def features(
-        self, kinds: Sequence[Sequence[float]], saving: Callable[[list[int], list[int]], float]
+        self,
+        kinds: Sequence[Sequence[float]],
+        saving: Callable[[list[int], list[int]], float],
+        distances: Array,
     ) -> Array:
-        """A row for each doubtful gap. `kinds` describes each unit, and `saving` is the n-gram's gain by a space."""
+        """A row for each doubtful gap. `kinds` describes each unit, and `saving` is the n-gram's gain by a space.
+
+        `distances` are those of each position from its centre, as shares of the usual one.
+        """
+        far, sureness = sorted(distances[self._decoded.positions].tolist()) or [0.0], self._decoded.sureness
+        wear = sum(sureness) / (len(sureness) or 1), far[len(far) // 2]
         gaps, glyphs, count = self.gaps, self.glyphs, len(self.glyphs)
         edges = [0, *(gap.before for gap in gaps), count]
         words = [0, *(gap.before for gap in gaps if gap.decoded), count]
@@ -102,6 +111,7 @@ class Spacing:
                     *(each[i] for each in (others, sure) for i in (0, len(each) // 2, -1)),
                     *map(log1p, (*lengths, apart, len(gaps))),
                     *(value for m in (at - 2, at - 1, at) for value in kinds[glyphs[max(m, 0)]]),
+                    *wear,
                 ]
             )
         return np.array(rows, np.float32)

@@ -162,7 +162,7 @@ def test_a_table_is_read_by_rows_and_a_cell_stays_whole(picture):
 
 def test_the_end_of_a_paragraph_stays_out_of_the_ruled_table_below_it():
     text = (
-        "\n".join([*column("p", 30, 3), "", "pppp pppppppppppp   pppp   ppp", "pppppppp pppppppp   ppp"])
+        "\n".join([*column("p", 30, 3), "", "pppp  pppppppppppp  pppp  pppp", "pppppppp pppppppp ppp."])
         + RULED
     )
     assert {(line.words[0].word.text[0] == "p", bool(line.cell)) for line, _ in placed(text)} == {

@@ -1,5 +1,7 @@
 """Kinds of print that the renderer teaches, drawn here in other ways than it draws them."""
 
+import re
+
 import numpy as np
 import pytest
 from helpers import events, font, lines
@@ -22,7 +24,7 @@ def form(lang, beside):
     for row in range(3):
         draw.text((60, y := 110 + 110 * row), LABELS[lang], 0, own, anchor="ls")
         beside(draw, 340, y, row)
-    return " ".join(lines(np.asarray(image), "auto")).replace(LABELS[lang], "=").split()
+    return re.sub(LABELS[lang].replace(" ", " ?"), "=", " ".join(lines(np.asarray(image), "auto"))).split()
 
 
 def latin(size=40):

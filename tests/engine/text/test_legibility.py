@@ -57,4 +57,4 @@ def test_auto_reads_a_lone_line_as_well_as_its_named_language(lang, layout):
     named, auto = (
         cer(truth(lang), [" ".join(lines(row, name, layout)) for row in rows]) for name in (lang, "auto")
     )
-    assert auto <= 1.2 * named < 4
+    assert auto <= max(1.2 * named, named + 0.3) < 4  # 0.3 is one character

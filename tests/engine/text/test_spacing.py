@@ -22,7 +22,7 @@ def spacing(*steps):
 def test_only_doubtful_gaps_are_asked_about_and_their_answers_stand():
     line = spacing(LETTER, 1.0, LETTER, 0.9, LETTER, 0.1, LETTER, LETTER)
     assert [line.gaps[n].before for n in line.doubtful] == [2, 3]
-    assert len(line.features([[0]] * 4, lambda left, right: 0)) == 2
+    assert len(line.features([[0]] * 4, lambda left, right: 0, np.ones(99))) == 2
     settled = line.settled([0.2, 0.7])
     assert settled.units == [LETTER, SPACE, LETTER, LETTER, SPACE, LETTER, LETTER]
     assert (settled.sureness[2], settled.sureness[4]) == pytest.approx((0.8, 0.7), abs=0.11)

@@ -128,7 +128,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         kind.add_argument("--init", type=Path, nargs=count, default=[], metavar="DIR", help=summary)
     spacing.add_argument(
-        "--count", type=common.positive(int), default=5000, help="lines to draw in each script; default: 5000"
+        "--count",
+        type=common.positive(int),
+        default=16_000,
+        help="lines to draw in each script; default: 16000",
     )
     legibility.add_argument(
         "--count", type=common.positive(int), default=1200, help="pages to draw; default: 1200"

@@ -48,9 +48,9 @@ _TABS = (0, 0.02, 0.05, 0.35)
 # The share of each text that the n-gram has counted. Lines are drawn from the rest.
 _COUNTED = 0.8
 # Units in each hidden layer.
-_UNITS = 32
+_UNITS = 64
 # Steps of fitting.
-_STEPS = 12_000
+_STEPS = 16_000
 # The share of the gaps that are shown without the n-gram, as under --no-ngram.
 _BY_SHAPE = 0.15
 # Every so-manyth line is not fitted to, and measures the result.
@@ -90,7 +90,8 @@ def _drawn_lines(
 
 def _examples(model: TextModel, line: TrueLine) -> Array:
     """Each doubtful gap between two glyphs that align with the truth: its features, and whether it is a space."""
-    spacing = model.spacing(inked_columns(line.ink), model.classify(model.vectors(line.ink))[0])
+    probabilities, distances = model.classify(model.vectors(line.ink))
+    spacing = model.spacing(inked_columns(line.ink), probabilities)
     true = [unit for unit in line.units if unit != " "]
     counts = accumulate(unit != " " for unit in line.units)
     spaces = {count for count, unit in zip(counts, line.units, strict=True) if unit == " "}
@@ -98,7 +99,7 @@ def _examples(model: TextModel, line: TrueLine) -> Array:
     for _, a, b, start, stop in Levenshtein.opcodes([model.units[g] for g in spacing.glyphs], true).as_list():
         places |= zip(range(a, b), range(start, stop), strict=False)
     rows = []
-    for n, seen in zip(spacing.doubtful, model.gap_features(spacing), strict=True):
+    for n, seen in zip(spacing.doubtful, model.gap_features(spacing, distances), strict=True):
         at = spacing.gaps[n].before
         if at in places and at - 1 in places:
             rows.append([*seen, bool(spaces.intersection(range(places[at - 1] + 1, places[at] + 1)))])
