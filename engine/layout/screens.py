@@ -5,7 +5,6 @@ A screen is a square lattice, so its spectrum has a peak at right angles to its 
 
 from functools import lru_cache
 from math import hypot
-from statistics import mode
 
 import cv2
 import numpy as np
@@ -77,7 +76,7 @@ class Screens:
 def _period(lattices: list[tuple[float, int]]) -> int:
     """That of a screen on which two tiles agree, or 0. The strokes of a large letter may pass for one alone."""
     periods = [period for share, period in lattices if share > _SCREENED]
-    return mode(periods) if len(set(periods)) < len(periods) else 0
+    return max(periods, key=periods.count) if len(set(periods)) < len(periods) else 0
 
 
 @lru_cache(maxsize=2)
