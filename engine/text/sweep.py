@@ -35,6 +35,10 @@ _NARROWEST = 0.35
 _GOOD = 0.82
 # The ratio between two stretches that are tried. The models bear half of it well.
 _LADDER = 1.3
+# The merit by which another stretch must read better than the last, since a hand seldom changes and merit wavers.
+_INERTIA = 0.05
+# The share of the contrast of a sweep's print under which later marks are show-through.
+_FAINTEST = 0.4
 # Bodies from where the line is expected, beyond which print belongs to the line above or below.
 _STRAY = 1.2
 
@@ -96,6 +100,7 @@ class Sweep:
         )
         self._y, self._reach = height / 2, _STRAY + off_middle / grip.body
         self._rows, self._level = slice(0), 0  # the rows of the body, and the grey below which they have ink
+        self._least: float = LEAST_CONTRAST  # of print, in grey levels
         self._paper = b""  # a byte for each of the latest columns: 1 if it has no ink
         self._gap = _LOOK_EVERY  # the narrowest that may be a space, in bodies
         self._due = 2 * self._across  # the source column at which to read next, unless a gap comes first
@@ -142,7 +147,7 @@ class Sweep:
 
         The line lies at most `reach` bodies from where it is expected.
         """
-        if not grey.size or np.ptp(grey[:, start:] if start < grey.shape[1] else grey) < LEAST_CONTRAST:
+        if not grey.size or np.ptp(grey[:, start:] if start < grey.shape[1] else grey) < self._least:
             return None
         usual = self.grip.stretch
         first = self._try(grey, start, usual, reach)
@@ -151,7 +156,9 @@ class Sweep:
         guess = stretch_of(grey[:, max(start - round(2 * self._across), 0) :])
         others = [usual * _LADDER, usual / _LADDER, *[guess] * (not alike(guess, usual, _LADDER))]
         tried = [first, *(self._try(grey, start, stretch, reach) for stretch in others)]
-        return max(filter(None, tried), key=lambda each: each.merit, default=None)
+        return max(
+            filter(None, tried), key=lambda each: each.merit + _INERTIA * (each is first), default=None
+        )
 
     def _try(self, grey: Grey, start: int, stretch: float, reach: float) -> Try | None:
         width = max(round(grey.shape[1] / stretch), 1)
@@ -161,9 +168,12 @@ class Sweep:
         track = self._follow(even, self.grip.body, self._y)
         if track and not alike(track.body, self.grip.body, _LADDER * _LADDER):
             track = self._follow(even, track.body, self._y)
-        ahead = (
-            [left for left, right in track.parts if right > start / stretch + track.body / 2] if track else []
-        )
+        # The map may answer for a few columns beyond the last.
+        ahead = [
+            left
+            for left, right in (track.parts if track else ())
+            if track and min(right, width) > max(left, start / stretch + track.body / 2)
+        ]
         if not (track and ahead) or abs(track.middle(ahead[0]) - self._y) > reach * track.body:
             return None
         track = track._replace(
@@ -180,6 +190,7 @@ class Sweep:
         strip, reading, self.lang = attempt.strip, attempt.reading, attempt.model.lang
         if attempt.is_text:
             self.grip = Grip(strip.track.body, best.stretch)
+            self._least = max(self._least, _FAINTEST * float(np.ptp(held)))
         self.failures += not attempt.is_text
         self._y, across = (
             min(max(strip.track.middle(held.shape[1] / best.stretch), 0), len(held) - 1),
