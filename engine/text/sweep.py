@@ -176,8 +176,10 @@ class Sweep:
         ]
         if not (track and ahead) or abs(track.middle(ahead[0]) - self._y) > reach * track.body:
             return None
+        # What has been given out is not seen again, or its last letter might be read into the next word.
+        said = start / stretch
         track = track._replace(
-            left=max(ahead[0], start / stretch - track.body), right=min(track.right + track.body, width)
+            left=max(ahead[0], said), right=min(track.right + track.body, width), room=(said, width)
         )
         usual = self.grip.body * alike(track.body, self.grip.body, _LADDER) * bool(self._said)
         return Try(

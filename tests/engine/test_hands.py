@@ -54,6 +54,12 @@ def test_a_backward_sweep_that_starts_on_a_number_is_not_taken_to_go_forward():
     assert read.startswith(text().splitlines()[3])
 
 
+def test_a_pen_that_runs_on_over_show_through_reads_nothing_more():
+    behind = 255 - (255 - band(1)[:, ::-1]) // 4
+    line = np.hstack([band(3), np.full((57, 300), 255, np.uint8), behind])
+    assert lines(np.pad(line, 8, constant_values=255).T, layout="sweep") == [text().splitlines()[3]]
+
+
 def test_a_sweep_of_another_script_gets_a_warning_and_one_of_blank_paper_gets_none():
     tamil = fixture("unknown-script")[40:100]
     assert [type(event) for event in events(tamil.T, "auto", "sweep")[:-1]] == [Notice]
