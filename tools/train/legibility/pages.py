@@ -209,8 +209,8 @@ class _Printer:
     def _initials(self, words: list[Printed]) -> None:
         """Drop capitals, before some lines that have room on their left."""
         rng, sheet = self._rng, self._sheet
-        for word in rng.sample(words, min(len(words), 12)) if rng.random() < 0.3 else ():
-            body, y = word.body * rng.uniform(2, 3.6), word.y + word.body * rng.uniform(0.8, 1.6)
+        for word in rng.sample(words, min(len(words), 40)) if rng.random() < 0.7 else ():
+            body, y = word.body * rng.uniform(2, 4.2), word.y + word.body * rng.uniform(0.8, 1.6)
             letters = [sort for sort in self._usual[WordKind.LETTERS] if len(sort.text) <= 2]
             text, ink = rng.choice(letters or self._usual[WordKind.NUMBER])
             cover = cv2.resize(ink, None, fx=body / DRAWN_BODY, fy=body / DRAWN_BODY) / np.float32(255)

@@ -1,10 +1,13 @@
 """Builds the glyph n-gram: interpolated Kneser-Ney, pruned to a fixed number of entries."""
 
+import random
+
 import numpy as np
 
 from ....engine.arrays import Array
 from ....engine.scripts.spell import spell
 from ....engine.text.language.ngram import ORDER, STEP, tokens
+from ..render import figures
 from ..render.corpus import Corpus
 
 # The most entries of an n-gram, which take 3 MB.
@@ -13,6 +16,8 @@ _ENTRIES = 375_000
 _DISCOUNT = 0.85
 # The most words taken from one file, so that a large narrow text does not set the style.
 _MOST_WORDS = 130_000
+# Drawn codes that are counted too. Prose has so few that a zero after a capital would be taken for an O.
+_CODES = 1500
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
@@ -21,7 +26,8 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     token = dict(zip(script.units, tokens(script.units, script), strict=True))
     spelt: dict[str, bytes] = {}
     parts = [bytes(token[unit] for unit in (*line, " ")) for line in extra]
-    for words in (*corpus.texts, corpus.english):
+    codes = [figures.code(random.Random(number)) for number in range(_CODES)]
+    for words in (*corpus.texts, corpus.english, codes):
         for word in words[:_MOST_WORDS]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))
