@@ -73,7 +73,11 @@ def surrounded(
         (np.minimum(left, width - right) / body)[:, 0],
     ]
     # A lone digit or sign does not show where its line's middle is, but the nearest words in its row do.
-    guides = (right - left < LONE * body) & (rights - lefts > LONE * bodies) & (rise < BASELINE_STEP)
+    guides = (
+        (right - left < LONE * body)
+        & (rights - lefts > LONE * bodies)
+        & (rise * np.maximum(body / bodies, 1) < BASELINE_STEP)
+    )
     nearest = np.where(guides, np.abs(theirs - x), np.inf).argmin(1)
     shift = (lower * guides)[np.arange(len(tracks)), nearest]
     return [

@@ -24,7 +24,7 @@ from .spacing import Spacing, gap_at, inked_columns, shipped_spacer
 from .strip import STRIDE
 
 FAST_FILES = ("fast.onnx", "fast.json")
-"""A narrower extractor that a model's folder may hold, and the note of how it was made."""
+"""A lighter extractor that a model's folder may hold, and the note of how it was made."""
 # A Western digit's say in a reading's quality, against a letter's 1. Every script's model has those digits.
 _DIGIT_SAY = 0.3
 # Strip columns from a glyph's position to its farthest ink.

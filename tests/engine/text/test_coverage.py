@@ -1,9 +1,9 @@
 """Every letter, sign and common conjunct, in a typeface that no model was trained on."""
 
-import cv2
 import pytest
-from helpers import FIXTURES, lines
+from helpers import FIXTURES, fixture, model
 
+from lipiscan.engine import Reader, reading_order
 from lipiscan.engine.catalogue import shipped_models
 from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS
@@ -18,9 +18,14 @@ FAMILIES = {"kn": "Hubballi", "te": "Mandali", "ne": "Sarai"}
 def test_every_glyph_is_read_in_an_unseen_typeface(lang):
     s, words = SCRIPTS[lang], (FIXTURES / f"unseen-{lang}.gt.txt").read_text("utf-8").split()
     assert FAMILIES[lang] not in read_card(shipped_models()[lang])["families"]
-    read = normalise(" ".join(lines(cv2.imread(str(FIXTURES / f"unseen-{lang}.png"), 0), lang)))
+    seen = []  # every reading, since a line of such words may also pass for another script, and get a warning
+    reader = Reader(
+        model(lang), "page", lambda _, reading, __: seen.extend(span.text for span in reading.spans)
+    )
+    given = reading_order(reader.feed(fixture(f"unseen-{lang}")) + reader.end_page())
+    assert sum(len(word.text) for line in given for word in line.words) >= 0.95 * len("".join(words))
     # The words are in no language, so after a subscript nothing tells whether a gap is a space.
-    read = read.replace(" ", "")
+    read = normalise("".join(seen))
     right = [word for word in words if normalise(word) in read]
     assert len(read) >= 0.98 * len("".join(words))  # doubtful words are never dropped
     assert len(right) >= 0.85 * len(words)

@@ -1,4 +1,4 @@
-"""Reading with the narrower extractor."""
+"""Reading with the lighter extractor."""
 
 import json
 import shutil

@@ -25,8 +25,10 @@ from .readings import ANSWERS, ByPlaces, ByText, examples
 
 # Units in each hidden layer.
 _WIDTH = 40
-# Steps of fitting.
-_STEPS = 20_000
+# Networks whose scores are averaged. One alone has quirks of its own on any print that is unlike the drawn pages.
+_MEMBERS = 6
+# Steps of fitting each.
+_STEPS = 12_000
 # The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
 _PAGELESS = 0.2
 # Every so-manyth page is not fitted to, and measures the result.
@@ -102,11 +104,13 @@ def train_legibility(job: LegibilityJob) -> None:
         for kept in (True, False)
     )
     torch.manual_seed(job.seed)
-    net = Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields))
-    net.fit(rows, _STEPS, _loss)
-    log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
-    g = Graph()
-    chances, odds = g.split(net.wire(g, "features"), [2, 1])
+    g, scores = Graph(), []
+    for _ in range(_MEMBERS):
+        net = Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields))
+        net.fit(rows, _STEPS, _loss)
+        log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
+        scores.append(net.wire(g, "features"))
+    chances, odds = g.split(g.op("Mean", *scores), [2, 1])
     g.op("Concat", g.op("Sigmoid", chances), g.op("Clip", odds, -30.0, 30.0), axis=1, out="verdict")
     make_folder(job.out)
     write_file(
