@@ -44,9 +44,14 @@ class PageCopy:
         return self._parts[0] if self._parts else np.zeros((0, 0), np.uint8)
 
 
+def coarseness(grey: Grey) -> int:
+    """Pixels of a page for each one of its `strokes`."""
+    return 1 << (int(max(grey.shape)) // _INK_SIDE // 2).bit_length()
+
+
 def strokes(grey: Grey) -> Array:
     """Where a small copy of a page has strokes, dark or light, leaving out its margins."""
-    small = shrink(grey, 1 << (max(grey.shape) // _INK_SIDE // 2).bit_length())
+    small = shrink(grey, coarseness(grey))
     rows, columns = len(small) // _MARGIN, small.shape[1] // _MARGIN
     small, kernel = (
         small[rows : len(small) - rows, columns : small.shape[1] - columns],

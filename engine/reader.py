@@ -11,7 +11,7 @@ from .arrays import Grey
 from .errors import InputError
 from .events import Event, Line, Notice, PageEnd, Word, clipped, language, line_of
 from .layout.scales import MapObserver
-from .layout.straighten import QUARTER_TURN, Straightened, angle_of
+from .layout.straighten import QUARTER_TURN, Straightened, angle_of, pose_of
 from .lending import Lender, when_needed
 from .model import Model
 from .order.places import Placed
@@ -187,13 +187,13 @@ class Reader:
         if not is_inked(grey):
             return events, rotation
         least = upright.letters / 2 if self._tilted else 2 * upright.letters + _UPRIGHT_LETTERS / 2
-        angle = angle_of(grey)
+        angle, fan = pose_of(grey)
         # A table's columns can be sharper than its lines. What lies as the scanner gave it has been read already.
-        for mirrored, turn in (
-            product((False, True), (angle, angle + QUARTER_TURN)) if self._model.turns else ()
+        for mirrored, (turn, own_fan) in (
+            product((False, True), ((angle, fan), (angle + QUARTER_TURN, 0.0))) if self._model.turns else ()
         ):
-            straight = Straightened(grey, whole.factor, turn, mirrored)
-            if straight.width > MAX_WIDTH or not (mirrored or abs(turn) > _STEEPEST / 2):
+            straight = Straightened(grey, whole.factor, turn, mirrored, own_fan)
+            if straight.width > MAX_WIDTH or not (mirrored or own_fan or abs(turn) > _STEEPEST / 2):
                 continue
             page, found = Page(self._model, straight.width, self.lend, self._observer), list[Placed]()
             while (top := page.rows_read) < straight.height:

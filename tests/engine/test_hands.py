@@ -71,6 +71,12 @@ def test_a_page_is_read_as_a_camera_sees_it(habit):
     assert cer(text(), lines(photograph(page()[:, :950], [habit], 1), "auto")) < 1.5
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_tall_page_whose_lines_fan_out_is_read_in_order(seed):
+    tall = np.vstack([page()[20:560, :950]] * 4)
+    assert cer(text() * 4, lines(photograph(tall, ["from-side"], seed))) < 1.5
+
+
 @pytest.mark.parametrize(
     ("degrees", "mirrored"), [(12, False), (-40, False), (115, False), (-160, False), (0, True), (25, True)]
 )
