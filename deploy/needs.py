@@ -32,7 +32,7 @@ def _open_port(config: Namespace) -> int:
 
 def _written(config: Namespace) -> list[Path]:
     is_file = config.to and config.to != "-" and not config.to.startswith("serial:")
-    files = filter(None, (is_file and config.to, config.journal, config.options.get("ledger")))
+    files = filter(None, (config.to if is_file else None, config.journal, config.options.get("ledger")))
     folders = filter(None, (config.out_dir, *(Path(file).parent for file in files)))
     return [
         f for f in folders if f.is_absolute() and not (f.is_relative_to(_STATE) or f.is_relative_to("/dev"))

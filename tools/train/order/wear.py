@@ -74,7 +74,7 @@ def _with_scraps(words: Array, owners: Array, width: float, rng: np.random.Gener
                 x + rng.uniform(0.2, 0.7),
                 y,
                 body,
-                rng.choice((WordKind.SIGN, rng.integers(len(WordKind)))),
+                rng.choice([WordKind.SIGN, int(rng.integers(len(WordKind)))]),
             )
             words, owners = np.insert(words, at + 1, scrap, 0), np.insert(owners, at + 1, owners[at], 0)
     split = (rng.random(len(words)) < rng.choice((0, 0.02, 0.1))) & (
