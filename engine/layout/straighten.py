@@ -39,18 +39,22 @@ def _sharpness(x: Array, y: Array, degrees: int, fan: float = 0.0) -> float:
     return float(np.square(profile - cv2.blur(profile, (_PITCHES, 1))).sum())
 
 
+def _angle(x: Array, y: Array) -> int:
+    return max(sorted(range(-QUARTER_TURN, QUARTER_TURN), key=abs), key=partial(_sharpness, x, y))
+
+
 def angle_of(grey: Grey, sample: int = _SAMPLE) -> int:
     """Degrees clockwise by which the lines lie turned, from -90 to 89: those at which the ink's profile is sharpest."""
-    return max(
-        sorted(range(-QUARTER_TURN, QUARTER_TURN), key=abs), key=partial(_sharpness, *_ink(grey, sample))
-    )
+    return _angle(*_ink(grey, sample))
 
 
 def pose_of(grey: Grey) -> tuple[int, float]:
     """The angle of a page's middle line, and its fan: one over the pixels to the point at which its lines meet."""
-    (x, y), angle, steps = _ink(grey, _SAMPLE), angle_of(grey), sorted(range(-_STEPS, _STEPS + 1), key=abs)
+    x, y = _ink(grey, _SAMPLE)
+    angle, factor = _angle(x, y), coarseness(grey)
+    steps = sorted(range(-_STEPS, _STEPS + 1), key=abs)
     poses = ((angle + turn, n * _FAN_STEP / max(grey.shape)) for n in steps for turn in steps)
-    return max(poses, key=lambda pose: _sharpness(x, y, pose[0], pose[1] * coarseness(grey)))
+    return max(poses, key=lambda pose: _sharpness(x, y, pose[0], pose[1] * factor))
 
 
 class Straightened:
