@@ -1,4 +1,4 @@
-"""The older and Nepali forms of Devanagari letters, which a few fonts keep in their stylistic sets."""
+"""The older and Nepali forms of letters. A few fonts keep some in their stylistic sets, and the rest are put together."""
 
 import random
 from collections import Counter, defaultdict
@@ -57,6 +57,11 @@ def swapped(glyph: Glyph, font: Font, borrowed: dict[str, Glyph]) -> Glyph:
         return glyph
     size = len(glyph.bitmap) / len(form.bitmap)
     return replace(sorts.scaled(form, size, size), top=glyph.top, cluster=glyph.cluster)
+
+
+def bowed(run: str, rng: random.Random) -> str:
+    """`run`, so spelt that a font draws the old ಮೀ and ಯೀ, with a bow in place of the length mark."""
+    return run.replace("ಮೀ", rng.choice(("ವಿೂ", "ಮಿಾ"))).replace("ಯೀ", "ಯಿಾ")
 
 
 def northern(run: str) -> tuple[str, set[int]]:

@@ -38,6 +38,6 @@ def drawn_sign(sign: str, seed: int, in_number: bool) -> Glyph:
     if sign == "।":
         stroke((0, rng.uniform(-0.12, 0.08)), (0, rng.uniform(0.85, 1.15)))
     x, y, width, height = cv2.boundingRect(bitmap)
-    left, right = (rng.uniform(0.02, 0.16) * DRAWN_BODY for _ in range(2))
+    left, right = (rng.uniform(0.02 - 0.08 * in_number, 0.16) * DRAWN_BODY for _ in range(2))
     left += rng.uniform(0, 0.4) * DRAWN_BODY * (sign == "।" and not in_number)
     return Glyph(bitmap[y : y + height, x : x + width], left, y - base, left + width + right, 0)

@@ -16,7 +16,7 @@ _LOOPED = {
     "ग": ((0.3, 0), (0.6, 0.22), (0.66, 0.62), (0.38, 0.95), (0.02, 0.76)),
     "म": ((0.3, 0), (0.47, 0.3), (0.47, 0.68), (0.24, 0.92), (0.03, 0.74), (0.26, 0.54), (1, 0.6)),
 }
-# Nepali faces knot ५ like an x, and give ८ a bar. Each has two strokes, in shares of the digit's height.
+# Nepali faces knot ५ like an x, give ८ a bar, and leave ९ open. The strokes are in shares of the digit's height.
 _NEPALI_DIGITS = {
     "५": (
         ((0.06, 0), (0.04, 0.24), (0.2, 0.43), (0.42, 0.42), (0.53, 0.3)),
@@ -26,6 +26,7 @@ _NEPALI_DIGITS = {
         ((0, 0.1), (0.4, 0.1), (0.8, 0.1)),
         ((0.3, 0.1), (0.08, 0.4), (0.15, 0.74), (0.45, 0.78), (0.75, 0.9)),
     ),
+    "९": (((0.5, 0.42), (0.64, 0.2), (0.4, 0.02), (0.06, 0.24), (0.2, 0.58), (0.62, 0.76), (0.6, 1)),),
 }
 
 
@@ -66,14 +67,17 @@ def half_ring(font: Font, cluster: int, rng: random.Random) -> Glyph:
 
 
 def tipped(glyph: Glyph, font: Font, rng: random.Random) -> Glyph:
-    """Kannada's ಟಿ as metal type has it: ಟ with its right arm drawn up to a dot, in place of a curl."""
+    """Kannada's ಟಿ as metal type has it: ಟ with its right arm drawn up to a dot, in place of a curl.
+
+    That may be just what other faces print for ಟ, so the language must decide.
+    """
     if "ಟ" not in font.chars or glyph.bitmap is not font.bitmap("ಟಿ") or len(font.shape("ಟಿ")) > 1:
         return glyph
     plain = font.shape("ಟ")[0]
     bitmap, side = np.pad(plain.bitmap, ((4, 0), (0, 2))), plain.bitmap.shape[1] * 2 // 3
     ys, xs = np.nonzero(bitmap[:, side:] > 127)
     tip = int(xs[0]) + side, int(ys[0])
-    dot = tip[0] - rng.randint(0, 3), max(tip[1] - rng.randint(6, 11), 3)
+    dot = tip[0] - rng.randint(0, 3), max(tip[1] - rng.randint(-2, 9), 3)
     cv2.line(bitmap, tip, dot, 255, rng.randint(1, 3), cv2.LINE_AA)
     cv2.circle(bitmap, dot, rng.randint(2, 4), 255, -1, cv2.LINE_AA)
     return replace(plain, bitmap=bitmap, top=plain.top - 4, cluster=glyph.cluster)
@@ -115,10 +119,10 @@ def vedic_accent(rng: random.Random) -> tuple[Array, float, float]:
 def nepali_digit(glyph: Glyph, font: Font, seed: int) -> Glyph:
     """`glyph` in its Nepali form if it has one, as tall as the font's own and about as heavy."""
     digit = next((c for c in _NEPALI_DIGITS if font.bitmap(c) is glyph.bitmap), None)
-    if digit is None:
+    if digit is None or (digit == "९" and seed % 3):
         return glyph
     rng, height = random.Random(seed + ord(digit)), len(glyph.bitmap)
-    weight = int(np.clip(glyph.bitmap.sum() / 255 / (2.3 * height) + rng.uniform(-0.5, 1), 1, 5))
+    weight = int(np.clip(glyph.bitmap.sum() / 255 / (2.3 * height) + rng.uniform(-0.5, 1), 1, 6))
     size = np.array((rng.uniform(0.85, 1.2), 1)) * (height - weight - 2)
     bitmap = np.zeros((height, round(0.85 * size[0]) + weight + 2), np.uint8)
     for stroke in _NEPALI_DIGITS[digit]:

@@ -25,6 +25,8 @@ class Style:
     drop: float  # of subscripts
     tucked: bool  # subscripts take no width at all, and reach under what follows
     beside: bool  # subscripts stand to the right of their letter, as in government orders
+    under: bool  # subscripts hang under their letter, whatever vowel sign follows it, as in legacy fonts
+    old_long_i: bool  # ಮೀ and ಯೀ end in a bow, as ಮೂ does
     astray: float  # how far Devanagari's marks may miss their letter, in fonts that have no anchors for them
     sub_size: float
     sign_size: float  # of digits, punctuation and Latin letters
@@ -35,7 +37,7 @@ class Style:
     hooks: bool  # subscript ra is drawn before its base
     pronged: bool  # अ is the old northern one, which is like प्र with prongs on its left
     looped: int  # 0, or the seed of this line's pen-drawn न, म and ग
-    nepali_digits: int  # the same, of ५ and ८
+    nepali_digits: int  # the same, of ५, ८ and ९
     office: int  # the same, of the letters that Nepali offices' faces put together from parts
     accents: bool  # Vedic ones, which have no unit
     sets: list[str]  # the font's stylistic sets that are on
@@ -84,6 +86,8 @@ def choose_style(
         drop=(rng.uniform(-0.3, 0.05) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
         tucked=not (metal or beside) and rng.random() < 0.5,
         beside=beside,
+        under=script.lang == "kn" and not beside and rng.random() < 0.25,
+        old_long_i=rng.random() < (0.5 if metal else 0.1),
         astray=0.25 * DRAWN_BODY * (not hung and rng.random() < 0.3),
         sub_size=rng.uniform(0.8, 1.2),
         sign_size=rng.uniform(0.75, 1.28),

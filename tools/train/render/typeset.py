@@ -17,7 +17,7 @@ from ....engine.scripts.spell import UnspellableError, spell
 from . import fittings, office, sorts
 from .fonts import DRAWN_BODY, Font, Glyph
 from .handwriting import Handwriting
-from .oldforms import OldForms, northern, prongs, swapped
+from .oldforms import OldForms, bowed, northern, prongs, swapped
 from .signs import DRAWN_SIGNS, drawn_sign
 from .style import MIDDLE, ROWS, Style, choose_style
 
@@ -182,6 +182,7 @@ class Typesetter:
         if not script.subscripts:  # more fonts know the eyelash by this spelling
             run = run.replace(script.eyelash_unit, script.ra + script.nukta + script.virama)
         run, pronged = northern(run) if style.pronged else (run, set())
+        run = bowed(run, rng) if style.old_long_i else run
         run = office.with_halants(run, rng) if style.office else run
         run, dotted = office.without_dots(run) if style.office % 2 else (run, set())
         glyphs = font.shape(run, style.language, style.features)
@@ -202,7 +203,7 @@ class Typesetter:
                 glyph = sorts.scaled(glyph, style.sign_size, style.sign_size)
             if glyph.cluster != cluster:
                 self._start_syllable(glyph.cluster in hooked, cluster < 0, style, pen, rng)
-                cluster = glyph.cluster
+                cluster, hung = glyph.cluster, pen.x
                 if cluster in pronged:
                     top = MIDDLE - font.middle + font.shape("प")[0].top
                     pen.put(prongs(rng), 0, top, rng.uniform(0.17, 0.3) * DRAWN_BODY, 0)
@@ -212,6 +213,9 @@ class Typesetter:
             if style.beside and _is_subscript(glyph, font):
                 left = max(pen.end - pen.x - rng.uniform(0, 0.35) * bitmap.shape[1], left)
                 extra, reach = left + bitmap.shape[1] * rng.uniform(0.8, 1.05) - glyph.advance, 1
+            elif style.under and _is_subscript(glyph, font):
+                hung += rng.uniform(0, 0.5) * DRAWN_BODY + (DRAWN_BODY - bitmap.shape[1]) / 2
+                left, extra, reach = hung - pen.x, -glyph.advance, 0
             pen.put(bitmap, left, MIDDLE - font.middle + top, glyph.advance + extra, reach)
             if dotted.intersection(range(cluster, after)):
                 bitmap, left, top = office.dot(run[after - 1] in "ीेैोौ", rng)
