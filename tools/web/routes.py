@@ -184,17 +184,19 @@ class Routes:
         return _json({"id": document.number, "name": self._gatherer.name, "pages": shown})
 
     def _finished(self, _: Environ) -> _Answer:
-        """The latest first."""
+        """The latest first. One that is being bound shows all its files, since a download waits for them."""
         listed = []
         for document, cover in self._gatherer.shelf:
-            names = [file.name for file in self._gatherer.binder.files(cover) if file.exists()]
-            if cover.closed and names:
-                files = [f"/documents/{document.number}/{quote(os.fsencode(name))}" for name in names]
+            files, binding = self._gatherer.binder.files(cover), cover.bound != cover.revision
+            there = [file for file in files if file.exists()]
+            if cover.closed and there:
+                names = [file.name for file in (files if binding else there)]
+                links = [f"/documents/{document.number}/{quote(os.fsencode(name))}" for name in names]
                 listed.append(
                     {
                         "name": Path(names[0]).stem,
                         "pages": document.pages,
-                        "files": files,
+                        "files": links,
                         "id": document.number,
                     }
                 )

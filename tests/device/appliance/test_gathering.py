@@ -16,6 +16,7 @@ from lipiscan.device.documents.corrections import corrected, parse_edits
 from lipiscan.device.documents.pictures import Preview
 from lipiscan.device.documents.shelf import StoredDocument
 from lipiscan.device.output.formats import FORMATS
+from lipiscan.device.output.names import partial_name
 from lipiscan.device.stream import Stop
 from lipiscan.engine import PageEnd, Word
 from lipiscan.engine.events import line_of
@@ -131,8 +132,19 @@ def test_a_document_whose_files_cannot_be_written_is_kept_until_they_can(tmp_pat
         assert served.finished()["txt"].decode() == text()
 
 
-def test_a_version_1_document_keeps_opening(tmp_path):
+def test_a_document_that_is_half_bound_is_listed_with_all_its_files(tmp_path, png):
+    (tmp_path / "in").mkdir()
+    with board(tmp_path, source=f"watch:{tmp_path / 'in'}", **MANUAL) as served:
+        served.post("/api/upload", png.read_bytes())
+        served.reach(state="ready", pages=1), served.post("/api/finish"), served.finished()
+        (made,) = (tmp_path / "out").glob("*.txt")
+        made.unlink(), partial_name(made).mkdir()
+        served.post("/api/documents/1/name", {"name": made.stem})
+        (listed,) = served.get("/api/documents")
+    assert [url.rpartition(".")[2] for url in listed["files"]] == ["pdf", "txt"]
 
+
+def test_a_version_1_document_keeps_opening(tmp_path):
     document = StoredDocument(shutil.copytree(FIXTURES / "shelf-v1/1", tmp_path / "1"), threading.RLock())
     txt, pdf = Binder(tmp_path / "out", [FORMATS["text"], FORMATS["pdf"]], Stop(), list).bind(document)
     assert contents(txt) == "ಸರಿ 12\n" == pdf_texts(pdf.read_bytes())[0] + "\n"
