@@ -1,7 +1,7 @@
 """What a reader gives out."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, TypeAlias
 
@@ -83,7 +83,7 @@ def clipped(box: Box, width: int, height: int) -> Box:
 def within(word: Word, width: int, height: int, shift: int = 0) -> Word:
     """`word` with its box kept inside an image of this size, then moved right by `shift`."""
     x0, y0, x1, y1 = clipped(word.box, width, height)
-    return replace(word, box=(x0 + shift, y0, x1 + shift, y1))
+    return Word(word.text, (x0 + shift, y0, x1 + shift, y1), word.confidence, word.rows_read)
 
 
 def rounded(confidence: float) -> float:

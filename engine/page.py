@@ -51,6 +51,8 @@ class Page:
         self.width, self.rows_read = width, 0
         self.letters = 0.0
         """How many have been read clearly since the page was last mostly unread print. Any scrap of ink gives two."""
+        self.bend = 0.0
+        """The most by which a line of text has bent so far, in bodies."""
         self._zoom, self._observer = model.zoom, observer
         self._finder = LineFinder(shipped_map(), width, on_map, model.mending(width))
         self.detector = Detector(model, turns=model.turns)
@@ -133,5 +135,6 @@ class Page:
             self.letters + (clear if attempt.is_text else -strip.track.length * attempt.verdict.printed), 0
         )
         if attempt.is_text:
+            self.bend = max(self.bend, strip.track.bent)
             words = [within(word, self.width, self.rows_read) for word in strip.words(reading.spans)]
             self._order.add_words(strip.track, [*map(self._zeros.settled, words)], model.lang)

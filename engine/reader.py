@@ -10,8 +10,10 @@ import numpy as np
 from .arrays import Grey
 from .errors import InputError
 from .events import Event, Line, Notice, PageEnd, Word, clipped, language, line_of
+from .layout.pose import QUARTER_TURN, angle_of, poses_of
 from .layout.scales import MapObserver
-from .layout.straighten import QUARTER_TURN, Straightened, angle_of, pose_of
+from .layout.screens import descreened
+from .layout.straighten import Straightened
 from .lending import Lender, when_needed
 from .model import Model
 from .order.places import Placed
@@ -31,6 +33,8 @@ _LINE_STEP = 64
 _MOST_WORDS = 500
 # Degrees beyond which a page reads better if it is held, and turned back.
 _STEEPEST = 5.5
+# Bodies by which its first lines may bend before the same holds for a curled page.
+_MOST_BENT = 0.6
 # Letters read, after which a page is neither on its side nor in a mirror.
 _UPRIGHT_LETTERS = 12
 # Pixels of ink that show well enough whether a page is tilted.
@@ -170,7 +174,7 @@ class Reader:
             # The first lines of a tilted page are short, and seem more level than they are.
             is_level = page.slope is not None and abs(degrees(atan(page.slope))) < 1
             angle = 0 if is_level else angle_of(self._whole.whole(), _GLANCE)
-            self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST
+            self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST or page.bend > _MOST_BENT
             self._whole = self._whole if self._tilted else None
         if lines:
             self._whole = None
@@ -184,16 +188,14 @@ class Reader:
     ) -> tuple[list[Event], int]:
         """The events and rotation of a page that is tilted, or that gave hardly any text as it lies."""
         events, grey = [*events, *self._unsure], whole.whole()
-        if not is_inked(grey):
+        if not (is_inked(grey) and is_inked(smooth := descreened(grey))):
             return events, rotation
         least = upright.letters / 2 if self._tilted else 2 * upright.letters + _UPRIGHT_LETTERS / 2
-        angle, fan = pose_of(grey)
-        # A table's columns can be sharper than its lines. What lies as the scanner gave it has been read already.
-        for mirrored, (turn, own_fan) in (
-            product((False, True), ((angle, fan), (angle + QUARTER_TURN, 0.0))) if self._model.turns else ()
-        ):
-            straight = Straightened(grey, whole.factor, turn, mirrored, own_fan)
-            if straight.width > MAX_WIDTH or not (mirrored or own_fan or abs(turn) > _STEEPEST / 2):
+        for mirrored, pose in product((False, True), poses_of(smooth) if self._model.turns else ()):
+            straight = Straightened(grey, whole.factor, pose, mirrored)
+            # What lies as the scanner gave it has been read already.
+            is_new = mirrored or self._tilted or abs(pose.degrees) > _STEEPEST / 2
+            if straight.width > MAX_WIDTH or not is_new:
                 continue
             page, found = Page(self._model, straight.width, self.lend, self._observer), list[Placed]()
             while (top := page.rows_read) < straight.height:
@@ -202,7 +204,7 @@ class Reader:
                 )
             if page.letters > least:
                 lines = [self._line(placed, page, self._rows, straight) for placed in found]
-                quarters = round(turn / QUARTER_TURN) + 2 * page.flipped
+                quarters = round(pose.degrees / QUARTER_TURN) + 2 * page.flipped
                 return [
                     *lines,
                     *self._notices(page.warnings(), page, straight),

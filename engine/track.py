@@ -111,6 +111,11 @@ class Track(NamedTuple):
         """In bodies."""
         return (self.right - self.left) / self.body
 
+    @property
+    def bent(self) -> float:
+        """By how many bodies it strays from a straight line, from one side to the other."""
+        return float(np.ptp(self.bend[1])) / self.body if self.bend else 0.0
+
     def y(self, x: float) -> float:
         return self.offset + self.slope * x
 

@@ -46,21 +46,15 @@ class Screens:
         return found
 
     def smoothed(self, top: int) -> Grey:
-        """The band's rows from source row `top` on. Print on a tint is larger than its dots, and survives."""
+        """The band's rows from source row `top` on."""
         band, rows = self._band, self._band.since(top)
         if band.bottom > self._until or not len(rows):
             return rows
-        lattices = [_lattice(band.rows, left) for left in range(0, band.width, _TILE)]
-        if not (period := _period(lattices)):
-            return rows
-        self._until, self._blurred = band.bottom + len(rows) + 2 * _TILE, band.bottom
-        # A screen's palest and darkest parts give less evidence.
-        screened = np.array([2 * share > _SCREENED for share, _ in lattices])
-        self._near = np.convolve(screened, [True, True, True])[1:-1].repeat(_TILE)[: band.width]
-        blurred = cv2.blur(cv2.blur(rows, (period, period)), (period, period))
-        return cv2.copyTo(
-            blurred, np.tile(screened.repeat(_TILE)[: band.width], (len(rows), 1)).view(np.uint8), rows.copy()
-        )
+        smooth, screened = _smoothed(rows, band.rows)
+        if smooth is not rows:
+            self._until, self._blurred = band.bottom + len(rows) + 2 * _TILE, band.bottom
+            self._near = np.convolve(screened, [True, True, True])[1:-1].repeat(_TILE)[: band.width]
+        return smooth
 
     def sifted(self, pieces: list[Piece]) -> list[Piece]:
         """`pieces`, less the doubtful ones that the blur of a screen has left."""
@@ -71,6 +65,28 @@ class Screens:
             or p.strength > CLEAR_PRINT
             or not self._near.take(int(p.xs[0]), mode="clip")
         ]
+
+
+def descreened(grey: Grey) -> Grey:
+    """A whole page with its screens blurred."""
+    ends = range(_TILE, len(grey) + _TILE, _TILE) if grey.shape[1] >= _TILE else ()
+    return np.vstack([_smoothed(grey[end - _TILE : end], grey[:end])[0] for end in ends] or [grey])
+
+
+def _smoothed(rows: Grey, latest: Grey) -> tuple[Grey, Array]:
+    """`rows`, blurred where the last of the `latest` rows have a screen, and the tiles in which they do.
+
+    Print on a tint is larger than its dots, and survives.
+    """
+    width = rows.shape[1]
+    lattices = [_lattice(latest, left) for left in range(0, width, _TILE)]
+    # A screen's palest and darkest parts give less evidence.
+    screened = np.array([2 * share > _SCREENED for share, _ in lattices])
+    if not (period := _period(lattices)):
+        return rows, screened
+    blurred = cv2.blur(cv2.blur(rows, (period, period)), (period, period))
+    mask = np.tile(screened.repeat(_TILE)[:width], (len(rows), 1))
+    return cv2.copyTo(blurred, mask.view(np.uint8), rows.copy()), screened
 
 
 def _period(lattices: list[tuple[float, int]]) -> int:

@@ -6,7 +6,8 @@ from helpers import band, cer, events, fixture, font, lines, model, page, sheet,
 from PIL import Image, ImageDraw, ImageFont
 
 from lipiscan.engine import Line, Notice, Reader, Word, reading_order
-from lipiscan.engine.layout.straighten import Straightened, angle_of
+from lipiscan.engine.layout.pose import Pose, angle_of
+from lipiscan.engine.layout.straighten import Straightened
 from lipiscan.tools.simulator.hands import HABITS, photograph, sweep_by_hand
 
 ROWS = 1, 3, 7
@@ -82,7 +83,7 @@ def test_a_tall_page_whose_lines_fan_out_is_read_in_order(seed):
 )
 def test_boxes_and_baselines_stay_in_the_source(degrees, mirrored):
     paper = sheet(1000, 640, (page()[:, :950], 0, 30))
-    turned = Straightened(paper, 1, -degrees, mirrored)
+    turned = Straightened(paper, 1, Pose(-degrees), mirrored)
     found = events(turned.rows(0, turned.height))
     for flat, line in zip(reading_order(events(paper)), reading_order(found), strict=True):
         for own, other in zip(flat.words, line.words, strict=True):
@@ -94,7 +95,7 @@ def test_boxes_and_baselines_stay_in_the_source(degrees, mirrored):
 
 @pytest.mark.parametrize("degrees", [-70, -4, 0, 31])
 def test_the_angle_is_found_and_a_page_within_five_degrees_streams(degrees):
-    turned = Straightened(np.vstack([page()[:, :950]] * 2), 1, -degrees)
+    turned = Straightened(np.vstack([page()[:, :950]] * 2), 1, Pose(-degrees))
     image = turned.rows(0, turned.height)
     assert angle_of(image) == pytest.approx(degrees, abs=1)
     assert any(isinstance(event, Line) for event in Reader(model("kn")).feed(image)) is (abs(degrees) < 5)

@@ -28,6 +28,8 @@ class DigitSets:
     def unmix(self, decoded: Decoded, probabilities: Array) -> None:
         """Write each number in the one set of digits that fits all of its shapes best."""
         units = decoded.units
+        if any(map(set(units).isdisjoint, self._sets)):
+            return
         for _, run in groupby(range(len(units)), lambda i: units[i] in self._in_numbers):
             own = [i for i in run if units[i] in self._digits]
             if not any(set(each).issuperset(units[i] for i in own) for each in self._sets):

@@ -5,9 +5,9 @@ from unittest.mock import Mock
 import cv2
 import numpy as np
 import pytest
-from helpers import cer, model, page, zoom
+from helpers import cer, model, page, text, zoom
 
-from lipiscan.engine import Reader, reading_order
+from lipiscan.engine import PageEnd, Reader, reading_order
 from lipiscan.engine.layout.band import Band
 from lipiscan.engine.layout.finder import LineFinder
 from lipiscan.engine.layout.lines import LineJoiner
@@ -50,6 +50,22 @@ def test_a_halftones_dots_are_not_read_as_lines(period, degrees):
     (found, work), (wanted, usual) = read(np.vstack((halftone(period, degrees), page()))), read(page())
     assert cer(wanted, found) < 1
     assert work < 1.5 * usual
+
+
+def test_a_page_that_is_only_a_halftone_is_not_read_again_at_other_angles(monkeypatch):
+    maps, start = [], MapStream.__init__
+    monkeypatch.setattr(MapStream, "__init__", lambda *given: maps.append(start(*given)))
+    reader = Reader(model("kn"))
+    reader.feed(halftone(10, 0))
+    maps.clear()
+    assert [type(event) for event in reader.end_page()] == [PageEnd]
+    assert not maps
+
+
+def test_a_sideways_page_with_a_halftone_is_still_turned():
+    reader = Reader(model("kn"))
+    events = reader.feed(np.rot90(np.vstack((halftone(10, 45), page()))).copy()) + reader.end_page()
+    assert cer(text(), [line.text for line in reading_order(events)]) < 1
 
 
 def drawn_map(*strokes, body=6.0):

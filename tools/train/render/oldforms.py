@@ -1,4 +1,4 @@
-"""The older and Nepali forms of letters. A few fonts keep some in their stylistic sets, and the rest are put together."""
+"""The older and Nepali forms of letters. A few fonts keep some in their stylistic sets. Others are put together."""
 
 import random
 from collections import Counter, defaultdict
