@@ -1,7 +1,7 @@
 """How one line is set: its fonts, its spacing, and the habits of its printer."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ....engine.scripts import Script
 from ....engine.text.strip import CENTRE, HEIGHT
@@ -11,6 +11,8 @@ from .fonts import DRAWN_BODY, Font, Glyph
 ROWS = 2 * HEIGHT + 32
 # The row of its body's middle.
 MIDDLE = 2 * CENTRE + 16
+# The share of the lines in digital type that are set just as their font would have them.
+_TYPED_SHARE = 0.3
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Style:
     own_width: float  # the share of its width that a subscript pushes the next glyph on by
     drop: float  # of subscripts
     tucked: bool  # subscripts take no width at all, and reach under what follows
+    typed: bool  # every glyph and space is where the font puts it, as from a word processor
     beside: bool  # subscripts stand to the right of their letter, as in government orders
     under: bool  # subscripts hang under their letter, whatever vowel sign follows it, as in legacy fonts
     old_long_i: bool  # ಮೀ and ಯೀ end in a bow, as ಮೂ does
@@ -69,11 +72,11 @@ def choose_style(
     space = rng.uniform(0.3, 0.8) if rng.random() < 0.65 else rng.uniform(0.8, 1.6)
     if not metal and rng.random() < 0.2:  # a tight line, as newspapers set them
         space, tracking = rng.uniform(0.15, 0.32), min(tracking, 0)
-    if rng.random() < spaced:
+    if apart := rng.random() < spaced:
         tracking = rng.uniform(0.15, 0.9 if hung else 0.5)
         space = tracking * rng.uniform(0.4, 1.2) + rng.uniform(0.3, 0.7)
     beside, office = hung and not metal and rng.random() < 0.2, seed(0.4 * (not hung and not metal))
-    return Style(
+    style = Style(
         font=font,
         sets=sets,
         borrowed=borrowed,
@@ -85,6 +88,7 @@ def choose_style(
         own_width=rng.uniform(0.1, 0.8) if rng.random() < (0.75 if metal else 0.2) else 0.0,
         drop=(rng.uniform(-0.3, 0.05) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
         tucked=not (metal or beside) and rng.random() < 0.5,
+        typed=False,
         beside=beside,
         under=script.lang == "kn" and not beside and rng.random() < 0.25,
         old_long_i=rng.random() < (0.5 if metal else 0.1),
@@ -102,3 +106,7 @@ def choose_style(
         office=office,
         accents=rng.random() < (0.01 if hung else 0.02),
     )
+    if metal or apart or rng.random() > _TYPED_SHARE:
+        return style
+    space = max(font.shape(" ")[0].advance, 0.3 * DRAWN_BODY) * rng.choice((1, 1, rng.uniform(0.85, 1.8)))
+    return replace(style, typed=True, space=space, tracking=0, beside=False, under=False, astray=0)

@@ -209,7 +209,7 @@ class Typesetter:
                     pen.put(prongs(rng), 0, top, rng.uniform(0.17, 0.3) * DRAWN_BODY, 0)
             bitmap, left, top, extra = self._loosen(glyph, style, rng)
             # A subscript may reach under the gap that follows its word.
-            reach = 1 if top < font.middle else 0.0 if style.tucked else 0.6
+            reach = 1 if top < font.middle else 0.0 if style.tucked or style.typed else 0.6
             if style.beside and _is_subscript(glyph, font):
                 left = max(pen.end - pen.x - rng.uniform(0, 0.35) * bitmap.shape[1], left)
                 extra, reach = left + bitmap.shape[1] * rng.uniform(0.8, 1.05) - glyph.advance, 1
@@ -246,7 +246,7 @@ class Typesetter:
     def _loosen(self, glyph: Glyph, style: Style, rng: random.Random) -> tuple[Array, float, float, float]:
         """The glyph as a separate piece of type: its bitmap, left, top and added advance."""
         bitmap, left, top, extra = _as_is(glyph)
-        if not bitmap.size:
+        if style.typed or not bitmap.size:
             return bitmap, left, top, extra
         if self.script.subscripts and _is_subscript(glyph, style.font):
             bitmap = sorts.scaled(glyph, style.sub_size * rng.uniform(0.9, 1.1), style.sub_size).bitmap
