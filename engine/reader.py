@@ -188,10 +188,12 @@ class Reader:
     ) -> tuple[list[Event], int]:
         """The events and rotation of a page that is tilted, or that gave hardly any text as it lies."""
         events, grey = [*events, *self._unsure], whole.whole()
-        if not (is_inked(grey) and is_inked(smooth := descreened(grey))):
+        if not (is_inked(grey) and is_inked(grey := descreened(grey))):
             return events, rotation
         least = upright.letters / 2 if self._tilted else 2 * upright.letters + _UPRIGHT_LETTERS / 2
-        for mirrored, pose in product((False, True), poses_of(smooth) if self._model.turns else ()):
+        # Reading a picture in every way would take several times as long as a page of text.
+        poses = (p for p in poses_of(grey) if Straightened(grey, 1, p).has_print())
+        for mirrored, pose in product((False, True), poses if self._model.turns else ()):
             straight = Straightened(grey, whole.factor, pose, mirrored)
             # What lies as the scanner gave it has been read already.
             is_new = mirrored or self._tilted or abs(pose.degrees) > _STEEPEST / 2

@@ -45,6 +45,11 @@ def factor_for(body: float) -> int:
     return int(body / _AIM + 0.2)
 
 
+def first_factor(width: int) -> int:
+    """That of the map of a page whose print has not been seen."""
+    return max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
+
+
 class LineFinder:
     def __init__(
         self,
@@ -57,7 +62,7 @@ class LineFinder:
         self.band, self.lines = Band(width), LineJoiner(width)
         self._mend = mender or Mender().add
         self._screens = Screens(self.band)
-        factor = max(min(round(width / _FIRST_COLUMNS), _FIRST_FACTOR), round(width / _MOST_COLUMNS), 1)
+        factor = first_factor(width)
         self._scale = Scale(text_map, self.band, factor, 0, observer)
         self.horizon = 0.0
         """The source row above which the middle of every line has been given."""

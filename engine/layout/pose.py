@@ -21,6 +21,8 @@ _SAMPLE = 12_000
 _PITCHES = 25
 # The share of its outline by which a sheet may differ from a figure with straight sides.
 _RAGGED = 0.02
+# Those of a sheet.
+_CORNERS = 4
 # The least share of a picture that a sheet fills.
 _LEAST_SHEET = 0.2
 # The share of its sharpness that the print must keep, or the sheet was not cut square.
@@ -29,12 +31,15 @@ _AGREES = 0.9
 _SLABS = 14
 # The bands into which each slab is cut.
 _BANDS = 4
-# The slopes that are tried in each of those tiles.
-_SLOPES = np.tan(np.radians(range(-QUARTER_TURN // 3, QUARTER_TURN // 3)))
+# The most degrees by which a line bends away within one of those tiles.
+_STEEPEST = 30
+_SLOPES = np.tan(np.radians(range(-_STEEPEST, _STEEPEST)))
 # The weight of the likeness of two slabs' slopes, against that of a tile with clear lines.
 _STIFFNESS = 0.3
 # The error of slope from which a tile counts less, since it may hold a picture.
 _STRAY = 0.05
+# The times that the curl is fitted, each time with less trust in the tiles that strayed from the last.
+_FITS = 4
 
 
 class Pose(NamedTuple):
@@ -105,7 +110,7 @@ def _perspective(grey: Grey) -> Array:
     outlines = cv2.findContours(light, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0]
     for hull in map(cv2.convexHull, outlines):
         corners = cv2.approxPolyDP(hull, _RAGGED * cv2.arcLength(hull, True), True)[:, 0]
-        if cv2.contourArea(hull) > _LEAST_SHEET * small.size and len(corners) == 2 * 2:
+        if cv2.contourArea(hull) > _LEAST_SHEET * small.size and len(corners) == _CORNERS:
             a, b, c, d = seen = (corners - np.array(small.shape[::-1]) / 2) * factor
             across, down = (b - a + c - d) / 2, (d - a + c - b) / 2
             down -= across * (down @ across) / (across @ across)
@@ -131,7 +136,7 @@ def _curl(x: Array, y: Array, row: float) -> Array:
     terms = np.hstack([own, own * np.tile(bands[1:] + bands[:-1], _SLABS)[:, None] / 2 / half])
     stiff = _STIFFNESS * np.kron(np.diag([1, 2]), np.diff(np.eye(_SLABS), axis=0))
     trust = clear
-    for _ in range(_BANDS):
+    for _ in range(_FITS):
         fit = np.linalg.lstsq(
             np.vstack([terms * trust[:, None], stiff]), np.pad(found * trust, (0, len(stiff)))
         )[0]

@@ -61,7 +61,7 @@ class Scale:
         if patch := self.stream.add(screens.smoothed(self.stream.fed), last):
             if self._observer:
                 self._observer(patch)
-            pieces = screens.sifted(self._pieces.add(patch, last))
+            pieces = self._pieces.add(patch, last)
             marks = [] if self._depth else find_marks(patch)
             self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > EVEN, pieces)
             if not self._depth:

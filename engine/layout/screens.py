@@ -29,8 +29,6 @@ class Screens:
     def __init__(self, band: Band) -> None:
         self._band = band
         self._until = 0  # the source row down to which screens are looked for
-        self._blurred = 0  # the source row down to which one has been blurred
-        self._near = np.zeros(band.width, bool)  # by source column: whether a screen was there or beside it
 
     def found_under(self, pieces: list[Piece]) -> bool:
         """Whether the latest rows have a new screen where the doubtful ones among `pieces` lie."""
@@ -39,7 +37,7 @@ class Screens:
             sum((p.right - p.left) / p.body for p in doubtful),
             [int(x) for p in doubtful for x in p.xs],
         )
-        if self._band.bottom <= self._until or length < _DOUBT or self._band.width < _TILE:
+        if self._band.bottom <= self._until or length < _DOUBT:
             return False
         found = bool(_period([_lattice(self._band.rows, x) for x in {x - x % _TILE for x in xs}]))
         self._until = self._band.bottom + 2 * _TILE * found
@@ -50,43 +48,36 @@ class Screens:
         band, rows = self._band, self._band.since(top)
         if band.bottom > self._until or not len(rows):
             return rows
-        smooth, screened = _smoothed(rows, band.rows)
-        if smooth is not rows:
-            self._until, self._blurred = band.bottom + len(rows) + 2 * _TILE, band.bottom
-            self._near = np.convolve(screened, [True, True, True])[1:-1].repeat(_TILE)[: band.width]
+        if (smooth := _smoothed(rows, band.rows)) is not rows:
+            self._until = band.bottom + len(rows) + 2 * _TILE
         return smooth
-
-    def sifted(self, pieces: list[Piece]) -> list[Piece]:
-        """`pieces`, less the doubtful ones that the blur of a screen has left."""
-        return [
-            p
-            for p in pieces
-            if p.y > self._blurred
-            or p.strength > CLEAR_PRINT
-            or not self._near.take(int(p.xs[0]), mode="clip")
-        ]
 
 
 def descreened(grey: Grey) -> Grey:
     """A whole page with its screens blurred."""
-    ends = range(_TILE, len(grey) + _TILE, _TILE) if grey.shape[1] >= _TILE else ()
-    return np.vstack([_smoothed(grey[end - _TILE : end], grey[:end])[0] for end in ends] or [grey])
+    smooth, reach = grey.copy(), _TILE // 2
+    for top in range(0, len(grey), _TILE):
+        start = max(top - reach, 0)  # a blur needs rows on both sides
+        rows = _smoothed(grey[start : top + _TILE + reach], grey[: top + _TILE])
+        smooth[top : top + _TILE] = rows[top - start :][:_TILE]
+    return smooth
 
 
-def _smoothed(rows: Grey, latest: Grey) -> tuple[Grey, Array]:
-    """`rows`, blurred where the last of the `latest` rows have a screen, and the tiles in which they do.
+def _smoothed(rows: Grey, latest: Grey) -> Grey:
+    """`rows`, blurred where the last of the `latest` rows have a screen.
 
     Print on a tint is larger than its dots, and survives.
     """
     width = rows.shape[1]
     lattices = [_lattice(latest, left) for left in range(0, width, _TILE)]
-    # A screen's palest and darkest parts give less evidence.
-    screened = np.array([2 * share > _SCREENED for share, _ in lattices])
     if not (period := _period(lattices)):
-        return rows, screened
+        return rows
+    # A screen's palest and darkest parts give less evidence, and a tile with a sharp edge in it may give none.
+    screened = np.array([share > _SCREENED / 2 or own == period for share, own in lattices])
+    screened[1:-1] |= screened[:-2] & screened[2:]
     blurred = cv2.blur(cv2.blur(rows, (period, period)), (period, period))
     mask = np.tile(screened.repeat(_TILE)[:width], (len(rows), 1))
-    return cv2.copyTo(blurred, mask.view(np.uint8), rows.copy()), screened
+    return cv2.copyTo(blurred, mask.view(np.uint8), rows.copy())
 
 
 def _period(lattices: list[tuple[float, int]]) -> int:
@@ -96,15 +87,15 @@ def _period(lattices: list[tuple[float, int]]) -> int:
 
 
 @lru_cache(maxsize=2)
-def _window(rows: int) -> Array:
-    return np.outer(np.hanning(rows), np.hanning(_TILE)).astype(np.float32)
+def _window(rows: int, columns: int) -> Array:
+    return np.outer(np.hanning(rows), np.hanning(columns)).astype(np.float32)
 
 
 def _lattice(rows: Grey, left: int) -> tuple[float, int]:
     """For a tile of the last rows: the share of its second peak, and its period in pixels."""
     part, middle = rows[-_TILE:, : left + _TILE][:, -_TILE:], _TILE // 2
     tile = np.zeros((_TILE, _TILE), np.float32)
-    tile[: len(part)] = (part - np.float32(cv2.mean(part)[0])) * _window(len(part))
+    tile[: len(part), : part.shape[1]] = (part - np.float32(cv2.mean(part)[0])) * _window(*part.shape)
     waves = cv2.dft(tile, flags=cv2.DFT_COMPLEX_OUTPUT)
     power = np.fft.fftshift(np.square(waves[..., 0]) + np.square(waves[..., 1]))
     cv2.circle(power, (middle, middle), _PEAK, (0,), cv2.FILLED)

@@ -7,10 +7,15 @@ import numpy as np
 
 from ..arrays import MID_PIXEL, Array, Grey
 from ..events import Box
+from .finder import first_factor
+from .pieces import CLEAR_PRINT
 from .pose import Pose
+from .textmap import MapStream, shipped_map
 
 # Pixels between the points whose place in the source is worked out. Those between them follow in a straight line.
 _MESH = 16
+# The pixels of the map's core in a short word.
+_WORD = 30
 
 
 class Straightened:
@@ -28,12 +33,24 @@ class Straightened:
         return np.asarray(found + np.array(self._copy.shape[::-1]) / 2)
 
     def rows(self, top: int, count: int) -> Grey:
-        """The corners that the turn leaves empty go on as the picture's edge does, so that they make no new edge."""
-        count = min(count, self.height - top)
-        x, y = np.meshgrid(*(np.arange(-_MESH / 2, n + _MESH, _MESH) for n in (self.width, count)))
-        mesh = (self._in_copy(x, y + top) - MID_PIXEL).astype(np.float32)
-        places = cv2.resize(mesh, None, fx=_MESH, fy=_MESH)[_MESH : _MESH + count, _MESH : _MESH + self.width]
-        return cv2.remap(self._copy, places, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)  # type: ignore[call-overload,no-any-return]
+        return self._drawn(self._copy, top, min(count, self.height - top), 1)
+
+    def has_print(self) -> bool:
+        """Whether the text map sees any level print at a glance."""
+        k = first_factor(self.width)
+        small = cv2.resize(self._copy, None, fx=1 / k, fy=1 / k, interpolation=cv2.INTER_AREA)
+        small = self._drawn(small, 0, self.height // k, k)
+        patch = MapStream(shipped_map(), small.shape[1], 1, 0).add(small, True)
+        return bool(patch and np.count_nonzero(patch.core > CLEAR_PRINT) > _WORD)
+
+    def _drawn(self, picture: Grey, top: int, count: int, k: int) -> Grey:
+        """From a `picture` that is `k` times smaller than the copy. Empty corners take the grey of its edge."""
+        width = self.width // k
+        x, y = np.meshgrid(*(np.arange(-_MESH / 2, n + _MESH, _MESH) for n in (width, count)))
+        mesh = (self._in_copy(k * x, k * (y + top)) / k - MID_PIXEL).astype(np.float32)
+        places = cv2.resize(mesh, None, fx=_MESH, fy=_MESH)[_MESH : _MESH + count, _MESH : _MESH + width]
+        edge = float(np.median(np.concatenate([picture[[0, -1]].ravel(), picture[:, [0, -1]].ravel()])))
+        return cv2.remap(picture, places[..., 0], places[..., 1], cv2.INTER_CUBIC, borderValue=(edge,))
 
     def _points(self, points: list[tuple[float, float]]) -> Array:
         found = self._in_copy(*np.array(points, float).T)

@@ -51,7 +51,8 @@ class Lines:
         step, line = offered.nonzero()
         real, prior = line < len(y), last[step]
         line = np.where(real, line, NO_LINE)
-        both, free = real & (prior != NO_LINE), unread & ~covered & ~held
+        follows = begun[step, 0]
+        both, free = real & follows, unread & ~covered & ~held
 
         def least(values: Array, among: Array) -> Array:
             return np.asarray(np.where(among, values, np.inf).min(1))
@@ -67,19 +68,19 @@ class Lines:
             *(sign * y[line] - least(sign * y, side) for side in (rightward, leftward) for sign in (1, -1)),
         ]
         of_last = [right[prior] - left[prior], self._horizon - y[prior], y[prior] - least(y, unread)[step]]
-        lengths = np.stack([*against_last, *against_rest, *of_last], 1)
-        known = [both] * len(against_last) + [real] * len(against_rest) + [prior != NO_LINE] * len(of_last)
+        lengths = np.array([*against_last, *against_rest, *of_last]).T
+        known = [both] * len(against_last) + [real] * len(against_rest) + [follows] * len(of_last)
         lengths = (lengths / self._body[np.where(real, line, prior), None]).clip(-2 * FAR, 2 * FAR)
         flags = [
             *(mask[step, line] & real for mask in (covered, held, below[:, :-1], beside[:, :-1])),
             rightward.any(1) & real,
             leftward.any(1) & real,
             real,
-            prior == NO_LINE,
+            ~follows,
             (below & open_)[step].any(1),
             (below[:, :-1] & free)[step].any(1),
             (beside & open_)[step].any(1),
             np.log(self._body[line] / self._body[prior]) * both,
         ]
-        features = [squashed(lengths) * np.stack(known, 1), np.stack(flags, 1)]
+        features = [squashed(lengths) * np.array(known).T, np.array(flags).T]
         return Choices(step, line, np.concatenate(features, 1, dtype=np.float32))

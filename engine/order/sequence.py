@@ -83,7 +83,8 @@ class Sequencer:
         lines = [*given, *_linked(number[-len(seen) :], near[:, Ray.RIGHT], goes_on)]
         offer, unread = Lines(boxes, near, lines), np.arange(len(lines)) >= len(given)
         # Each line's state is that of its two ends. No line has zeros.
-        states = np.pad(states[offer.ends].reshape(len(lines), -1), ((0, 1), (0, 0)))
+        states = states[offer.ends].reshape(len(lines), -1)
+        states = np.concatenate([states, np.zeros_like(states[:1])])
         certain = np.where(near[:, Ray.RIGHT] < 0, 1, np.maximum(goes_on, 1 - goes_on))
         last, left = len(given) - 1, {i for line in lines[len(given) :] for i in line}
         while left:

@@ -175,7 +175,7 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     for side in (range(centre - _CORE + 1, -1, -1), range(centre + _CORE - 1, len(own))):
         least = inf
         for row in side:
-            if own[row] < least and own[row] < thin:
+            if own[row] < min(least, thin):
                 least = own[row]
             elif own[row] > (most := _REGROWTH * least + _NOISE * thin):
                 own[row] = most

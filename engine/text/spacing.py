@@ -4,6 +4,7 @@ It weighs the classifier's opinion, the gap against the line's other gaps, the p
 worn the print is, since clean print seldom has a gap within a word.
 """
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Container, Sequence
 from functools import cache
 from itertools import pairwise
@@ -93,7 +94,7 @@ class Spacing:
         for n in self.doubtful:
             at, others = gaps[n].before, sorted(sizes[:n] + sizes[n + 1 :]) or [0.0]
             sure = sorted(size for m, size in enumerate(sizes) if m != n and gaps[m].decoded) or [0.0]
-            start, end = max(w for w in words if w < at), min(w for w in words if w > at)
+            start, end = words[bisect_left(words, at) - 1], words[bisect_right(words, at)]
             lengths = (
                 at - edges[n],
                 edges[n + 2] - at,

@@ -157,12 +157,11 @@ def _candidates(probabilities: Array) -> tuple[dict[int, _Choice], dict[int, _Ch
         list(zip(classes.tolist(), probabilities.take(flat).tolist(), strict=True)),
     )
     found, doubts = dict(zip(positions, choices, strict=True)), dict[int, _Choices]()
-    if len(found) < len(choices):
-        for i in (rows[1:] == rows[:-1]).nonzero()[0].tolist():
-            doubts.setdefault(positions[i], [choices[i]]).append(choices[i + 1])
+    for i in (rows[1:] == rows[:-1]).nonzero()[0].tolist():
+        doubts.setdefault(positions[i], [choices[i]]).append(choices[i + 1])
     # Most doubts are only of how long a sure glyph lasts, which changes no text.
     for at, (first, (unit, _), *others) in list(doubts.items()):
-        same = [side for side in (at - 1, at + 1) if side in found and found[side][0] == unit]
+        same = [side for side in (at - 1, at + 1) if found.get(side, first)[0] == unit]
         if not (first[0] or others) and len(same) == 1 and same[0] not in doubts:
             del found[at], doubts[at]
     return found, doubts

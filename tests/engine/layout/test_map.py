@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import cer, model, page, text, zoom
 
-from lipiscan.engine import PageEnd, Reader, reading_order
+from lipiscan.engine import Reader, reading_order
 from lipiscan.engine.layout.band import Band
 from lipiscan.engine.layout.finder import LineFinder
 from lipiscan.engine.layout.lines import LineJoiner
@@ -52,14 +52,20 @@ def test_a_halftones_dots_are_not_read_as_lines(period, degrees):
     assert work < 1.5 * usual
 
 
-def test_a_page_that_is_only_a_halftone_is_not_read_again_at_other_angles(monkeypatch):
-    maps, start = [], MapStream.__init__
-    monkeypatch.setattr(MapStream, "__init__", lambda *given: maps.append(start(*given)))
+def drawing():
+    paper = np.full((700, 1280), 240, np.uint8)
+    for x, y, radius in np.random.default_rng(0).integers(100, 600, (8, 3)).tolist():
+        cv2.circle(paper, (2 * x, y), radius, 30, 3)
+    return paper
+
+
+@pytest.mark.parametrize("picture", [lambda: halftone(16, 0), drawing], ids=["halftone", "drawing"])
+def test_a_page_that_is_only_a_picture_is_not_read_again_at_other_angles(monkeypatch, picture):
     reader = Reader(model("kn"))
-    reader.feed(halftone(10, 0))
-    maps.clear()
-    assert [type(event) for event in reader.end_page()] == [PageEnd]
-    assert not maps
+    reader.feed(picture())
+    monkeypatch.setattr("lipiscan.engine.reader.Page.__init__", again := Mock(side_effect=AssertionError))
+    assert not reading_order(reader.end_page())
+    assert not again.called
 
 
 def test_a_sideways_page_with_a_halftone_is_still_turned():
