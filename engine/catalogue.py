@@ -54,7 +54,7 @@ def load_model(
 
     A name may also list languages, as "kan+tel" does. Every text model reads English too.
     `chars` restricts the answers to those characters. `ngram=False` reads by shape alone.
-    `fast=True` reads with a text model's narrower extractor, which makes more errors.
+    `fast=True` reads with a text model's lighter extractor alone, which makes more errors.
     """
     if chars is not None and not chars.strip():
         raise UsageError("--chars: give at least one character")

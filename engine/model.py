@@ -116,8 +116,11 @@ def open_array(path: Path) -> Array:
         raise InputError(f"{path}: not a usable array ({error})") from error
 
 
-def open_network(source: Path | bytes) -> Any:
-    """An onnxruntime session that uses only the calling thread."""
+def open_network(source: Path | bytes, plain: bool = False) -> Any:
+    """An onnxruntime session that uses only the calling thread.
+
+    A `plain` network has no convolutions, so optimising its graph would only delay the start.
+    """
     import onnxruntime
 
     onnxruntime.disable_telemetry_events()  # in case the host program imported it before lipiscan
@@ -126,6 +129,8 @@ def open_network(source: Path | bytes) -> Any:
     # Strips differ in width, so an arena and memory patterns would only grow.
     options.enable_cpu_mem_arena = options.enable_mem_pattern = False
     options.log_severity_level = 4
+    if plain:
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
     try:
         # A session keeps for ever any bytes that it is given, but it cannot open a name that is not UTF-8.
         given = source if isinstance(source, bytes) or str(source).isprintable() else source.read_bytes()

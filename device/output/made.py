@@ -5,7 +5,6 @@ attributes, as on a memory card, the same JSON objects are added to a hidden fil
 """
 
 import contextlib
-import hashlib
 import json
 import os
 from collections.abc import Iterable
@@ -31,6 +30,8 @@ class Content(NamedTuple):
 
 def content_of(path: Path, most: int | None = None) -> Content:
     """That of a file, or of its first `most` bytes."""
+    import hashlib  # only here, since loading OpenSSL would delay every start
+
     digest, size = hashlib.sha256(), 0
     try:
         if not path.is_file():

@@ -1,8 +1,8 @@
 """File names that are free, and short enough for their folder."""
 
 import contextlib
-import hashlib
 import os
+import zlib
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
@@ -31,7 +31,7 @@ def partial_name(path: Path) -> Path:
     """What a file is called until it is whole. A name that has to be cut gets a tag, so that it stays its own."""
     if fitted(path, PARTIAL) == path:
         return Path(f"{path}{PARTIAL}")
-    ending = f"~{hashlib.sha256(os.fsencode(path.name)).hexdigest()[:8]}{PARTIAL}"
+    ending = f"~{zlib.crc32(os.fsencode(path.name)):08x}{PARTIAL}"
     return Path(f"{fitted(path, ending)}{ending}")
 
 

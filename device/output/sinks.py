@@ -5,7 +5,6 @@ import errno
 import os
 import shutil
 import stat
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Protocol
@@ -157,6 +156,8 @@ class FileSink:
         except PermissionError:
             if not older:
                 raise
+            import tempfile
+
             fd, name = tempfile.mkstemp(PARTIAL, "lipiscan-")  # the file may be written, but not its folder
             self._at = self.partial = Path(name)
             return kept(fd)

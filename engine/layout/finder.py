@@ -127,10 +127,10 @@ class LineFinder:
         factor = self._scale.factor
         small = [p for p in pieces if p.body < _LEAST_MAPPED * factor and p.pictured < EVEN]
         length = sum((p.right - p.left) / p.body for p in small)
-        if factor == 1 or length < _SMALL_LENGTH:
+        if length < _SMALL_LENGTH:
             return 0
         body = sum(p.right - p.left for p in small) / length
-        return max(min(round(body / _AIM), factor - 1), 1)
+        return min(max(round(body / _AIM), 1), factor - 1)
 
     def _plainly_coarser(self, pieces: list[Piece]) -> int:
         """The factor for a page whose first print is all large, or 0. That may be a headline, so it is held back."""

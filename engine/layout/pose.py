@@ -47,7 +47,7 @@ class Pose(NamedTuple):
     """By which the lines lie turned, clockwise."""
     perspective: Array = np.eye(3)
     """From the sheet as it would look from straight above, to the picture."""
-    curl: Array = np.zeros((3, 1))
+    curl: Array = np.array([[0.0], [0.0], [0.0]])
     """Some xs on the page once it is turned back; how far a line drops at each; and how much more for each row down."""
 
     def in_picture(self, x: Array, y: Array) -> Array:
@@ -67,9 +67,10 @@ def _projected(points: Array, matrix: Array) -> Array:
 
 
 def _ink(grey: Grey) -> Array:
-    """The x and y of each pixel of its `strokes`."""
-    mask = strokes(grey)
-    return np.asarray((np.argwhere(mask) - np.array(mask.shape) / 2)[:, ::-1] * coarseness(grey))
+    """The x and y of some pixels of its `strokes`, which are enough for each band of the curl to have a sample."""
+    at = np.flatnonzero(mask := strokes(grey))
+    y, x = np.divmod(at[:: len(at) // (_BANDS * _SAMPLE) + 1], mask.shape[1])
+    return np.stack([x - mask.shape[1] / 2, y - len(mask) / 2], 1) * coarseness(grey)
 
 
 def _sharpness(rows: Array, tiles: Array | int = 0, count: int = 1) -> Array:

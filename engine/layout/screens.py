@@ -54,13 +54,13 @@ class Screens:
 
 
 def descreened(grey: Grey) -> Grey:
-    """A whole page with its screens blurred."""
-    smooth, reach = grey.copy(), _TILE // 2
+    """A whole page, with its screens blurred in place."""
+    reach = _TILE // 2
     for top in range(0, len(grey), _TILE):
         start = max(top - reach, 0)  # a blur needs rows on both sides
         rows = _smoothed(grey[start : top + _TILE + reach], grey[: top + _TILE])
-        smooth[top : top + _TILE] = rows[top - start :][:_TILE]
-    return smooth
+        grey[top : top + _TILE] = rows[top - start :][:_TILE]
+    return grey
 
 
 def _smoothed(rows: Grey, latest: Grey) -> Grey:

@@ -14,7 +14,7 @@ from .graph import Link, Ray
 class OrderModel:
     def __init__(self, folder: Path) -> None:
         read_card(folder)
-        self._network = open_network(folder / "order.onnx")
+        self._network = open_network(folder / "order.onnx", plain=True)
 
     def words(self, features: Array, near: Array) -> tuple[Array, Array, Array]:
         """For each word: the chance that its line goes on to the right, its log odds of being in a table, its state."""

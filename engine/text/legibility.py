@@ -93,7 +93,7 @@ PAGE_FEATURES = len(_page_features(Track(0, 1, 0, 0, 1), 0))
 class Legibility:
     def __init__(self, folder: Path) -> None:
         read_card(folder)
-        self._network = open_network(folder / "legibility.onnx")
+        self._network = open_network(folder / "legibility.onnx", plain=True)
 
     def __call__(self, model: Model, strip: Strip, reading: Reading, lately: float) -> Verdict:
         (out,) = self._network.run(None, {"features": features(model, strip, reading, lately)[None]})

@@ -16,6 +16,7 @@ from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import WordTexts, dependent_units
 from ..scripts.spell import UnspellableError, spell
+from .extractor import Extractor, in_doubt
 from .language.decode import BeamDecoder, Decoded
 from .language.digits import DigitSets
 from .language.ngram import Ngram
@@ -35,10 +36,8 @@ _APART = bytes(13)
 _WIDEST_GLYPH = 19
 # Strip columns from one glyph to the next that leave room for a word between them.
 _BLANK = 64
-# Strip columns that go through the extractor at a time, to bound memory.
-_CHUNK = 1024
-# Strip columns by which those pieces overlap.
-_OVERLAP = 48
+# The fast extractor's share in a vector that has had a second look. The two err apart, so both together err less.
+_FIRST_LOOK = 0.3
 # The n-gram's mean cost of a unit in its own language, in nats.
 _FLUENT = 1.8
 # The same for shapes that are no script.
@@ -69,10 +68,13 @@ class TextModel(Model):
         self.script = SCRIPTS[self.lang]
         self.kin = self.script.kin
         self.units: list[str] = card["glyphs"]
-        if fast and not (folder / FAST_FILES[0]).exists():
+        has_fast = (folder / FAST_FILES[0]).exists()
+        if fast and not has_fast:
             raise UsageError(f"--fast: {folder} has no fast extractor; make one with `lipiscan train fast`")
-        self._features = open_network(folder / (FAST_FILES[0] if fast else "features.onnx"))
-        self._rbf = open_network(folder / "rbf.onnx")
+        self._extractor = Extractor(folder / (FAST_FILES[0] if fast else "features.onnx"))
+        paired = card.get("paired") and has_fast and not fast
+        self._first = Extractor(folder / FAST_FILES[0]) if paired else None
+        self._rbf = open_network(folder / "rbf.onnx", plain=True)
         self._space = self.units.index(" ")
         self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
@@ -96,25 +98,29 @@ class TextModel(Model):
         return np.array([unit in wanted or wanted.issuperset(unit) for unit in self.units], np.float32)
 
     def vectors(self, ink: Ink) -> Array:
-        """The glyph vector of each position of a (40, columns) strip: float32, (columns / 4, 64)."""
-        parts = []
-        for start in range(0, ink.shape[1], _CHUNK):
-            left = max(start - _OVERLAP, 0)
-            piece = np.ascontiguousarray(ink[None, None, :, left : start + _CHUNK + _OVERLAP])
-            skip = (start - left) // STRIDE
-            parts.append(self._features.run(None, {"ink": piece})[0][skip : skip + _CHUNK // STRIDE])
-        return np.concatenate(parts)
+        """Those of the model's own extractor."""
+        return self._extractor(ink)
 
     def classify(self, vectors: Array) -> tuple[Array, Array]:
         """Probabilities, (positions, classes), and squared distances to the winning centres, (positions,)."""
         probabilities, distances = self._rbf.run(None, {"vectors": vectors})
         return probabilities, distances
 
+    def look(self, ink: Ink) -> tuple[Array, Array]:
+        """`classify` for a strip. A paired model uses its fast extractor, and its own only where that is in doubt."""
+        probabilities, distances = self.classify(vectors := (self._first or self._extractor)(ink))
+        if self._first and (doubtful := in_doubt(probabilities)).any():
+            near, better = self._extractor.around(ink, doubtful)
+            probabilities[near], distances[near] = self.classify(
+                better + _FIRST_LOOK * (vectors[near] - better)
+            )
+        return probabilities, distances
+
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         return [self.start(ink, when_needed)() for ink in strips]
 
     def start(self, ink: Ink, lend: Lender) -> Callable[[], Reading]:
-        classified = lend(lambda: (inked_columns(ink), *self.classify(self.vectors(ink))))
+        classified = lend(lambda: (inked_columns(ink), *self.look(ink)))
         return lambda: self.interpret(*classified())
 
     def spacing(self, inked: bytes, probabilities: Array) -> Spacing:
@@ -125,7 +131,7 @@ class TextModel(Model):
         return spacing.features(self._kinds, self._decoder.saving, distances / self._near)
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
-        """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
+        """The words of a strip, from its `inked_columns` and what `look` gave for it."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         spacing = self.spacing(inked, probabilities)

@@ -137,7 +137,7 @@ def _odds(chance: float) -> float:
 class Spacer:
     def __init__(self, folder: Path) -> None:
         read_card(folder)
-        self._network = open_network(folder / "spacing.onnx")
+        self._network = open_network(folder / "spacing.onnx", plain=True)
 
     def __call__(self, features: Array) -> list[float]:
         return list(self._network.run(None, {"features": features})[0].ravel().tolist())

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from html import escape
 from itertools import groupby
 from operator import attrgetter
 
@@ -13,6 +12,8 @@ from .base import PagedFormat
 
 def _xml(text: str) -> str:
     """Escaped, and without what XML cannot hold at all, such as a file name's stray bytes."""
+    from html import escape  # only here, since its table of entities would delay every start
+
     return escape(re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text))
 
 

@@ -5,7 +5,7 @@ from helpers import model
 from lipiscan.engine.scripts import SCRIPTS
 from lipiscan.engine.text.language.decode import BeamDecoder
 from lipiscan.engine.text.language.ngram import Ngram, tokens
-from lipiscan.tools.train.text.counting import build_ngram
+from lipiscan.tools.train.counting import build_ngram
 
 KN = SCRIPTS["kn"]
 TOKENS = tokens(KN.units, KN)
@@ -80,3 +80,13 @@ def test_a_table_of_an_earlier_release_has_one_token_for_all_latin_letters():
     old = tokens(KN.units, KN, english=False)
     table = Ngram(np.array(sorted({token << 16 | 1 << 8 for token in old[1:]}), np.uint64))
     assert table.tokens(KN.units, KN) == old != TOKENS
+
+
+def test_doubt_of_how_long_a_sure_glyph_lasts_opens_no_beam(monkeypatch):
+    decoder = BeamDecoder(None, range(4), 1)
+    lasting = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0.5, 0, 0.5, 0], [1, 0, 0, 0]], np.float32)
+    doubled = np.array([[0, 0, 1, 0], [0.9, 0, 0.1, 0], [0, 0, 1, 0]], np.float32)
+    assert decoder.decode(doubled).units == [2, 2]
+    assert min(decoder.decode(doubled).sureness) == pytest.approx(0.9)
+    monkeypatch.setattr(decoder, "_extend", None)
+    assert (decoder.decode(lasting).units, decoder.decode(lasting).sureness) == ([2], [1])

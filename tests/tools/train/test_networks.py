@@ -117,7 +117,12 @@ def test_a_fast_extractor_trains_resumes_exactly_and_shares_the_rest(
         for folder in (tmp_path / "whole", tmp_path / "parts", model("kn").folder)
     )
     assert whole["fast.onnx"] == parts["fast.onnx"]
-    assert {name for name in whole if whole[name] != base.get(name)} == {"fast.onnx", "fast.json"}
+    assert {name for name in whole if whole[name] != base.get(name)} == {
+        "fast.onnx",
+        "fast.json",
+        "card.json",
+    }
+    assert read_card(tmp_path / "whole") == model("kn").card | {"paired": False}
     ink = np.zeros((40, 64), np.float32)
     assert model(tmp_path / "whole", fast=True).vectors(ink).shape == model("kn").vectors(ink).shape
 

@@ -15,6 +15,7 @@ from . import common
 _TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
 _MEAN = "  lipiscan train mean kn stage-2 stage-3 --fonts fonts/ --text text/ --out my-kn"
 _FAST = "  lipiscan train fast my-kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
+_PAIR = "  lipiscan train pair my-kn my-separable-kn --out my-paired-kn"
 _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
   lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
 _LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
@@ -22,7 +23,7 @@ _ORDER = "  lipiscan train order --layouts layouts/ --out my-order"
 _LEGIBILITY = "  lipiscan train legibility --fonts fonts/ --text text/ --pages scans/ --out my-score"
 _SPACING = "  lipiscan train spacing --fonts fonts/ --text text/ --pages scans/ --out my-spacing"
 _ENGLISH = "  lipiscan train english --text /usr/share/dict/words --out my-english"
-EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _LAYOUT, _ORDER, _LEGIBILITY, _SPACING, _GLYPHS, _ENGLISH])
+EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _PAIR, _LAYOUT, _ORDER, _LEGIBILITY, _SPACING, _GLYPHS, _ENGLISH])
 _DRAWN = (
     ("--fonts", True, "font files or folders"),
     ("--latin-fonts", False, "fonts for English, digits and marks; default: those of --fonts"),
@@ -40,7 +41,7 @@ _STOCK = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", required=True)
-    text, mean, fast, layout, order, legibility, spacing, glyphs, english = (
+    text, mean, fast, pair, layout, order, legibility, spacing, glyphs, english = (
         kinds.add_parser(
             name, help=summary, epilog=f"examples:\n{examples}", formatter_class=parser.formatter_class
         )
@@ -48,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ("text", "a model of running text; run again to resume", _TEXT),
             ("mean", "a text model that is the mean of several stages of training", _MEAN),
             ("fast", "a text model's extractor for --fast; run again to resume", _FAST),
+            ("pair", "a text model that reads first with a lighter one's extractor", _PAIR),
             ("layout", "the text map; run again to resume", _LAYOUT),
             ("order", "the model of reading order; run again to resume", _ORDER),
             ("legibility", "the score for whether a reading is text; run again to resume", _LEGIBILITY),
@@ -61,6 +63,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "models", nargs="+", metavar="NAME|DIR", help="a text model, and others that went on from it"
     )
     fast.add_argument("model", metavar="NAME|DIR", help="a text model; --out may be its own folder")
+    pair.add_argument(
+        "models", nargs=2, metavar="NAME|DIR", help="a text model, and a lighter one with its centres"
+    )
+    pair.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
     glyphs.add_argument("recipe", metavar="RECIPE", help="a TOML file, or the name of a shipped model")
     for kind, flag, needed, summary in (
         *((kind, *flag) for kind in (text, mean, fast) for flag in _DRAWN),
@@ -166,7 +172,7 @@ def run(args: argparse.Namespace) -> int:
     from ...train.cards import provenance
 
     start = _start(args.init) if args.kind == "text" else None
-    stages = [_text_model(name) for name in args.models] if args.kind == "mean" else []
+    stages = [_text_model(name) for name in args.models] if args.kind in ("mean", "pair") else []
     for name in args.init if args.kind in ("layout", "order") else ():
         stages.append(start := model_folder(name))
         if read_card(start)["kind"] != args.kind:
@@ -174,8 +180,12 @@ def run(args: argparse.Namespace) -> int:
     written = [*files_in(args.out), *(files_in(_work(args)) if "work" in args else ())]
     # A checkpoint in the work folder is there to be carried on, and so is no input in this sense.
     check_outputs(dict.fromkeys(written), [file for source in (start, *stages) for file in files_in(source)])
-    made = provenance(sys.argv[1:], args.credits)
-    if args.kind == "glyphs":
+    made = provenance(sys.argv[1:], getattr(args, "credits", None))
+    if args.kind == "pair":
+        from ...train.text.pair import pair
+
+        pair(stages[0], stages[1], args.out)
+    elif args.kind == "glyphs":
         from ...train.glyphs.build import train_glyphs
 
         train_glyphs(args.recipe, args.fonts, args.data, args.text, args.out, args.seed, made)

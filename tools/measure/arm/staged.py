@@ -16,7 +16,7 @@ STAGES = {
     "the text map": ("layout.textmap.MapStream.add",),
     "finding lines": ("layout.finder.LineFinder.add",),
     "cutting strips": ("page.cut",),
-    "the extractor": ("text.recognise.TextModel.vectors",),
+    "the extractors": ("text.recognise.TextModel.look",),
     "the RBF network": ("text.recognise.TextModel.classify",),
     "decoding words": ("text.recognise.TextModel.interpret",),
     "script and legibility": ("text.detect.Detector.hear", "text.unread.UnreadPrint.note"),

@@ -14,7 +14,7 @@ from ....engine.layout.finder import LineFinder
 from ....engine.layout.textmap import shipped_map
 from ....engine.model import Reading
 from ....engine.scripts import SCRIPTS
-from ....engine.text.cut import Strip, cut
+from ....engine.text.cut import Strip, cut, cut_as_is
 from ....engine.text.legibility import Lately, features
 from ....engine.track import Track
 from ...measure.score import normalise
@@ -26,6 +26,8 @@ ANSWERS = ("printed", "right", "compared", "chosen")
 _COMPARED = 0.3
 # The share of the pages that are read in one language, whatever they are in.
 _NAMED = 0.1
+# The share of the lines that are cut a little out of place or size, as worn ones are. They read poorly, but rightly.
+_MISPLACED = 0.15
 
 
 @cache
@@ -78,15 +80,22 @@ class ByText:
         return _rightness(fuzz.partial_ratio(text, self._whole), 42, 68)
 
 
-def _strips(grey: Grey) -> Iterator[list[Strip]]:
+def _strips(grey: Grey, rng: random.Random) -> Iterator[list[Strip]]:
     """Each line, upright and upside down."""
     finder, top = LineFinder(shipped_map(), grey.shape[1]), 0
     while top < len(grey):
         rows, top = grey[top : top + finder.step], top + finder.step
         for track in finder.add(rows, top >= len(grey))[0]:
-            yield [
-                cut(finder.band.rows, finder.band.top, track, track.expected, 1, way) for way in (False, True)
-            ]
+            band = finder.band.rows, finder.band.top
+            upright, turned = (cut(*band, track, track.expected, 1, way) for way in (False, True))
+            if rng.random() < _MISPLACED:
+                own = upright.track
+                offset, body = (
+                    own.offset + own.body * rng.gauss(0, 0.13),
+                    own.body * rng.lognormvariate(0, 0.12),
+                )
+                upright = cut_as_is(*band, own._replace(offset=offset, body=body))
+            yield [upright, turned]
 
 
 def _mirrored(strip: Strip) -> Strip:
@@ -103,7 +112,7 @@ def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterato
         reading = model.read([strip.ink])[0]
         return model, strip, reading, mark(upright.track, _bare("".join(span.text for span in reading.spans)))
 
-    for upright, turned in _strips(grey):
+    for upright, turned in _strips(grey, rng):
         ways, compared = [read(models[0], upright)], rng.random() < _COMPARED
         if compared or (ways[0][3] or 0) < 0.9:
             ways += [read(model, upright) for model in models[1:]]

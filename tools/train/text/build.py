@@ -17,10 +17,10 @@ from ....engine.scripts.spell import UnspellableError, fold, spell
 from ....engine.text.recognise import FAST_FILES, TextModel
 from ...labelled import labelled_images
 from ..cards import continued
+from ..counting import build_ngram, token_stream
 from ..render.corpus import Corpus
 from .align import sure_lines, true_lines
 from .batches import open_batches
-from .counting import build_ngram, token_stream
 from .fit import Trainer
 from .real import WORST_LINE, RealWord, cut_words
 from .restore import is_separable

@@ -19,6 +19,7 @@ from ....engine.arrays import Array
 from ....engine.model import read_card
 from ....engine.text.recognise import FAST_FILES, TextModel
 from ....engine.text.strip import CENTRE, HEIGHT, STRIDE
+from ..cards import write_card
 from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from ..render.corpus import Corpus
@@ -89,6 +90,8 @@ def train_fast(job: FastJob) -> None:
     if not job.out.samefile(job.model):
         with writing(job.out):
             shutil.copytree(job.model, job.out, dirs_exist_ok=True)
+    if teacher.card.get("paired"):  # a new extractor has not shown that it may have the first look
+        write_card(job.out, **{**teacher.card, "paired": False})
     network, notes = FAST_FILES
     write_file(job.out / network, export_features(student, sample))
     made = json.dumps({"families": families, **job.provenance}, ensure_ascii=False, indent=1)

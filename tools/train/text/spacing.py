@@ -27,6 +27,7 @@ from ....engine.text.spacing import inked_columns
 from ....engine.text.strip import to_ink
 from ...labelled import labelled_images
 from ..cards import write_card
+from ..counting import build_ngram, token_stream
 from ..graph import Graph
 from ..render.corpus import Corpus
 from ..render.fonts import Font, load_fonts
@@ -34,7 +35,6 @@ from ..render.typeset import Typesetter
 from ..render.wear import Press
 from ..scorer import Scorer
 from .align import TrueLine, true_lines
-from .counting import build_ngram, token_stream
 from .real import WORST_LINE
 
 # Strip columns of a drawn line, which are as many as a newspaper's column has.
@@ -90,7 +90,7 @@ def _drawn_lines(
 
 def _examples(model: TextModel, line: TrueLine) -> Array:
     """Each doubtful gap between two glyphs that align with the truth: its features, and whether it is a space."""
-    probabilities, distances = model.classify(model.vectors(line.ink))
+    probabilities, distances = model.look(line.ink)
     spacing = model.spacing(inked_columns(line.ink), probabilities)
     true = [unit for unit in line.units if unit != " "]
     counts = accumulate(unit != " " for unit in line.units)

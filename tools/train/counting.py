@@ -4,11 +4,11 @@ import random
 
 import numpy as np
 
-from ....engine.arrays import Array
-from ....engine.scripts.spell import spell
-from ....engine.text.language.ngram import ORDER, STEP, tokens
-from ..render import figures
-from ..render.corpus import Corpus
+from ...engine.arrays import Array
+from ...engine.scripts.spell import spell
+from ...engine.text.language.ngram import ORDER, STEP, tokens
+from .render import figures
+from .render.corpus import Corpus
 
 # The most entries of an n-gram, which take 3 MB.
 _ENTRIES = 375_000
@@ -18,6 +18,8 @@ _DISCOUNT = 0.85
 _MOST_WORDS = 130_000
 # Drawn codes that are counted too. Prose has so few that a zero after a capital would be taken for an O.
 _CODES = 1500
+# The same for dates and amounts, or the danda within a Nepali one would be taken for a digit.
+_NUMBERS = 6000
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
@@ -27,7 +29,8 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     spelt: dict[str, bytes] = {}
     parts = [bytes(token[unit] for unit in (*line, " ")) for line in extra]
     codes = [figures.code(random.Random(number)) for number in range(_CODES)]
-    for words in (*corpus.texts, corpus.english, codes):
+    numbers = [figures.number(script.digits, random.Random(number)) for number in range(_NUMBERS)]
+    for words in (*corpus.texts, corpus.english, codes, numbers):
         for word in words[:_MOST_WORDS]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))
@@ -36,7 +39,7 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
 
 
 def build_ngram(stream: Array) -> Array:
-    """The sorted table that `engine.ngram.Ngram` reads."""
+    """The sorted table that `Ngram` reads."""
     longest = sum(stream[i : len(stream) - ORDER + 1 + i] << 8 * (ORDER - 1 - i) for i in range(ORDER))
     counted = [np.unique(longest, return_counts=True)]
     for order in range(ORDER - 1, 0, -1):  # shorter grams count the contexts that they follow
