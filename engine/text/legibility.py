@@ -28,9 +28,6 @@ _SHARES = (
 )
 # Bodies beyond which all that lies round a line looks alike.
 _FAR = 12
-# The power of the chance that a reading is right. It is under 1, since the drawn pages hold far more foreign print than
-# everyday ones, and so a worn line would too often be taken for that.
-_LENIENCE = 0.65
 # Bodies of print over which the merit of the latest lines is averaged.
 _LATELY = 40
 
@@ -45,7 +42,7 @@ class Verdict(NamedTuple):
 
     @property
     def text(self) -> float:
-        return float(self.printed * self.right**_LENIENCE)
+        return self.printed * self.right
 
     @property
     def doubt(self) -> float:
