@@ -5,7 +5,7 @@ from math import exp, inf
 from typing import NamedTuple
 
 from ..arrays import EVEN
-from ..lending import Lender, when_needed
+from ..lending import Lender
 from ..model import Model, Reading
 from .cut import Strip
 from .legibility import INDIC, Lately, Verdict, shipped_legibility
@@ -54,9 +54,8 @@ class CutLine:
 
     def reading(self, model: Model, flipped: bool) -> Reading:
         if (way := _Way(model.lang, flipped)) not in self.readings:
-            self.readings[way] = (
-                self._started.get(way) or model.start(self.strips[flipped].ink, when_needed)
-            )()
+            started = self._started.get(way)
+            self.readings[way] = started() if started else model.read([self.strips[flipped].ink])[0]
         return self.readings[way]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..arrays import EVEN, Array, Ink
 from ..errors import UsageError
-from ..lending import Lender, when_needed
+from ..lending import Lender
 from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
 from ..scripts.compose import WordTexts, dependent_units
@@ -117,7 +117,8 @@ class TextModel(Model):
         return probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
-        return [self.start(ink, when_needed)() for ink in strips]
+        """With the full extractor alone, which bears a wrong stretch or script better. A page's lines use `start`."""
+        return [self.interpret(inked_columns(ink), *self.classify(self.vectors(ink))) for ink in strips]
 
     def start(self, ink: Ink, lend: Lender) -> Callable[[], Reading]:
         classified = lend(lambda: (inked_columns(ink), *self.look(ink)))

@@ -170,8 +170,7 @@ def test_drawn_layouts_are_read_in_order(kind):
     assert any(isinstance(event, Line) and event.table for event in found) == (kind in ("table", "contents"))
 
 
-# At this size the line below passes for a subscript, and the letter is left out.
-@pytest.mark.parametrize("size", [0.8, pytest.param(1, marks=pytest.mark.xfail(strict=True)), 1.3])
+@pytest.mark.parametrize("size", [0.8, 1, 1.3])
 def test_a_drop_capital_belongs_to_its_word(size):
     image = Image.new("L", (1300, 420), 255)
     draw, rows = ImageDraw.Draw(image), truth().splitlines()[3:8]

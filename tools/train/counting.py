@@ -20,6 +20,8 @@ _MOST_WORDS = 130_000
 _CODES = 1500
 # The same for dates and amounts, or the danda within a Nepali one would be taken for a digit.
 _NUMBERS = 6000
+# The same for web and e-mail addresses, which have no space after their stops and slashes.
+_ADDRESSES = 800
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
@@ -30,7 +32,10 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     parts = [bytes(token[unit] for unit in (*line, " ")) for line in extra]
     codes = [figures.code(random.Random(number)) for number in range(_CODES)]
     numbers = [figures.number(script.digits, random.Random(number)) for number in range(_NUMBERS)]
-    for words in (*corpus.texts, corpus.english, codes, numbers):
+    addresses = [
+        figures.address(corpus.english, random.Random(n)) for n in range(_ADDRESSES) if corpus.english
+    ]
+    for words in (*corpus.texts, corpus.english, codes, numbers, addresses):
         for word in words[:_MOST_WORDS]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))

@@ -22,7 +22,7 @@ from lipiscan.device.stream import Origin, PageStart
 WIDTH, HEIGHT = page().shape[::-1]
 SIZE = WIDTH * 0.24, HEIGHT * 0.24
 WHOLE = b"q %f 0 0 %f 0 0 cm /I Do Q " % SIZE
-ENGLISH = "The reading room opens at nine on every working day"
+ENGLISH = "The reading room opens at nine on every day of the year"
 
 
 def picture(pdf, grey=None, **more):

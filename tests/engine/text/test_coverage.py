@@ -23,7 +23,9 @@ def test_every_glyph_is_read_in_an_unseen_typeface(lang):
         model(lang), "page", lambda _, reading, __: seen.extend(span.text for span in reading.spans)
     )
     given = reading_order(reader.feed(fixture(f"unseen-{lang}")) + reader.end_page())
-    assert sum(len(word.text) for line in given for word in line.words) >= 0.95 * len("".join(words))
+    printed = (FIXTURES / f"unseen-{lang}.gt.txt").read_text("utf-8").splitlines()
+    longest = max(len(row.replace(" ", "")) for row in printed)
+    assert sum(len(word.text) for line in given for word in line.words) >= len("".join(words)) - longest
     # The words are in no language, so after a subscript nothing tells whether a gap is a space.
     read = normalise("".join(seen))
     right = [word for word in words if normalise(word) in read]

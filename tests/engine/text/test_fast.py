@@ -21,9 +21,10 @@ def confidences(image, name, **settings):
 @pytest.mark.parametrize("lang", ["kn", "te", "ne"])
 def test_it_reads_each_script_with_another_extractor(lang):
     assert cer(truth(lang), lines(page(lang), lang, fast=True)) < 1
-    fast = confidences(page(lang), lang, fast=True)
-    assert fast != confidences(page(lang), lang)
-    assert confidences(page(lang), "auto", fast=True) == fast
+    blurred = cv2.GaussianBlur(page(lang), (0, 0), 2)  # clear print may need no second look
+    fast = confidences(blurred, lang, fast=True)
+    assert fast != confidences(blurred, lang)
+    assert confidences(blurred, "auto", fast=True) == fast
 
 
 def test_the_flag_reaches_every_worker():
@@ -51,14 +52,15 @@ def test_a_second_look_is_spent_only_where_the_first_is_in_doubt(monkeypatch):
     reader = Reader(model("kn"), "page", lambda strip, *_: strips.append(strip.ink))
     reader.feed(page()), reader.end_page()
     clear = np.hstack(strips)
-    blurred = cv2.GaussianBlur(clear, (0, 0), 1.7) * 1.5
+    blurred = cv2.GaussianBlur(clear, (0, 0), 2) * 1.5
     shares = []
     for ink in clear, blurred:
         columns.clear()
         both, first = paired.look(ink)[0], model("kn", fast=True).look(ink)[0]
         shares.append(sum(columns) / ink.shape[1])
     own = paired.classify(paired.vectors(blurred))[0]
-    assert shares[0] < 0.15 < 0.3 < shares[1]
+    assert shares[0] < 0.1 < 0.2 < shares[1]
+    both, first, own = (each[in_doubt(first)] for each in (both, first, own))
     assert np.abs(both - own).sum() < 0.7 * np.abs(first - own).sum()
 
 

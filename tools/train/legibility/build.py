@@ -35,8 +35,6 @@ _PAGELESS = 0.2
 _KEPT_ASIDE = 10
 # Every so-manyth drawn page is a primer's, so that strange words in clear print are still text.
 _PRIMERS = 13
-# The weight of a wrong reading against a right one's. The drawn pages hold far more foreign print than everyday ones.
-_WRONG_WEIGHT = 0.4
 _SEEN = -len(ANSWERS)  # where the features of an example end
 log = logging.getLogger("lipiscan")
 
@@ -89,9 +87,8 @@ def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:
     pageless = (torch.rand(len(rows)) < _PAGELESS * net.training) & (rows[:, _SEEN] > 0)
     rows[pageless, _SEEN - PAGE_FEATURES : _SEEN] = 0
     (printed, right, compared, chosen), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
-    kept = right + _WRONG_WEIGHT * (1 - right)
-    wanted = torch.stack([printed, right / kept, right], 1)
-    weights = torch.stack([chosen, chosen * printed * kept, compared * printed / 2], 1)
+    wanted = torch.stack([printed, right, right], 1)
+    weights = torch.stack([chosen, chosen * printed, compared * printed / 2], 1)
     loss = functional.binary_cross_entropy_with_logits(scores, wanted, weights, reduction="sum")
     return torch.div(loss, chosen.sum())
 

@@ -12,6 +12,7 @@ from ....engine import Model, load_model
 from ....engine.arrays import Array, Grey
 from ....engine.layout.finder import LineFinder
 from ....engine.layout.textmap import shipped_map
+from ....engine.lending import when_needed
 from ....engine.model import Reading
 from ....engine.scripts import SCRIPTS
 from ....engine.text.cut import Strip, cut, cut_as_is
@@ -109,7 +110,7 @@ def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterato
     named = rng.random() < _NAMED  # a language that the user has named, rightly or not
 
     def read(model: Model, strip: Strip) -> tuple[Model, Strip, Reading, float | None]:
-        reading = model.read([strip.ink])[0]
+        reading = model.start(strip.ink, when_needed)()
         return model, strip, reading, mark(upright.track, _bare("".join(span.text for span in reading.spans)))
 
     for upright, turned in _strips(grey, rng):

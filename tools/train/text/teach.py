@@ -198,6 +198,8 @@ def teach(model: TextModel, lines: list[TrueLine], out: Path) -> Outcome:
         weight=_WEIGHTS[best - 1] if proven else 0,
         taught=known.tolist(),
         **{key: model.card.get(key) for key in ("glyphs", "distance", "data")},
+        # What is taught fits the full extractor's vectors, and must see the glyphs of which the fast one is sure.
+        paired=bool(model.card.get("paired") and not proven),
     )
     glyphs = sum(len(lesson.truth) for lesson in lessons[: len(table)])
     return Outcome(len(lessons), glyphs, int(table[:, 0].sum()), int(table[:, best if proven else 0].sum()))
