@@ -20,8 +20,8 @@ _USUAL_BODY = 22
 _LONGEST = 500
 # Readings that make no sense, after which a sweep is not read as it comes.
 _MOST_FAILURES = 3
-# Windows' heights on each side of its middle, by which a held sweep is judged.
-_SAMPLE = 5
+# The length of the part by which a held sweep is judged, in windows' heights.
+_SAMPLE = 10
 
 
 class Hand(NamedTuple):
@@ -71,11 +71,13 @@ class Pen:
         return [replace(word, rows_read=self.rows_read) for word in words]
 
     def _search(self, grey: Grey) -> None:
-        # The middle is enough to tell, and is the likeliest part to hold print.
-        half, tried = round(_SAMPLE * self.width), list[tuple[float, Try, int, int]]()
-        middle = grey[:, max(grey.shape[1] // 2 - half, 0) :][:, : 2 * half]
+        # The part with the most print is enough to tell.
+        length, tried = min(_SAMPLE * self.width, grey.shape[1]), list[tuple[float, Try, int, int]]()
+        edges = np.square(np.diff(grey, axis=1, prepend=grey[:, :1].astype(np.int32))).sum(0)
+        start = int(np.convolve(edges, np.ones(length), "valid").argmax())
+        part = grey[:, start : start + length]
         for way, up in product((1, -1), (self.hand.up, -self.hand.up)):
-            if found := self._new_sweep(self.hand.grip).best(middle[::up, ::way]):
+            if found := self._new_sweep(self.hand.grip).best(part[::up, ::way]):
                 # A word or two that reads as well both ways is taken as the hand last was.
                 tried.append((found.attempt.verdict.odds + (not tried), found, way, up))
                 if found.attempt.evidence == PROOF:
@@ -89,8 +91,8 @@ class Pen:
         sweep = self._new_sweep(
             hand.grip, max(abs(found.attempt.strip.track.offset - self.width / 2) - hand.grip.body / 2, 0)
         )
-        while not self.is_unread and (part := len(columns[(top := sweep.rows_read) : top + sweep.step])):
-            words = sweep.advance(columns[top : top + part], top + part == len(columns))
+        while not self.is_unread and (count := len(columns[(top := sweep.rows_read) : top + sweep.step])):
+            words = sweep.advance(columns[top : top + count], top + count == len(columns))
             self._unsure += (self._turned(word, way, up) for word in words)
             self.hand, self.lang = hand, sweep.lang
 

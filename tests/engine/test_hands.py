@@ -61,6 +61,11 @@ def test_a_pen_that_runs_on_over_show_through_reads_nothing_more():
     assert lines(np.pad(line, 8, constant_values=255).T, layout="sweep") == [text().splitlines()[3]]
 
 
+def test_a_backward_sweep_that_goes_on_over_blank_paper_is_read():
+    columns = np.pad(swept(3, "backwards"), ((2500, 0), (0, 0)), constant_values=255)
+    assert cer(text().splitlines()[3], lines(columns, "auto", "sweep")) < 3
+
+
 def test_a_sweep_of_another_script_gets_a_warning_and_one_of_blank_paper_gets_none():
     tamil = fixture("unknown-script")[40:100]
     assert [type(event) for event in events(tamil.T, "auto", "sweep")[:-1]] == [Notice]
