@@ -42,7 +42,8 @@ class Extractor:
 
 
 def _widened(mask: Array, reach: int) -> Array:
-    return cv2.dilate(mask.view(np.uint8)[None], np.ones((1, 2 * reach + 1), np.uint8))[0].view(bool)
+    wider = cv2.dilate(mask.view(np.uint8)[None], np.ones((1, 2 * reach + 1), np.uint8))
+    return np.asarray(wider[0], bool)
 
 
 def in_doubt(probabilities: Array) -> Array:
