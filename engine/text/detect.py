@@ -5,7 +5,7 @@ from math import exp, inf
 from typing import NamedTuple
 
 from ..arrays import EVEN
-from ..lending import Lender
+from ..lending import Lender, when_needed
 from ..model import Model, Reading
 from .cut import Strip
 from .legibility import INDIC, Lately, Verdict, shipped_legibility
@@ -54,8 +54,10 @@ class CutLine:
 
     def reading(self, model: Model, flipped: bool) -> Reading:
         if (way := _Way(model.lang, flipped)) not in self.readings:
-            started = self._started.get(way)
-            self.readings[way] = started() if started else model.read([self.strips[flipped].ink])[0]
+            # Which way a page has started depends on its chunks, so all its ways must be read alike.
+            ink = self.strips[flipped].ink
+            started = self._started and (self._started.get(way) or model.start(ink, when_needed))
+            self.readings[way] = started() if started else model.read([ink])[0]
         return self.readings[way]
 
 
