@@ -13,29 +13,30 @@ _WIDEST_STROKE = 0.25
 _SHORTEST_BAR = 1.5
 # A row with more than this share of light pixels lies outside the bar.
 _MOSTLY_BAR = 0.85
-# The percentage of the pixels, at each end of the greys, that may be specks.
-_SPECKS = 3
-# The percentile of the greys on a bar that is the bar's own.
-_GROUND = 27
+# The share of the pixels, at each end of the greys, that may be specks.
+_SPECKS = 0.03
+# The least share of a bar that its letters leave dark.
+_GROUND = 0.27
 
 
 def all_dark(strip: Grey, middle: float, body: float) -> Grey:
     """`strip` with its bars made into paper, and their words into dark ink."""
     core = strip[round(middle - _GROUND_REACH * body) : round(middle + _GROUND_REACH * body)]
-    dark, light = (float(level) for level in np.percentile(core, (_SPECKS, 100 - _SPECKS)))
+    dark, light = (float(level) for level in np.quantile(core, (_SPECKS, 1 - _SPECKS)))
     half = (dark + light) / 2
-    ground = (
-        np.maximum(*(np.percentile(rows, _GROUND, axis=0) for rows in np.array_split(core, 3)[::2])) < half
-    ).view(np.uint8)[None]
+    dim = core < half
+    shares = np.minimum(*(rows.mean(axis=0) for rows in np.array_split(dim, 3)[::2]))
+    ground = (shares > _GROUND).view(np.uint8)[None]
     for kind, length in ((cv2.MORPH_CLOSE, _WIDEST_STROKE), (cv2.MORPH_OPEN, _SHORTEST_BAR)):
         ground = cv2.morphologyEx(ground, kind, np.ones((1, round(length * body) | 1), np.uint8))
+        ground *= dim.any(
+            axis=0
+        )  # a stroke has some bar above or below it, but the paper beside a bar has none
     edges, out = np.flatnonzero(np.diff(ground[0], prepend=0, append=0)).tolist(), strip.copy()
     for left, right in zip(edges[::2], edges[1::2], strict=True):
         part = strip[:, left:right]
-        if (
-            np.mean(part[round(middle - _GROUND_REACH * body)] < half) > EVEN
-        ):  # bold letters are dark too, but not above
-            level = float(np.percentile(core[:, left:right], _GROUND))
+        if dim[0, left:right].mean() > EVEN:  # bold letters are dark too, but not above
+            level = float(np.quantile(core[:, left:right], _GROUND))
             inside = ((part > half).mean(axis=1) < _MOSTLY_BAR)[:, None] & np.ones(right - left, bool)
             inside = cv2.erode(inside.view(np.uint8), np.ones(0, np.uint8), borderValue=(0,)).view(bool)
             out[:, max(left - 1, 0) : right + 1] = light

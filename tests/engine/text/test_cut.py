@@ -4,6 +4,7 @@ import pytest
 
 from lipiscan.engine.model import Span
 from lipiscan.engine.text.cut import cut
+from lipiscan.engine.text.reversed import all_dark
 from lipiscan.engine.text.strip import BODY, CENTRE, HEIGHT, STRIDE, to_ink
 from lipiscan.engine.track import Track, measure
 
@@ -60,3 +61,13 @@ def test_words_map_back_to_their_ink_in_the_source():
     first, second = strip.words([Span("a", 0, gap, 1), Span("b", gap, strip.ink.shape[1], 1)])
     assert first.box == pytest.approx((106, 116, 214, 144), abs=3)
     assert second.box == pytest.approx((286, 116, 434, 144), abs=3)
+
+
+def test_a_dark_letter_close_beside_a_bar_is_left_as_it_is():
+    strip = np.full((40, 120), 255, np.uint8)
+    strip[2:36, 40:110] = 60
+    strip[10:25, 50:100:8] = 255
+    strip[8:27, 28:37] = 0
+    turned = all_dark(strip, 17, 16)
+    assert (turned[:, :38] == strip[:, :38]).all()
+    assert (turned[17, 58], turned[17, 62]) == (0, 255)
