@@ -13,6 +13,9 @@ class Band:
         self.width, self.top, self.bottom = width, 0, 0
         self._buffer: Grey = np.empty((0, width), np.uint8)
         self._origin = 0  # the source row of the buffer's first
+        self._room = (
+            0  # the rows of the buffer that may be used. The others are never touched, so take no memory.
+        )
 
     @property
     def rows(self) -> Grey:
@@ -23,18 +26,19 @@ class Band:
         return self._buffer[row - self._origin : self.bottom - self._origin]
 
     def add(self, rows: Grey) -> None:
-        if self.bottom + len(rows) - self._origin > len(self._buffer):
+        if self.bottom + len(rows) - self._origin > self._room:
             self._make_room(len(rows))
         self.bottom += len(rows)
         self.since(self.bottom - len(rows))[:] = rows
 
     def _make_room(self, count: int) -> None:
         """For `count` more rows, and for some to spare, so that the band's rows are seldom moved."""
-        kept, spare = self.rows, _MOST_SPARE // self.width
-        needed = len(kept) + count
-        if needed + min(len(kept), spare // 2) > len(self._buffer):
-            self._buffer = np.empty((needed + min(needed, spare), self.width), np.uint8)
-        self._buffer[: len(kept)], self._origin = kept, self.top
+        kept, needed = self.rows, len(self.rows) + count
+        self._room = needed + min(needed, _MOST_SPARE // self.width)
+        if self._room > len(self._buffer):
+            self._buffer = np.empty((2 * self._room, self.width), np.uint8)
+        # With two axes, NumPy would first make a copy of rows that overlap their new place.
+        self._buffer.ravel()[: kept.size], self._origin = kept.ravel(), self.top
 
     def forget(self, above: float) -> None:
         self.top = int(min(max(self.top, above), self.bottom))

@@ -74,7 +74,7 @@ class WordTexts:
         # What `mend` may change, and a virama, on which the next syllable depends.
         entangled = any_of({*script.digits, *string.digits, "o", script.visarga, script.virama})
         self._entangled = re.compile(b"[%b]|^[%b]" % (entangled, any_of({script.anusvara})))
-        self._kept = lru_cache(maxsize=4096)(self._composed)
+        self._kept = lru_cache(maxsize=1024)(self._composed)
 
     def __call__(self, word: bytes) -> str:
         if not self._script.subscripts or self._entangled.search(word):

@@ -3,6 +3,7 @@
 import string
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import lru_cache
 
 from ...arrays import Array
 from ...scripts import Script
@@ -38,8 +39,9 @@ class Ngram:
 
     def __init__(self, table: Array) -> None:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
+        self._find = lru_cache(maxsize=1024)(self._search)  # the short grams of a back-off recur
 
-    def _find(self, gram: int) -> int:
+    def _search(self, gram: int) -> int:
         entry = self._table[bisect_left(self._table, gram << 2 * TOKEN_BITS, hi=len(self._table) - 1)]
         return entry if entry >> 2 * TOKEN_BITS == gram else 0
 

@@ -76,9 +76,10 @@ class OrderNetwork(nn.Module):
 
 def _weights(path: Path) -> list[Tensor]:
     """Those of a file that `to_onnx` wrote, in which the layers stand in the network's own order."""
-    branches = {each.name: each.g for each in onnx.load(path).graph.node[-1].attribute}
+    whole = onnx.load(path).graph
+    branches = {each.name: each.g for each in whole.node[-1].attribute}
     graphs = branches["then_branch"], branches["else_branch"]
-    held = {each.name: onnx.numpy_helper.to_array(each) for g in graphs for each in g.initializer}
+    held = {each.name: onnx.numpy_helper.to_array(each) for g in (whole, *graphs) for each in g.initializer}
     nodes = (node for g in graphs for node in g.node if node.op_type == "Gemm")
     return [torch.tensor(held[name]) for node in nodes for name in node.input[1:]]
 
@@ -120,9 +121,10 @@ def to_onnx(net: OrderNetwork) -> bytes:
 
     def branch(g: Operations, out: str) -> onnx.GraphProto:
         end = onnx.helper.make_tensor_value_info(out, onnx.TensorProto.FLOAT, None)
-        return onnx.helper.make_graph(g.nodes, out, [], [end], g.constants)
+        return onnx.helper.make_graph(g.nodes, out, [], [end])
 
     g = Graph()
+    g.constants += w.constants + c.constants  # onnxruntime would keep several copies of those in a branch
     of_words = g.op("Greater", g.op("Size", "numbers"), np.array(0))
     g.op("If", of_words, then_branch=branch(w, words), else_branch=branch(c, choices), out="scores")
     inputs: Shapes = {"features": ["rows", "features"], "numbers": ["words", len(Ray)]}
