@@ -22,6 +22,8 @@ _CODES = 1500
 _NUMBERS = 6000
 # The same for web and e-mail addresses, which have no space after their stops and slashes.
 _ADDRESSES = 800
+# The same for the labels of forms and notices, or their colon would be taken for a visarga.
+_LABELS = 4000
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
@@ -35,7 +37,9 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     addresses = [
         figures.address(corpus.english, random.Random(n)) for n in range(_ADDRESSES) if corpus.english
     ]
-    for words in (*corpus.texts, corpus.english, codes, numbers, addresses):
+    plain = [word for text in corpus.texts for word in text[:_MOST_WORDS] if not word[-1].isascii()]
+    labels = [f"{word}:" for word in random.Random(0).choices(plain, k=_LABELS) if word[-1] not in "।॥"]
+    for words in (*corpus.texts, corpus.english, codes, numbers, addresses, labels):
         for word in words[:_MOST_WORDS]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))

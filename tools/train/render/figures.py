@@ -83,6 +83,12 @@ def number(own_digits: str, rng: random.Random) -> str:
     )
 
 
+def cell(own_digits: str, rng: random.Random) -> str:
+    """What may stand alone in a table's cell."""
+    pattern = rng.choice(("9", "9", "9", "9", "99", "9.", "-", "="))
+    return _filled(pattern, rng.choice((own_digits, string.digits, string.digits)), rng)
+
+
 def code(rng: random.Random) -> str:
     pattern = _filled(rng.choice(_CODES), string.digits, rng)
     # A ring or a stroke where letters meet digits is nearly always a digit, since codes avoid O and I there.

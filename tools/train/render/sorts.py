@@ -46,12 +46,13 @@ def stem(glyph: Glyph) -> Glyph:
     return replace(glyph, bitmap=glyph.bitmap * upright, left=glyph.left - 1, advance=0.85 * glyph.advance)
 
 
-def hook(rng: random.Random) -> Array:
-    """The old ra-vottu: a stem left of the letter that turns in under it."""
+def hook(low: bool, rng: random.Random) -> Array:
+    """The old ra-vottu: a stem left of the letter that turns in under it. Newspapers have a `low`, short one."""
     bitmap = np.zeros((64, 40), np.uint8)
     bow, foot, bottom = rng.uniform(0, 7), rng.uniform(10, 24), rng.uniform(42, 54)
     t = np.linspace(0, 1, 12)[:, None]
-    knots = np.array([(4 + bow, rng.uniform(2, 12)), (2 - bow, 30), (0, bottom + 6), (foot, bottom)])
+    top = rng.uniform(16, 30) if low else rng.uniform(2, 12)
+    knots = np.array([(4 + bow, top), (2 - bow, max(top + 10, 30)), (0, bottom + 6), (foot, bottom)])
     curve = (1 - t) ** 3 * knots[0] + 3 * t * (1 - t) * ((1 - t) * knots[1] + t * knots[2]) + t**3 * knots[3]
     cv2.polylines(bitmap, [(curve + 1).astype(np.int32)], False, 255, rng.randint(2, 4), cv2.LINE_AA)
     return bitmap

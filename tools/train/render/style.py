@@ -75,7 +75,7 @@ def choose_style(
     if apart := rng.random() < spaced:
         tracking = rng.uniform(0.15, 0.9 if hung else 0.5)
         space = tracking * rng.uniform(0.4, 1.2) + rng.uniform(0.3, 0.7)
-    beside, office = hung and not metal and rng.random() < 0.2, seed(0.4 * (not hung and not metal))
+    beside, office = hung and not metal and rng.random() < 0.25, seed(0.4 * (not hung and not metal))
     style = Style(
         font=font,
         sets=sets,
@@ -86,14 +86,14 @@ def choose_style(
         tracking=tracking * DRAWN_BODY,
         loose=loose,
         own_width=rng.uniform(0.1, 0.8) if rng.random() < (0.75 if metal else 0.2) else 0.0,
-        drop=(rng.uniform(-0.3, 0.05) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
+        drop=(rng.uniform(-0.3, 0.12) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
         tucked=not (metal or beside) and rng.random() < 0.5,
         typed=False,
         beside=beside,
         under=script.lang == "kn" and not beside and rng.random() < 0.25,
         old_long_i=rng.random() < (0.5 if metal else 0.1),
         astray=0.25 * DRAWN_BODY * (not hung and rng.random() < 0.3),
-        sub_size=rng.uniform(0.8, 1.2),
+        sub_size=rng.uniform(0.62, 1.05) if beside else rng.uniform(0.8, 1.2),
         sign_size=rng.uniform(0.75, 1.28),
         own_signs=seed(0.6 if office else 0.25),
         old_digits=rng.random() < 0.18,

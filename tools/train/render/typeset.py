@@ -211,7 +211,7 @@ class Typesetter:
             # A subscript may reach under the gap that follows its word.
             reach = 1 if top < font.middle else 0.0 if style.tucked or style.typed else 0.6
             if style.beside and _is_subscript(glyph, font):
-                left = max(pen.end - pen.x - rng.uniform(0, 0.35) * bitmap.shape[1], left)
+                left = max(pen.end - pen.x - rng.uniform(-0.15, 0.35) * bitmap.shape[1], left)
                 extra, reach = left + bitmap.shape[1] * rng.uniform(0.8, 1.05) - glyph.advance, 1
             elif style.under and _is_subscript(glyph, font):
                 hung += rng.uniform(0, 0.5) * DRAWN_BODY + (DRAWN_BODY - bitmap.shape[1]) / 2
@@ -225,7 +225,9 @@ class Typesetter:
         self, hooked: bool, first: bool, style: Style, pen: "_Pen", rng: random.Random
     ) -> None:
         if hooked:
-            pen.put(sorts.hook(rng), 0, MIDDLE - 0.7 * DRAWN_BODY, rng.uniform(0.25, 0.5) * DRAWN_BODY, 0)
+            low = rng.random() < 0.35
+            room = rng.uniform(0.15, 0.35) if low else rng.uniform(0.25, 0.5)
+            pen.put(sorts.hook(low, rng), 0, MIDDLE - 0.7 * DRAWN_BODY, room * DRAWN_BODY, 0)
         if style.accents and rng.random() < 0.35:
             bitmap, left, down = sorts.vedic_accent(rng)
             pen.put(bitmap, left, MIDDLE + down, 0, 0)

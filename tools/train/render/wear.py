@@ -25,6 +25,8 @@ _FAINT_SHARE = 0.06
 # The share of the lines in Latin letters that are as crisp as a PDF gives them, since rn and m differ only then. The
 # other lines are so a fifth as often.
 _CRISP_SHARE = 0.3
+# The share of the lines whose size and place are twice as far out, as when subscripts or a rule mislead the engine.
+_MISMEASURED_SHARE = 0.12
 
 
 class Press:
@@ -53,7 +55,8 @@ class Press:
         `other` is the lines around and behind it. Type that is already `printed` is not worn again.
         A line that is all `latin` has no other letters by which the engine would size it.
         """
-        middle, body = MIDDLE, DRAWN_BODY * rng.lognormvariate(0, 0.075)
+        astray = 2 if rng.random() < _MISMEASURED_SHARE else 1
+        middle, body = MIDDLE, DRAWN_BODY * rng.lognormvariate(0, 0.075 * astray)
         if rng.random() < (0.7 if latin else 0.15):  # as the engine places a word that stands alone
             middle, own = measure(type_.sum(axis=1))
             least, most = (0.68, 1.5) if latin else (0.8, 1.3)
@@ -67,7 +70,8 @@ class Press:
                 stamp(page, other, rng.uniform(-200, 200), side * rng.uniform(1.55, 2.7) * DRAWN_BODY)
         _clutter(page, type_, rng)
         crisp = not printed and rng.random() < _CRISP_SHARE * (1 if latin else 0.2)
-        ink: Array = self._warp(page, middle + rng.gauss(0, 1.8), body, rng, crisp).astype(np.float32) / 255
+        middle += rng.gauss(0, 1.8 * astray)
+        ink: Array = self._warp(page, middle, body, rng, crisp).astype(np.float32) / 255
         if crisp:
             ink = cv2.resize(ink, (self.width, HEIGHT), interpolation=cv2.INTER_AREA)
             return np.asarray(255 - cv2.GaussianBlur(ink, (3, 3), rng.uniform(0.2, 0.6)) * 250, np.uint8)

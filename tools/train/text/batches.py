@@ -9,6 +9,7 @@ import numpy as np
 from ....engine import InputError
 from ....engine.arrays import Array
 from ....engine.text.strip import to_ink
+from ..render import figures
 from ..render.corpus import Corpus
 from ..render.fonts import load_fonts
 from ..render.handwriting import Handwriting
@@ -24,6 +25,8 @@ WIDTH = 352
 _MOST_REAL = 5
 # The share of the lines that hold no text.
 _NO_TEXT_SHARE = 0.02
+# The share that hold only a short number or a sign, as a table's cell does.
+_CELL_SHARE = 0.025
 # Real words needed for each real line in a batch. A few words, often repeated, would be learnt by heart.
 _WORDS_A_LINE = 1000
 
@@ -47,6 +50,8 @@ class Batches:
         for _ in range(LINES - real):
             words = self._corpus.words(rng)
             count = rng.choice((1, 1, 2)) if short or rng.random() < 0.04 else 99
+            if rng.random() < _CELL_SHARE:
+                words, count = iter([figures.cell(self._corpus.script.digits, rng)]), 1
             # Narrow and wide type, and a hand scanner's changing speed, all change the aspect.
             width = round(2 * WIDTH * rng.lognormvariate(0.02, 0.13 if rng.random() < 0.88 else 0.27))
             set_lines.append(self._typesetter.line((next(words) for _ in range(count)), width, rng))
