@@ -71,7 +71,7 @@ class Model(ABC):
         return lambda: self.read([ink])[0]
 
     def read_if(self, ink: Ink, least: float) -> Reading:
-        """The reading of a strip. A model may give an empty one if its quality would plainly be under `least`."""
+        """The reading of a strip, whatever its quality. Programs written for earlier releases may call this."""
         return self.read([ink])[0]
 
     def mending(self, width: int) -> Mending | None:

@@ -86,7 +86,7 @@ class Page:
                 strips = {
                     way: cut(band.rows, band.top, track, track.expected, self._zoom, way) for way in ways
                 }
-                lines.append(CutLine(strips))
+                lines.append(CutLine(strips, on_page=True))
                 lines[-1].start(model, flipped, self._lend)
             return Found(lines, marks, finder.lines.skew, finder.horizon, len(rows), last)
 

@@ -41,10 +41,15 @@ class _Way(NamedTuple):
 
 
 class CutLine:
-    """A stretch of a line, cut each way up that is still possible, with the readings that it has had."""
+    """A stretch of a line, cut each way up that is still possible, with the readings that it has had.
 
-    def __init__(self, strips: Mapping[bool, Strip], known: Attempt | None = None) -> None:
-        self.strips = strips
+    One that is `on_page` has a known size and stretch, so a model may read it in its quicker way.
+    """
+
+    def __init__(
+        self, strips: Mapping[bool, Strip], known: Attempt | None = None, on_page: bool = False
+    ) -> None:
+        self.strips, self._on_page = strips, on_page
         self.readings = {_Way(known.model.lang, known.strip.flipped): known.reading} if known else {}
         self._started: dict[_Way, Callable[[], Reading]] = {}
 
@@ -54,10 +59,11 @@ class CutLine:
 
     def reading(self, model: Model, flipped: bool) -> Reading:
         if (way := _Way(model.lang, flipped)) not in self.readings:
-            # Which way a page has started depends on its chunks, so all its ways must be read alike.
             ink = self.strips[flipped].ink
-            started = self._started and (self._started.get(way) or model.start(ink, when_needed))
-            self.readings[way] = started() if started else model.read([ink])[0]
+            if self._on_page:
+                self.readings[way] = (self._started.get(way) or model.start(ink, when_needed))()
+            else:
+                self.readings[way] = model.read([ink])[0]
         return self.readings[way]
 
 

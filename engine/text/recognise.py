@@ -106,22 +106,24 @@ class TextModel(Model):
         probabilities, distances = self._rbf.run(None, {"vectors": vectors})
         return probabilities, distances
 
-    def look(self, ink: Ink) -> tuple[Array, Array]:
-        """`classify` for a strip. A paired model uses its fast extractor, and its own only where that is in doubt."""
+    def look(self, ink: Ink) -> tuple[Array, Array, Array]:
+        """A strip's vectors, and what `classify` gives for them.
+
+        A paired model uses its fast extractor, and its own only where that is in doubt.
+        """
         probabilities, distances = self.classify(vectors := (self._first or self._extractor)(ink))
         if self._first and (doubtful := in_doubt(probabilities)).any():
             near, better = self._extractor.around(ink, doubtful)
-            probabilities[near], distances[near] = self.classify(
-                better + _FIRST_LOOK * (vectors[near] - better)
-            )
-        return probabilities, distances
+            vectors[near] = better + _FIRST_LOOK * (vectors[near] - better)
+            probabilities[near], distances[near] = self.classify(vectors[near])
+        return vectors, probabilities, distances
 
     def read(self, strips: Sequence[Ink]) -> list[Reading]:
         """With the full extractor alone, which bears a wrong stretch or script better. A page's lines use `start`."""
         return [self.interpret(inked_columns(ink), *self.classify(self.vectors(ink))) for ink in strips]
 
     def start(self, ink: Ink, lend: Lender) -> Callable[[], Reading]:
-        classified = lend(lambda: (inked_columns(ink), *self.look(ink)))
+        classified = lend(lambda: (inked_columns(ink), *self.look(ink)[1:]))
         return lambda: self.interpret(*classified())
 
     def spacing(self, inked: bytes, probabilities: Array) -> Spacing:
@@ -132,7 +134,7 @@ class TextModel(Model):
         return spacing.features(self._kinds, self._decoder.saving, distances / self._near)
 
     def interpret(self, inked: bytes, probabilities: Array, distances: Array) -> Reading:
-        """The words of a strip, from its `inked_columns` and what `look` gave for it."""
+        """The words of a strip, from its `inked_columns` and what `classify` gave for it."""
         if self._allowed is not None:
             probabilities = self._restricted(probabilities, self._allowed)
         spacing = self.spacing(inked, probabilities)

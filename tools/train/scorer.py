@@ -1,7 +1,8 @@
 """A small network that scores a row of measurements: how it is fitted, and the same in ONNX."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
@@ -40,10 +41,12 @@ class Scorer(nn.Module):
             optimiser.step()
         self.eval()
 
-    def wire(self, g: Graph, x: str) -> str:
-        x = g.op("Div", g.op("Sub", x, self.mean.numpy()), self.spread.numpy())
-        for layer in self.layers:
-            assert isinstance(layer, nn.Linear)
-            x = x if layer is self.layers[0] else g.op("Relu", x)
-            x = g.op("Gemm", x, layer.weight.detach().numpy(), layer.bias.detach().numpy(), transB=1)
-        return x
+
+@torch.no_grad()
+def wire(nets: Sequence[Scorer], g: Graph, x: str) -> str:
+    """The mean score of networks that were fitted to the same rows. Their weights are stacked, to run as one."""
+    x = g.op("Div", g.op("Sub", x, nets[0].mean.numpy()), nets[0].spread.numpy())
+    for number, layers in enumerate(zip(*(net.layers for net in nets), strict=True)):
+        x = g.op("MatMul", g.op("Relu", x) if number else x, np.stack([each.weight.T for each in layers]))
+        x = g.op("Add", x, np.stack([each.bias[None] for each in layers]))
+    return g.op("ReduceMean", x, axes=[0], keepdims=0)

@@ -56,7 +56,7 @@ def test_a_second_look_is_spent_only_where_the_first_is_in_doubt(monkeypatch):
     shares = []
     for ink in clear, blurred:
         columns.clear()
-        both, first = paired.look(ink)[0], model("kn", fast=True).look(ink)[0]
+        both, first = paired.look(ink)[1], model("kn", fast=True).look(ink)[1]
         shares.append(sum(columns) / ink.shape[1])
     own = paired.classify(paired.vectors(blurred))[0]
     assert shares[0] < 0.1 < 0.2 < shares[1]
@@ -84,5 +84,7 @@ def test_models_are_paired_only_if_they_share_their_centres(tmp_path):
     assert read_card(tmp_path / "m")["paired"]
     assert (tmp_path / "m/fast.onnx").read_bytes() == (single / "features.onnx").read_bytes()
     assert cer(truth(), lines(page(), tmp_path / "m")) < 1
+    refused = cli("train", "pair", single, "--out", tmp_path / "wrong")
+    assert (refused.returncode, "lipiscan train fast" in refused.err) == (2, True)
     refused = cli("train", "pair", "kn", "te", "--out", tmp_path / "wrong")
     assert (refused.returncode, "its centres are not those of" in refused.err) == (2, True)

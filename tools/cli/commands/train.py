@@ -15,7 +15,7 @@ from . import common
 _TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
 _MEAN = "  lipiscan train mean kn stage-2 stage-3 --fonts fonts/ --text text/ --out my-kn"
 _FAST = "  lipiscan train fast my-kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
-_PAIR = "  lipiscan train pair my-kn my-separable-kn --out my-paired-kn"
+_PAIR = "  lipiscan train pair my-kn --out my-paired-kn"
 _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
   lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
 _LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
@@ -49,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ("text", "a model of running text; run again to resume", _TEXT),
             ("mean", "a text model that is the mean of several stages of training", _MEAN),
             ("fast", "a text model's extractor for --fast; run again to resume", _FAST),
-            ("pair", "a text model that reads first with a lighter one's extractor", _PAIR),
+            ("pair", "a text model that reads first with its fast extractor", _PAIR),
             ("layout", "the text map; run again to resume", _LAYOUT),
             ("order", "the model of reading order; run again to resume", _ORDER),
             ("legibility", "the score for whether a reading is text; run again to resume", _LEGIBILITY),
@@ -63,8 +63,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "models", nargs="+", metavar="NAME|DIR", help="a text model, and others that went on from it"
     )
     fast.add_argument("model", metavar="NAME|DIR", help="a text model; --out may be its own folder")
+    pair.add_argument("model", metavar="NAME|DIR", help="a text model")
     pair.add_argument(
-        "models", nargs=2, metavar="NAME|DIR", help="a text model, and a lighter one with its centres"
+        "light",
+        nargs="?",
+        metavar="LIGHT",
+        help="a lighter model with the same centres, whose extractor is to be the fast one",
     )
     pair.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model's folder")
     glyphs.add_argument("recipe", metavar="RECIPE", help="a TOML file, or the name of a shipped model")
@@ -73,7 +77,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (fast, "--pages", False, "folders of real scans; they need no truth"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
         (text, "--unlabelled", False, "folders of scans with no truth; lines read with confidence are used"),
-        (text, "--letters", False, ".npz files of handwritten characters, from which numbers are written"),
+        *(
+            (kind, "--letters", False, ".npz files of handwritten characters, from which numbers are written")
+            for kind in (text, fast)
+        ),
         *((kind, *flag) for kind in (layout, legibility) for flag in _STOCK),
         (layout, "--pages", False, "folders of real scans; they need no truth"),
         *((spacing, *flag) for flag in _DRAWN if flag[0] != "--latin-fonts"),
@@ -172,7 +179,8 @@ def run(args: argparse.Namespace) -> int:
     from ...train.cards import provenance
 
     start = _start(args.init) if args.kind == "text" else None
-    stages = [_text_model(name) for name in args.models] if args.kind in ("mean", "pair") else []
+    names = [args.model, args.light] if args.kind == "pair" else getattr(args, "models", [])
+    stages = [_text_model(name) for name in names if name]
     for name in args.init if args.kind in ("layout", "order") else ():
         stages.append(start := model_folder(name))
         if read_card(start)["kind"] != args.kind:
@@ -184,7 +192,7 @@ def run(args: argparse.Namespace) -> int:
     if args.kind == "pair":
         from ...train.text.pair import pair
 
-        pair(stages[0], stages[1], args.out)
+        pair(args.out, *stages)
     elif args.kind == "glyphs":
         from ...train.glyphs.build import train_glyphs
 
@@ -218,7 +226,7 @@ def run(args: argparse.Namespace) -> int:
         from ...train.text.distil import FastJob, train_fast
 
         drawn = _text_model(args.model), args.fonts, args.latin_fonts, args.text, args.english, args.pages
-        train_fast(FastJob(*drawn, args.out, _work(args), args.steps, args.seed, made))
+        train_fast(FastJob(*drawn, args.letters, args.out, _work(args), args.steps, args.seed, made))
     elif args.kind == "layout":
         from ...train.layout.build import LayoutJob, train_layout
 

@@ -19,7 +19,7 @@ from ....engine.text.legibility import PAGE_FEATURES, Verdict
 from ...labelled import labelled_images
 from ..cards import write_card
 from ..graph import Graph
-from ..scorer import Scorer
+from ..scorer import Scorer, wire
 from .pages import print_page, supplies
 from .readings import ANSWERS, ByPlaces, ByText, examples
 
@@ -102,13 +102,11 @@ def train_legibility(job: LegibilityJob) -> None:
         for kept in (True, False)
     )
     torch.manual_seed(job.seed)
-    g, scores = Graph(), []
-    for _ in range(_MEMBERS):
-        net = Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields))
+    g, nets = Graph(), [Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields)) for _ in range(_MEMBERS)]
+    for net in nets:
         net.fit(rows, _STEPS, _loss)
         log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
-        scores.append(net.wire(g, "features"))
-    chances, odds = g.split(g.op("Mean", *scores), [2, 1])
+    chances, odds = g.split(wire(nets, g, "features"), [2, 1])
     g.op("Concat", g.op("Sigmoid", chances), g.op("Clip", odds, -30.0, 30.0), axis=1, out="verdict")
     make_folder(job.out)
     write_file(

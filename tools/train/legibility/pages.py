@@ -221,6 +221,21 @@ class _Printer:
                 sheet.paint(cover, left, y - MIDDLE * body / DRAWN_BODY, sheet.ink)
                 words.append(Printed(text, left, left + cover.shape[1], y, body))
 
+    def _subscripts(self, words: Sequence[Printed]) -> None:
+        """Metal type has some that are as large as a letter, and hang clear of their line. They are no line."""
+        rng, sheet = self._rng, self._sheet
+        letters = [sort for sort in self._usual[WordKind.LETTERS] if len(sort.text) == 1]
+        for word in rng.sample(words, min(len(words), 12)) if letters and rng.random() < 0.3 else ():
+            k = word.body * rng.uniform(0.65, 1) / DRAWN_BODY
+            cover = cv2.resize(rng.choice(letters).ink, None, fx=k, fy=k) / np.float32(255)
+            x, y = (
+                rng.uniform(word.left, word.right) - word.body / 2,
+                word.y + word.body * rng.uniform(1, 1.5),
+            )
+            others = (w for w in words if w is not word and w.left - 2 * w.body < x < w.right + w.body)
+            if len(word.text) > 2 and not any(abs(w.y - y) < 0.95 * w.body for w in others):
+                sheet.paint(cover, x, y - MIDDLE * k, sheet.ink)
+
     def _furniture(self) -> None:
         rng, sheet, body = self._rng, self._sheet, self._body
         rows, columns = sheet.grey.shape
@@ -302,6 +317,7 @@ class _Printer:
         self._furniture()
         words = self._words(sheet, sheet.ink, rng.choice((0, 0.05, 0.3)))
         self._initials(words)
+        self._subscripts(words)
         self._dirt(words)
         grey = sheet.grey
         if rng.random() < 0.7:  # letters of other shapes than any that the models were trained on

@@ -36,8 +36,13 @@ def _models() -> list[Model]:
     return [load_model(lang) for lang in SCRIPTS]
 
 
+def _plain(text: str) -> str:
+    """A zero alone looks the same in every set of digits, and the page settles which it is."""
+    return normalise(text).translate({ord(script.digits[0]): "0" for script in SCRIPTS.values()})
+
+
 def _bare(text: str) -> str:
-    return normalise(text).replace(" ", "")
+    return _plain(text).replace(" ", "")
 
 
 def _rightness(similarity: float, wrong: float, right: float) -> float:
@@ -73,7 +78,7 @@ class ByText:
     is_complete = False
 
     def __init__(self, truth: str) -> None:
-        self._whole, self._words = _bare(truth), set(normalise(truth).split())
+        self._whole, self._words = _bare(truth), set(_plain(truth).split())
 
     def __call__(self, track: Track, text: str) -> float | None:
         if len(text) < 7:

@@ -16,10 +16,11 @@ from ....device.files.folders import list_images
 from ....device.files.images import open_pages
 from ....device.output.sinks import make_folder, write_file, writing
 from ....engine.arrays import Array
-from ....engine.model import read_card
+from ....engine.model import CARD, read_card
 from ....engine.text.recognise import FAST_FILES, TextModel
 from ....engine.text.strip import CENTRE, HEIGHT, STRIDE
-from ..cards import write_card
+from ...textfile import read_text
+from ..cards import continued, write_card
 from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from ..render.corpus import Corpus
@@ -66,6 +67,7 @@ class FastJob:
     text: list[Path]
     english: list[Path]
     pages: list[Path]
+    letters: list[Path]
     out: Path
     work: Path
     steps: int
@@ -79,12 +81,15 @@ def train_fast(job: FastJob) -> None:
     make_folder(job.work)
     teacher = TextModel(job.model, read_card(job.model))
     batches, families = open_batches(
-        Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed
+        Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed, job.letters
     )
     real, batches.real = _real_lines(teacher, job.pages)
     drawn = _drawn_lines(batches, -(-job.steps // _REUSE), job.work / f"lines-{job.seed}.npy")
     sample = batches.sample()
-    student = pruned(restore(job.model, len(teacher.units), sample), _WIDTHS, sample)
+    network, notes = FAST_FILES
+    start, base = FAST_FILES if (job.model / notes).exists() else ("features.onnx", CARD)
+    student = pruned(restore(job.model, len(teacher.units), sample, start), _WIDTHS, sample)
+    note = continued({"families": families, **job.provenance}, json.loads(read_text(job.model / base)))
     _fit(student, teacher, drawn, real, job)
     make_folder(job.out)
     if not job.out.samefile(job.model):
@@ -92,9 +97,8 @@ def train_fast(job: FastJob) -> None:
             shutil.copytree(job.model, job.out, dirs_exist_ok=True)
     if teacher.card.get("paired"):  # a new extractor has not shown that it may have the first look
         write_card(job.out, **{**teacher.card, "paired": False})
-    network, notes = FAST_FILES
     write_file(job.out / network, export_features(student, sample))
-    made = json.dumps({"families": families, **job.provenance}, ensure_ascii=False, indent=1)
+    made = json.dumps(note, ensure_ascii=False, indent=1)
     write_file(job.out / notes, f"{made}\n".encode(errors="replace"))
 
 

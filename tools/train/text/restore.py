@@ -51,12 +51,14 @@ def is_separable(source: Path) -> bool:
 
 
 @torch.no_grad()
-def restore(folder: Path, classes: int, sample: Array) -> Network:
+def restore(folder: Path, classes: int, sample: Array, extractor: str = "features.onnx") -> Network:
     """`sample` is a batch of typical strips, from which the batch norms get their statistics."""
     try:
-        features, rbf = StoredNodes(folder / "features.onnx"), StoredNodes(folder / "rbf.onnx")
+        features, rbf = StoredNodes(folder / extractor), StoredNodes(folder / "rbf.onnx")
         x, stored = torch.from_numpy(sample), features.filters()
-        network = Network(classes, separable=is_separable(folder)).eval()
+        mixing = [stored[0][0], *(weights for weights, _ in stored if weights.shape[1] > 1)]
+        first, second, third, width, *_ = map(len, mixing)
+        network = Network(classes, (first, second, third, width), len(mixing) < len(stored)).eval()
         for layer in network.layers():
             weights, bias = stored.pop(0)
             if isinstance(layer, Separable):

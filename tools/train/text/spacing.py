@@ -33,7 +33,7 @@ from ..render.corpus import Corpus
 from ..render.fonts import Font, load_fonts
 from ..render.typeset import Typesetter
 from ..render.wear import Press
-from ..scorer import Scorer
+from ..scorer import Scorer, wire
 from .align import TrueLine, true_lines
 from .real import WORST_LINE
 
@@ -90,7 +90,7 @@ def _drawn_lines(
 
 def _examples(model: TextModel, line: TrueLine) -> Array:
     """Each doubtful gap between two glyphs that align with the truth: its features, and whether it is a space."""
-    probabilities, distances = model.look(line.ink)
+    _, probabilities, distances = model.look(line.ink)
     spacing = model.spacing(inked_columns(line.ink), probabilities)
     true = [unit for unit in line.units if unit != " "]
     counts = accumulate(unit != " " for unit in line.units)
@@ -164,7 +164,7 @@ def train_spacing(job: SpacingJob) -> None:
         "of %d doubtful gaps kept aside, %d are wrong, where the decoder had %d", len(aside), after, before
     )
     g = Graph()
-    g.op("Sigmoid", net.wire(g, "features"), out="chances")
+    g.op("Sigmoid", wire([net], g, "features"), out="chances")
     make_folder(job.out)
     write_file(
         job.out / "spacing.onnx",

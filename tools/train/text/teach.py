@@ -19,6 +19,7 @@ from ....engine import InputError
 from ....engine.arrays import Array, Ink
 from ....engine.text.recognise import FAST_FILES, TextModel
 from ....engine.text.spacing import inked_columns
+from ....engine.text.strip import STRIDE
 from ....engine.text.taught import ADAPTATION_FILE, SURE, mix
 from ..cards import write_card
 from ..glyphs.classifiers import Neighbours
@@ -84,10 +85,9 @@ def _lesson(model: TextModel, line: TrueLine) -> _Lesson | None:
         return None
     truth, seen = [model.units.index(unit) for unit in line.units], []
     for stretch, right, down in _VIEWS:
-        size = round(line.ink.shape[1] * stretch), len(line.ink)
+        size = round(line.ink.shape[1] * stretch / STRIDE) * STRIDE, len(line.ink)
         ink = cv2.warpAffine(line.ink, np.array([[stretch, 0, right], [0, 1, down]]), size)
-        vectors = model.vectors(ink)
-        probabilities, distances = model.classify(vectors)
+        vectors, probabilities, distances = model.look(ink)
         if (path := force(probabilities, truth)) is None:
             return None
         asked = (probabilities[:, 0] < SURE) | (path > 0)
@@ -198,8 +198,7 @@ def teach(model: TextModel, lines: list[TrueLine], out: Path) -> Outcome:
         weight=_WEIGHTS[best - 1] if proven else 0,
         taught=known.tolist(),
         **{key: model.card.get(key) for key in ("glyphs", "distance", "data")},
-        # What is taught fits the full extractor's vectors, and must see the glyphs of which the fast one is sure.
-        paired=bool(model.card.get("paired") and not proven),
+        paired=bool(model.card.get("paired")),
     )
     glyphs = sum(len(lesson.truth) for lesson in lessons[: len(table)])
     return Outcome(len(lessons), glyphs, int(table[:, 0].sum()), int(table[:, best if proven else 0].sum()))
