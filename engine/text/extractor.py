@@ -14,7 +14,7 @@ _CHUNK = 1024
 # Strip columns by which those pieces overlap.
 _OVERLAP = 48
 # The chance of another text at a position, from which it gets a second look.
-_DOUBT = 0.07
+_DOUBT = 0.15
 # The positions to each side of a doubtful one whose vectors the second look changes.
 _CHANGED = 2
 # The positions to each side that it is shown.

@@ -37,7 +37,7 @@ _WIDEST_GLYPH = 19
 # Strip columns from one glyph to the next that leave room for a word between them.
 _BLANK = 64
 # The fast extractor's share in a vector that has had a second look. The two err apart, so both together err less.
-_FIRST_LOOK = 0.3
+_FIRST_LOOK = 0.4
 # The n-gram's mean cost of a unit in its own language, in nats.
 _FLUENT = 1.8
 # The same for shapes that are no script.

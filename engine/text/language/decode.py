@@ -52,6 +52,7 @@ class BeamDecoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
         self.cost = lru_cache(maxsize=2)(self._cost)  # a reading's is asked for twice
+        self._odds = lru_cache(maxsize=1024)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
         """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""
@@ -117,7 +118,7 @@ class BeamDecoder:
             context = context << TOKEN_BITS | self._tokens[unit]
         return context & CONTEXT_MASK
 
-    def _odds(self, gram: int) -> float:
+    def _weight(self, gram: int) -> float:
         if not self._ngram:
             return 1.0
         return exp(NGRAM_WEIGHT * (_TYPICAL_COST - min(self._ngram.cost(gram), _HIGHEST_COST)))
