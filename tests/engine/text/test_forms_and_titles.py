@@ -94,3 +94,14 @@ def test_headings_that_run_up_the_page_get_a_warning_and_give_no_text(lang):
     warned = [e.box for e in found if isinstance(e, Notice) and "on its side" in e.message]
     assert len(warned) >= 3
     assert all(130 < box[1] < box[3] < 370 for box in warned)
+
+
+@pytest.mark.parametrize("lang", LABELS)
+def test_a_digit_alone_in_its_cell_is_kept(lang):
+    digits = "0", "4", "7"
+
+    def cell(draw, x, y, row):
+        draw.rectangle((x, y - 70, x + 220, y + 40), outline=0, width=2)
+        draw.text((x + 110, y), digits[row], 0, latin(32), anchor="ms")
+
+    assert [int(each) for each in form(lang, cell)[1::2]] == [0, 4, 7]

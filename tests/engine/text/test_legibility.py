@@ -58,3 +58,14 @@ def test_auto_reads_a_lone_line_as_well_as_its_named_language(lang, layout):
         cer(truth(lang), [" ".join(lines(row, name, layout)) for row in rows]) for name in (lang, "auto")
     )
     assert auto <= max(1.2 * named, named + 0.3) < 4  # 0.3 is one character
+
+
+def test_a_large_subscript_that_hangs_clear_of_its_line_is_no_line():
+    words = "మా ఊరిలో ఒక పాత గుడి ఉంది"
+    line = printed(words, "NotoSansTelugu-Regular.ttf", 56)[:, :800]
+    hung = [
+        (printed(letter, "NotoSansTelugu-Regular.ttf", 50), x, 0)
+        for letter, x in (("ట", 150), ("ల", 380), ("ణ", 610))
+    ]
+    rows = [sheet(900, 150, (line, 40, 0), (image, x, 48)) for image, x, _ in hung]
+    assert [len(each.split()) > 4 for each in lines(np.vstack(rows), "te")] == [True] * 3

@@ -28,7 +28,9 @@ _WIDTH = 40
 # Networks whose scores are averaged. One alone has quirks of its own on any print that is unlike the drawn pages.
 _MEMBERS = 6
 # Steps of fitting each.
-_STEPS = 12_000
+_STEPS = 20_000
+# The power of a line's rightness that is fitted. One that is half right is of less than half the use.
+_STRICTNESS = 1.4
 # The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
 _PAGELESS = 0.2
 # Every so-manyth page is not fitted to, and measures the result.
@@ -87,7 +89,7 @@ def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:
     pageless = (torch.rand(len(rows)) < _PAGELESS * net.training) & (rows[:, _SEEN] > 0)
     rows[pageless, _SEEN - PAGE_FEATURES : _SEEN] = 0
     (printed, right, compared, chosen), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
-    wanted = torch.stack([printed, right, right], 1)
+    wanted = torch.stack([printed, right**_STRICTNESS, right], 1)
     weights = torch.stack([chosen, chosen * printed, compared * printed / 2], 1)
     loss = functional.binary_cross_entropy_with_logits(scores, wanted, weights, reduction="sum")
     return torch.div(loss, chosen.sum())

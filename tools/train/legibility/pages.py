@@ -207,17 +207,20 @@ class _Printer:
         return printed
 
     def _initials(self, words: list[Printed]) -> None:
-        """Drop capitals, before some lines that have room on their left."""
+        """Drop capitals, before some lines that have room on their left. For a few, room is made within the text."""
         rng, sheet = self._rng, self._sheet
-        for word in rng.sample(words, min(len(words), 40)) if rng.random() < 0.7 else ():
+        for number, word in enumerate(rng.sample(words, min(len(words), 40)) if rng.random() < 0.7 else ()):
             body, y = word.body * rng.uniform(2, 4.2), word.y + word.body * rng.uniform(0.8, 1.6)
             letters = [sort for sort in self._usual[WordKind.LETTERS] if len(sort.text) <= 2]
             text, ink = rng.choice(letters or self._usual[WordKind.NUMBER])
             cover = cv2.resize(ink, None, fx=body / DRAWN_BODY, fy=body / DRAWN_BODY) / np.float32(255)
             left = word.left - word.body * rng.uniform(0.2, 0.8) - cover.shape[1]
-            if left > 0 and not any(
-                w.right > left and w.left < word.left - 2 and abs(w.y - y) < 1.3 * body for w in words
-            ):
+            beside = [w for w in words if w.right > left and w.left < word.left - 2]
+            hidden = [w for w in beside if abs(w.y - y) < 0.8 * body + w.body]
+            if left > 0 and word in words and (number < 4 or not hidden):
+                for w in hidden:
+                    sheet.fill(w.left - 1, w.y - 1.1 * w.body, w.right + 1, w.y + 1.2 * w.body, sheet.paper)
+                    words.remove(w)
                 sheet.paint(cover, left, y - MIDDLE * body / DRAWN_BODY, sheet.ink)
                 words.append(Printed(text, left, left + cover.shape[1], y, body))
 
