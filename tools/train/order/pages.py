@@ -178,7 +178,8 @@ def _magazine(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 
 
 def _cutting(s: BoxSheet, span: Measure, y: float, height: float) -> float:
-    y = prose.headline(s, span, y) if s.odds(0.8) else y
+    title = prose.boxed_headline if span.width > 45 and s.odds(0.25) else prose.headline
+    y = title(s, span, y) if s.odds(0.8) else y
     return flow(
         s,
         span,

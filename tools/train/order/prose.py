@@ -64,6 +64,21 @@ def side_box(s: BoxSheet, span: Measure, y: float) -> float:
     return bottom + 1.5
 
 
+def boxed_headline(s: BoxSheet, span: Measure, y: float) -> float:
+    """A headline with a box of small print on its right. The box is read before the story under them both."""
+    cut, size = s.between(0.6, 0.8), min(s.between(2, 5), max(span.width / 14, 1.3))
+    end = s.block(
+        span.part(0, cut - 0.03), y + 0.5, s.pick(1, 2, 2, 3), "left", size, 0.78, s.between(1.6, 2.3)
+    )
+    box, bottom = span.part(cut, 1), y + s.between(0, 1)
+    bottom = heading(s, box, bottom) if s.odds(0.6) else bottom
+    while (lines := int((end - bottom) / s.pitch + 0.5)) > 0:
+        bottom = s.paragraph([box] * s.some(1, min(lines, 5)), bottom) + s.paragraph_space
+    if s.odds(0.4):
+        s.frame(Measure(box.left - 0.6, box.right + 0.6), y, bottom)
+    return max(end, bottom) + s.between(0.2, 2)
+
+
 def wrapped(s: BoxSheet, span: Measure, y: float) -> float:
     """Text round a picture or a box, which is read once the paragraph has ended."""
     cut, gap, start = s.between(0.3, 0.7), s.between(0.3, 1.2), len(s.words)
