@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from lipiscan.engine import Event, InputError, LipiscanError, Model, OutputError, ScannerError, UsageError
     from lipiscan.library import Source
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "LipiscanError",
