@@ -156,7 +156,7 @@ def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_
     from lipiscan.tools.train.order.network import OrderNetwork, load_onnx
 
     monkeypatch.setattr("lipiscan.tools.train.order.build._WARM_UP", 1)
-    train_twice(monkeypatch, capsys, "order.build", tmp_path, "order", "--steps", 24)
+    train_twice(monkeypatch, capsys, "order.build", tmp_path, "order", "--steps", 64)
     assert (tmp_path / "whole/order.onnx").read_bytes() == (tmp_path / "parts/order.onnx").read_bytes()
     seen = example(draw_page(5), np.random.default_rng(0))
     features, near = seen.features.astype(np.float32), seen.near.astype(np.int64)
