@@ -13,9 +13,8 @@ class Band:
         self.width, self.top, self.bottom = width, 0, 0
         self._buffer: Grey = np.empty((0, width), np.uint8)
         self._origin = 0  # the source row of the buffer's first
-        self._room = (
-            0  # the rows of the buffer that may be used. The others are never touched, so take no memory.
-        )
+        # The rows of the buffer that may be used. The others are never touched, so take no memory.
+        self._room = 0
 
     @property
     def rows(self) -> Grey:

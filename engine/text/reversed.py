@@ -29,9 +29,8 @@ def all_dark(strip: Grey, middle: float, body: float) -> Grey:
     ground = (shares > _GROUND).view(np.uint8)[None]
     for kind, length in ((cv2.MORPH_CLOSE, _WIDEST_STROKE), (cv2.MORPH_OPEN, _SHORTEST_BAR)):
         ground = cv2.morphologyEx(ground, kind, np.ones((1, round(length * body) | 1), np.uint8))
-        ground *= dim.any(
-            axis=0
-        )  # a stroke has some bar above or below it, but the paper beside a bar has none
+        # A stroke has some bar above or below it, but the paper beside a bar has none.
+        ground *= dim.any(axis=0)
     edges, out = np.flatnonzero(np.diff(ground[0], prepend=0, append=0)).tolist(), strip.copy()
     for left, right in zip(edges[::2], edges[1::2], strict=True):
         part = strip[:, left:right]
