@@ -1,5 +1,7 @@
 """Print that differs from its ground only in hue would vanish in grey, so this gives it a shade."""
 
+from collections.abc import Callable
+
 import cv2
 import numpy as np
 
@@ -48,3 +50,13 @@ def grey_of(rgb: Array) -> Grey:
     ground = cv2.resize(cv2.medianBlur(cv2.cvtColor(coarse, cv2.COLOR_RGB2YCrCb), _GROUND), rgb.shape[1::-1])
     grey, unseen = np.ascontiguousarray(colour[..., 0]), _unseen(colour, ground, _STROKE, _BLEED)
     return np.where(ground[..., 0] < _DARK, cv2.add(grey, unseen), cv2.subtract(grey, unseen))
+
+
+def grey_band(rgb_rows: Callable[[int, int], Array], top: int, count: int, height: int) -> Grey:
+    """Some rows of a page, which `rgb_rows` gives from one row up to another.
+
+    The rows round them are taken too, or a line that a band's edge runs through would be taken for its own ground.
+    """
+    reach = _COARSE * (_GROUND // 2 + 1)
+    start = max(top - reach, 0)
+    return grey_of(rgb_rows(start, min(top + count + reach, height)))[top - start :][:count]

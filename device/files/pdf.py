@@ -216,8 +216,11 @@ def _render(page: Any, width: int, height: int) -> Grey:
         return _drawn(page, (height, width))
     grey, step = np.empty((height, width), np.uint8), max(LARGE_PAGE // (8 if hued else 3) // width, 1)
     for top in range(0, height, step):
-        band = _drawn(page, grey.shape, hued, top, step)
-        grey[top : top + step] = hues.grey_of(band) if hued else band
+        grey[top : top + step] = (
+            hues.grey_band(lambda a, b: _drawn(page, grey.shape, True, a, b - a), top, step, height)
+            if hued
+            else _drawn(page, grey.shape, False, top, step)
+        )
     return grey
 
 

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from ...engine import InputError
-from ...engine.arrays import Grey
+from ...engine.arrays import Array, Grey
 from . import hues, levels
 from .limits import LARGE_PAGE, check_size
 from .png import plain_png
@@ -107,12 +107,17 @@ def _loaded_grey(image: "Image") -> Grey:
     width, height = image.size
     clear = image.has_transparency_data
     planes = [np.empty((height, width), np.uint8) for _ in range(1 + clear)]
+
+    def in_colour(top: int, bottom: int) -> Array:
+        rows = image.crop((0, top, width, bottom))
+        return np.asarray((rows.convert("RGBA") if clear else rows).convert("RGB"))
+
     for top in range(0, height, _BAND):
         band = image.crop((0, top, width, min(top + _BAND, height)))
         if clear:
             planes[1][top : top + _BAND] = np.asarray((band := band.convert("RGBA")).getchannel("A"))
         if band.mode in ("RGB", "RGBA", "P", "CMYK"):
-            grey = hues.grey_of(np.asarray(band.convert("RGB")))
+            grey = hues.grey_band(in_colour, top, _BAND, height)
         else:
             grey = np.asarray(band.getchannel(0) if band.mode in ("L", "LAB") else band.convert("L"))
         planes[0][top : top + _BAND] = grey

@@ -7,6 +7,7 @@ from helpers import cer, cli, page, text
 from PIL import Image
 
 import lipiscan
+from lipiscan.device.files import hues
 from lipiscan.engine import Line
 from lipiscan.tools.bundled import recording
 from lipiscan.tools.simulator import Simulator
@@ -58,3 +59,10 @@ def test_print_that_differs_from_its_ground_only_in_hue_is_read(form, tmp_path):
     if form != "array":
         Image.fromarray(rgb).save(tmp_path / f"page.{form}")
     assert cer(text(), lipiscan.read_text(rgb if form == "array" else tmp_path / f"page.{form}")) < 1.5
+
+
+def test_such_print_gets_the_same_shade_wherever_the_picture_is_cut_into_bands():
+    cover = cv2.erode(page(), np.ones((3, 3), np.uint8))[: len(page()) // 4 * 4, :, None] / 255
+    rgb = (cover * (70, 165, 90) + (1 - cover) * (235, 85, 70)).astype(np.uint8)
+    bands = [hues.grey_band(lambda a, b: rgb[a:b], top, 36, len(rgb)) for top in range(0, len(rgb), 36)]
+    assert np.abs(np.vstack(bands).astype(int) - hues.grey_of(rgb)).max() < 10
