@@ -14,7 +14,7 @@ _MMAP_THRESHOLD = -3
 # The number of M_ARENA_MAX there.
 _ARENA_MAX = -8
 # Bytes that are taken and freed for each line.
-LINE_HEAP = 3 << 20
+LINE_HEAP = 1 << 20
 # Bytes that are taken and freed for each page of a file.
 PAGE_HEAP = 20 << 20
 

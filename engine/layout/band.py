@@ -5,13 +5,15 @@ import numpy as np
 from ..arrays import Grey
 
 # The most pixels of spare room. A smaller band has room for as many rows again as it holds.
-_MOST_SPARE = 1 << 20
+_MOST_SPARE = 1 << 19
+# Pixels in the first buffer, which few pages outgrow. A band that moves to a larger one is in memory twice.
+_RESERVED = 6 << 20
 
 
 class Band:
     def __init__(self, width: int) -> None:
         self.width, self.top, self.bottom = width, 0, 0
-        self._buffer: Grey = np.empty((0, width), np.uint8)
+        self._buffer: Grey = np.empty((_RESERVED // width, width), np.uint8)
         self._origin = 0  # the source row of the buffer's first
         # The rows of the buffer that may be used. The others are never touched, so take no memory.
         self._room = 0

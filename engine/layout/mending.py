@@ -25,11 +25,8 @@ _DITHERED = 0.6
 _DITHER_BLUR = np.array([1, 2, 2, 2, 1], np.float32)
 
 
-def undither(rows: Grey, above: bool = False) -> bool:
-    """Turn the dots that stand for grey paper back into grey, in place, and tell whether there were any.
-
-    Rows that are too few to judge are treated as the rows `above` them were.
-    """
+def is_dithered(rows: Grey, above: bool = False) -> bool:
+    """Whether dots stand for grey paper. Rows that are too few to judge are taken to be as those `above` were."""
     down, across = _BLOCK_ROWS, _BLOCK_COLUMNS
     blocks = max(rows.shape[1] - 2, 0) // across
     enough = blocks and len(rows) > 4 * down
@@ -49,8 +46,6 @@ def undither(rows: Grey, above: bool = False) -> bool:
             & (own ^ dark[2:, 1:-1])
         )
         found |= bool(lone.reshape(down, blocks, across).any(axis=(0, 2)).mean() > _DITHERED)
-    if found:
-        rows[:] = cv2.sepFilter2D(rows, -1, *[_DITHER_BLUR / _DITHER_BLUR.sum()] * 2)
     return found
 
 
@@ -61,8 +56,8 @@ class StreakMender:
         self._dead: Array = np.zeros(0, int)
         self._looked = False
 
-    def mend(self, rows: Grey) -> None:
-        """Paint over the streaks, in place."""
+    def mended(self, rows: Grey) -> Grey:
+        """`rows`, or a copy in which the streaks are painted over."""
         if not self._looked and len(rows) >= _FEWEST_ROWS:
             lightest = rows.max(axis=0)
             around = cv2.morphologyEx(lightest[None], cv2.MORPH_CLOSE, _KERNEL)[0]
@@ -74,7 +69,9 @@ class StreakMender:
             good = np.setdiff1d(np.arange(rows.shape[1]), bad, assume_unique=True)
             after = np.searchsorted(good, bad)
             left, right = good[np.maximum(after - 1, 0)], good[np.minimum(after, len(good) - 1)]
+            rows = rows.copy()
             rows[:, bad] = rows[:, left] // 2 + rows[:, right] // 2
+        return rows
 
 
 class Mender:
@@ -82,7 +79,7 @@ class Mender:
         self._streaks, self._dithered = StreakMender(), False
 
     def add(self, rows: Grey, last: bool) -> Grey:
-        """A mended copy."""
-        self._dithered = undither(rows := rows.copy(), self._dithered)
-        self._streaks.mend(rows)
-        return rows
+        self._dithered = is_dithered(rows, self._dithered)
+        if self._dithered:
+            rows = cv2.sepFilter2D(rows, -1, *[_DITHER_BLUR / _DITHER_BLUR.sum()] * 2)
+        return self._streaks.mended(rows)

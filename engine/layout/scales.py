@@ -13,7 +13,7 @@ from .initials import Initials
 from .marks import find_marks
 from .pieces import Piece, PieceFinder
 from .screens import Screens
-from .textmap import CELL, MapStream, Patch, Plane, TextMap
+from .textmap import ALIGN, CELL, MapStream, Patch, Plane, TextMap
 
 # The body in map pixels from which a line is looked for on a coarser map.
 _LARGE = 13.0
@@ -27,6 +27,8 @@ _MOST_COARSE = 2
 _LARGE_CELLS = 8
 # Map rows above large print at which its own map starts, for the marks above its letters.
 _LEAD_IN = 28
+# The most map rows in one patch, to bound memory. Only a map that starts again at a finer scale is given more.
+_MOST_ROWS = 9 * ALIGN
 
 MapObserver = Callable[[Patch], None]
 
@@ -58,14 +60,16 @@ class Scale:
     def advance(self, screens: Screens, last: bool) -> tuple[list[Piece], list[Mark]]:
         """Map the band's new rows."""
         pieces, marks, initials = [], [], []
-        if patch := self.stream.add(screens.smoothed(self.stream.fed), last):
-            if self._observer:
-                self._observer(patch)
-            pieces = self._pieces.add(patch, last)
-            marks = [] if self._depth else find_marks(patch)
-            self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > EVEN, pieces)
-            if not self._depth:
-                initials = self._initials.add(patch, large, pieces, last)
+        rows, most = screens.smoothed(self.stream.fed), _MOST_ROWS * self.factor
+        for top in (tops := range(0, len(rows) or 1, most)):
+            if patch := self.stream.add(rows[top : top + most], ends := last and top == tops[-1]):
+                if self._observer:
+                    self._observer(patch)
+                pieces += (new := self._pieces.add(patch, ends))
+                self._watch_for_large(patch, large := patch.cells[Plane.LARGE] > EVEN, new)
+                if not self._depth:
+                    marks += find_marks(patch)
+                    initials += self._initials.add(patch, large, new, ends)
         if coarser := self._coarser:
             pieces += (p for p in coarser.advance(screens, last)[0] if p.body > _HANDED_OVER * self.factor)
             if coarser.horizon > self._large_until:

@@ -12,7 +12,7 @@ from lipiscan.engine.layout.band import Band
 from lipiscan.engine.layout.finder import LineFinder
 from lipiscan.engine.layout.lines import LineJoiner
 from lipiscan.engine.layout.marks import find_marks
-from lipiscan.engine.layout.mending import StreakMender, undither
+from lipiscan.engine.layout.mending import Mender, StreakMender, is_dithered
 from lipiscan.engine.layout.pieces import Piece, PieceFinder
 from lipiscan.engine.layout.textmap import MapStream, Patch, Plane, shipped_map
 from lipiscan.engine.track import Mark
@@ -189,24 +189,23 @@ def test_the_band_keeps_just_the_rows_that_it_is_told_to():
 def test_a_streak_is_painted_over_but_a_rule_that_starts_lower_is_not():
     mender, first, second = StreakMender(), np.full((64, 50), 240, np.uint8), np.full((64, 50), 240, np.uint8)
     first[:, 10] = second[:, 10] = second[:, 30] = 0
-    mender.mend(first)
-    mender.mend(second)
-    assert (first.min(), np.flatnonzero(second[0] < 240).tolist()) == (240, [30])
+    assert mender.mended(first).min() == 240
+    assert np.flatnonzero(mender.mended(second)[0] < 240).tolist() == [30]
+    assert first.min() == 0, "the caller's rows are left alone"
 
 
 def test_the_last_few_rows_of_a_dithered_page_become_grey_too():
     dots = np.indices((72, 200)).sum(axis=0) % 2 * 255
-    most, last, alone = (part.astype(np.uint8) for part in (dots[:64], dots[64:], dots[64:]))
-    assert undither(last, undither(most)) and np.ptp(last) < 2
-    assert not undither(alone) and np.ptp(alone) == 255
+    (mender := Mender()).add(dots[:64].astype(np.uint8), False)
+    assert np.ptp(mender.add(last := dots[64:].astype(np.uint8), True)) < 2
+    assert np.ptp(Mender().add(last, True)) == 255
 
 
 @pytest.mark.parametrize("scale", [0.35, 1])
 def test_small_or_black_and_white_print_is_not_taken_for_dithering(scale):
     for image in (zoom(page(), scale), (zoom(page(), scale) > 160) * np.uint8(255)):
         for top in range(0, len(image) - 64, 7):
-            undither(rows := image[top : top + 64].copy())
-            assert (rows == image[top : top + 64]).all()
+            assert not is_dithered(image[top : top + 64])
 
 
 def test_the_band_of_a_wide_page_keeps_its_rows_in_little_spare_room():
