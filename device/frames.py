@@ -15,17 +15,17 @@ from .stream import Idle, Item, Lifted, PageDone, PageStart
 # The most pixels in a frame.
 _LARGEST = 1280 * 960
 # The most rows on which two frames are compared. Larger frames are shrunk for that.
-_COMPARED = 128
+_ROWS_COMPARED = 128
 # The share of a frame's width by which it may move.
-_FARTHEST = 0.6
+_FARTHEST_MOVE = 0.6
 # The same for its height.
 _HIGHEST = 0.25
 # The correlation under which two frames do not show the same print, so that the pen must have been lifted.
-_OVERLAP = 0.55
+_LEAST_CORRELATION = 0.55
 # The mean squared ink, in grey levels, under which a part of a frame is blank.
-_BLANK = 60.0
+_BLANK_INK = 60.0
 # The frame widths over which a rise or fall of the pen is forgotten, so that a slanting line stays in the picture.
-_MEMORY = 1.5
+_DRIFT_MEMORY = 1.5
 # Seconds with no frame, after which the pen counts as lifted.
 _PAUSE = 2.0
 
@@ -43,19 +43,19 @@ def _ink(frame: Grey, scale: float) -> Array:
 def _movement(before: Array, after: Array, expected: float) -> tuple[float, float] | None:
     """How far the pen has gone across and down. Over blank paper it is taken to keep its speed."""
     rows, columns = before.shape
-    down, across = int(_HIGHEST * rows), int(_FARTHEST * columns)
+    down, across = int(_HIGHEST * rows), int(_FARTHEST_MOVE * columns)
 
     def over(one: Array, other: Array) -> Array:
         return cv2.matchTemplate(np.pad(one, ((down, down), (across, across))), other, cv2.TM_CCORR)
 
-    ones, floor = np.ones_like(before), _BLANK * before.size / 20
+    ones, floor = np.ones_like(before), _BLANK_INK * before.size / 20
     ours, theirs = over(before * before, ones), over(ones, after * after)
     likeness = over(before, after) / np.sqrt((ours + floor) * (theirs + floor))
     # Letters repeat, so of two equal matches the one nearer to the last speed wins.
     y, x = np.unravel_index(
         (likeness - np.abs(np.arange(-across, across + 1) - expected) / columns / 4).argmax(), likeness.shape
     )
-    if likeness[y, x] < _OVERLAP:
+    if likeness[y, x] < _LEAST_CORRELATION:
         seen = down, min(max(across + round(expected), 0), 2 * across)
         return (expected, 0.0) if min(ours[seen], theirs[seen]) < 4 * floor else None
     return _peak(likeness[y], int(x)) - across, _peak(likeness[:, x], int(y)) - down
@@ -70,7 +70,7 @@ class _Stitcher:
     """Gives the middle of each frame, where a lens is at its best, in the order in which the pen met the columns."""
 
     def __init__(self, frame: Grey) -> None:
-        self._frame, self._scale = frame, min(_COMPARED / len(frame), 1)
+        self._frame, self._scale = frame, min(_ROWS_COMPARED / len(frame), 1)
         self._ink = _ink(frame, self._scale)
         self._x = self._y = self._speed = 0.0
         self._way, self._given = (
@@ -91,7 +91,7 @@ class _Stitcher:
             self._given = self._way * self._x - width / 2
             columns.append(self._columns(0))
         self._frame, self._ink, self._x = frame, ink, self._x + dx
-        self._y = (self._y + dy) * exp(-abs(dx) / width / _MEMORY)
+        self._y = (self._y + dy) * exp(-abs(dx) / width / _DRIFT_MEMORY)
         return np.vstack([*columns, self._columns(0)])
 
     def rest(self) -> Grey:

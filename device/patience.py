@@ -9,9 +9,9 @@ from ..engine import OutputError
 from .stream import Stop
 
 # Seconds between two tries of a write.
-_RETRY = 0.5
+_RETRY_WRITE = 0.5
 # Bytes that must be free before a sheet is fed: about a page of text.
-_ROOM = 16_384
+_FREE_BYTES = 16_384
 log = logging.getLogger("lipiscan")
 
 
@@ -35,7 +35,7 @@ class Patience:
                 told = True
                 if self._stop:
                     raise
-            self._stop.sleep(_RETRY)
+            self._stop.sleep(_RETRY_WRITE)
         if told:
             log.warning("writing works again")
             self.on_trouble("")
@@ -49,5 +49,5 @@ def check_room(folder: Path) -> None:
     free = status.f_bfree if os.geteuid() == 0 else status.f_bavail
     if status.f_flag & os.ST_RDONLY:
         raise OutputError(f"{folder}: Read-only file system")
-    if status.f_blocks and free * status.f_frsize < _ROOM:
+    if status.f_blocks and free * status.f_frsize < _FREE_BYTES:
         raise OutputError(f"{folder}: No space left on device")

@@ -12,7 +12,7 @@ class State(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Status:
+class ServiceStatus:
     state: State = State.READY
     document: str | None = None
     """The name of the open document."""

@@ -29,7 +29,7 @@ class Line:
     block: int = 0
     rows_read: int = 0
     section: int = 0
-    """Counts the page's stretches of one column layout. Reading order is by section, then column."""
+    """Counts the page's parts of one column layout. Reading order is by section, then column."""
     column: int = 0
     """0 in a section's first column; for later ones, a number that grows towards the right."""
     lang: str = ""

@@ -45,7 +45,7 @@ class Reading(NamedTuple):
     quality: float = 0.0
     """From 0 for a picture or another script, to 1 for clear text."""
     blanks: tuple[tuple[int, int], ...] = ()
-    """The long stretches of strip columns in which no glyph was read."""
+    """The long runs of strip columns in which no glyph was read."""
 
 
 class Model(ABC):

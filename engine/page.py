@@ -20,7 +20,7 @@ from .text.language.digits import Zeros
 from .text.unread import Report, UnreadPrint
 from .track import Mark
 
-# Stretches that may wait until the way up is known.
+# Segments that may wait until the way up is known.
 _MOST_UNDECIDED = 40
 
 

@@ -18,7 +18,7 @@ _INK_CONTRAST = 48
 # The share of a page that one line of text inks.
 _INK_SHARE = 0.002
 # One part in this many is left out on each side, for the sheet's edges and punched holes.
-_MARGIN = 12
+_EDGE_PART = 12
 
 
 class PageCopy:
@@ -52,7 +52,7 @@ def coarseness(grey: Grey) -> int:
 def strokes(grey: Grey) -> Array:
     """Where a small copy of a page has strokes, dark or light, leaving out its margins."""
     small = shrink(grey, coarseness(grey))
-    rows, columns = len(small) // _MARGIN, small.shape[1] // _MARGIN
+    rows, columns = len(small) // _EDGE_PART, small.shape[1] // _EDGE_PART
     small, kernel = (
         small[rows : len(small) - rows, columns : small.shape[1] - columns],
         np.ones((_STROKE,) * 2, np.uint8),
@@ -62,4 +62,4 @@ def strokes(grey: Grey) -> Array:
 
 
 def is_inked(grey: Grey) -> bool:
-    return min(grey.shape) >= 2 * _MARGIN and bool(strokes(grey).mean() > _INK_SHARE)
+    return min(grey.shape) >= 2 * _EDGE_PART and bool(strokes(grey).mean() > _INK_SHARE)

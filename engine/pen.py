@@ -18,10 +18,12 @@ from .text.sweep import Grip, Sweep, Try
 _USUAL_BODY = 22
 # The most windows' heights that a sweep is held for, until it is known to go forward.
 _LONGEST = 500
+# The evidence in nats that proves a sweep to go forward. Lines that are swept the wrong way stay under 4.
+_FORWARD = 5.0
 # Readings that make no sense, after which a sweep is not read as it comes.
 _MOST_FAILURES = 3
 # The length of the part by which a held sweep is judged, in windows' heights.
-_SAMPLE = 10
+_JUDGED_LENGTH = 10
 
 
 class Hand(NamedTuple):
@@ -57,7 +59,7 @@ class Pen:
         if self._columns is None or self.sweep.failures < _MOST_FAILURES:
             found = self.sweep.advance(columns[:, :: self.hand.up], last)
             self._unsure += (self._turned(word, 1, self.hand.up) for word in found)
-        if self.sweep.evidence > PROOF / 2:
+        if self.sweep.evidence > _FORWARD:
             self._columns = None
         if self._columns is not None:
             self._columns.append(columns.copy())
@@ -67,12 +69,12 @@ class Pen:
             self._columns, self._start, self.sweep = [], self.rows_read, self._new_sweep(self.hand.grip)
         words, self._unsure = self._unsure, []
         if self._columns is None:
-            self.hand, self.lang = self.hand._replace(grip=self.sweep.grip), self.sweep.lang
+            self.hand, self.lang = self.hand._replace(grip=self.sweep.grip), self.sweep.grip.lang
         return [replace(word, rows_read=self.rows_read) for word in words]
 
     def _search(self, grey: Grey) -> None:
         # The part with the most print is enough to tell.
-        length, tried = min(_SAMPLE * self.width, grey.shape[1]), list[tuple[float, Try, int, int]]()
+        length, tried = min(_JUDGED_LENGTH * self.width, grey.shape[1]), list[tuple[float, Try, int, int]]()
         edges = np.square(np.diff(grey, axis=1, prepend=grey[:, :1].astype(np.int32))).sum(0)
         start = int(np.convolve(edges, np.ones(length), "valid").argmax())
         part = grey[:, start : start + length]
@@ -87,14 +89,15 @@ class Pen:
             return
         _, found, way, up = max(tried, key=lambda each: each[0])
         self.is_unread = found.attempt.verdict.odds < 0 and not found.attempt.is_text
-        hand, columns = Hand(Grip(found.attempt.strip.track.body, found.stretch), up), grey[::up, ::way].T
+        grip = Grip(found.attempt.strip.track.body, found.stretch, found.attempt.model.lang)
+        hand, columns = Hand(grip, up), grey[::up, ::way].T
         sweep = self._new_sweep(
             hand.grip, max(abs(found.attempt.strip.track.offset - self.width / 2) - hand.grip.body / 2, 0)
         )
         while not self.is_unread and (count := len(columns[(top := sweep.rows_read) : top + sweep.step])):
             words = sweep.advance(columns[top : top + count], top + count == len(columns))
             self._unsure += (self._turned(word, way, up) for word in words)
-            self.hand, self.lang = hand, sweep.lang
+            self.hand, self.lang = hand, sweep.grip.lang
 
     def _turned(self, word: Word, way: int, up: int) -> Word:
         """With its box as the columns came."""

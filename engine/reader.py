@@ -30,15 +30,15 @@ MAX_WIDTH = 24_000
 # Rows gathered at a time in the line layout.
 _LINE_STEP = 64
 # The most words of a sweep in one `Line`.
-_MOST_WORDS = 500
+_WORDS_IN_LINE = 500
 # Degrees beyond which a page reads better if it is held, and turned back.
-_STEEPEST = 5.5
+_MOST_TILT = 5.5
 # Bodies by which its first lines may bend before the same holds for a curled page.
 _MOST_BENT = 0.6
 # Letters read, after which a page is neither on its side nor in a mirror.
 _UPRIGHT_LETTERS = 12
 # Pixels of ink that show well enough whether a page is tilted.
-_GLANCE = 1000
+_TILT_PIXELS = 1000
 _NO_TEXT = "this page has ink on it, but no text could be read"
 
 
@@ -148,7 +148,7 @@ class Reader:
         if pen.is_unread:
             pen.is_unread = False
             return [Notice(_NO_TEXT, self.page, (0, 0, self._rows, pen.width))]
-        if not self._swept or not (last or len(self._swept) >= _MOST_WORDS):
+        if not self._swept or not (last or len(self._swept) >= _WORDS_IN_LINE):
             return [*words]
         swept, self._swept = self._swept, []
         return [*words, self._lone_line(swept, pen.lang, pen.rows_read)]
@@ -173,8 +173,8 @@ class Reader:
         if self._whole and page.letters >= _UPRIGHT_LETTERS and not self._tilted:
             # The first lines of a tilted page are short, and seem more level than they are.
             is_level = page.slope is not None and abs(degrees(atan(page.slope))) < 1
-            angle = 0 if is_level else angle_of(self._whole.whole(), _GLANCE)
-            self._tilted = _STEEPEST < abs(angle) < QUARTER_TURN - _STEEPEST or page.bend > _MOST_BENT
+            angle = 0 if is_level else angle_of(self._whole.whole(), _TILT_PIXELS)
+            self._tilted = _MOST_TILT < abs(angle) < QUARTER_TURN - _MOST_TILT or page.bend > _MOST_BENT
             self._whole = self._whole if self._tilted else None
         if lines:
             self._whole = None
@@ -196,7 +196,7 @@ class Reader:
         for mirrored, pose in product((False, True), poses if self._model.turns else ()):
             straight = Straightened(grey, whole.factor, pose, mirrored)
             # What lies as the scanner gave it has been read already.
-            is_new = mirrored or self._tilted or abs(pose.degrees) > _STEEPEST / 2
+            is_new = mirrored or self._tilted or abs(pose.degrees) > _MOST_TILT / 2
             if straight.width > MAX_WIDTH or not is_new:
                 continue
             page, found = Page(self._model, straight.width, self.lend, self._observer), list[Placed]()

@@ -62,7 +62,7 @@ class Mark(NamedTuple):
 
 
 class Surroundings(NamedTuple):
-    """Distances from a stretch of a line, in bodies. Each is infinite if there is no such thing."""
+    """Distances from a segment of a line, in bodies. Each is infinite if there is no such thing."""
 
     longer_line: float
     """Up or down, to one of which this might be a subscript."""
@@ -77,7 +77,7 @@ class Surroundings(NamedTuple):
 
 
 class Track(NamedTuple):
-    """Where a stretch of a line runs, in source pixels: y = offset + slope * x, plus any bend."""
+    """Where a segment of a line runs, in source pixels: y = offset + slope * x, plus any bend."""
 
     left: float
     right: float

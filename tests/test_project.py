@@ -92,6 +92,29 @@ def test_the_engine_keeps_to_few_rules():
     assert sum(number not in (0, 1, 2, 255) for number in numbers) <= 260
 
 
+# Each of these means the same in every file that has its own.
+SHARED_NAMES = """
+    __all__ log EXAMPLES LINE_ENDINGS MAGIC OPTIONS SCRIPT VERSION WORST_LINE _BATCH _CHUNK _INK_STEPS _KEPT_ASIDE
+    _LATER_RATE _LONG_RUN _MEMBERS _MOST_WAITING _PLAIN _QUALITY _RATE _REAL_SHARE _REPORT_STEPS _STEPS _STROKE _STUCK
+    _UNITS _UNLIMITED _VERSIONS _WARM_UP
+"""
+
+
+def test_no_class_or_constant_has_two_meanings():
+    def defined(path):
+        for node in ast.parse(path.read_text("utf-8")).body:
+            if isinstance(node, ast.ClassDef):
+                yield node.name
+            elif isinstance(node, ast.Assign | ast.AnnAssign):
+                target = node.target if isinstance(node, ast.AnnAssign) else node.targets[0]
+                yield from (
+                    each.id for each in getattr(target, "elts", [target]) if isinstance(each, ast.Name)
+                )
+
+    counts = Counter(name for path in FILES.values() for name in set(defined(path)))
+    assert {name for name, count in counts.items() if count > 1} == set(SHARED_NAMES.split())
+
+
 def test_the_engine_has_no_ports_or_processes():
     assert imported_by("engine").isdisjoint({"serial", "subprocess", "socket", "multiprocessing"})
 

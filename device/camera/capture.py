@@ -15,11 +15,11 @@ from ..files.quiet import quiet_codecs
 from ..stream import POLL, Stop
 
 # Pixels across a glance.
-_GLANCE = 640
+_GLANCE_WIDTH = 640
 # Frames that OpenCV may have queued while the camera was idle, and one more.
 _QUEUED = 5
 # Frames in a row that must agree in brightness and sharpness.
-_STEADY = 3
+_STEADY_FRAMES = 3
 # The share by which they may differ.
 _DRIFT = 0.04
 # The most frames that focus and exposure are given.
@@ -41,7 +41,7 @@ class Camera(Protocol):
 
 
 def _small(grey: Grey) -> Grey:
-    size = _GLANCE, max(round(len(grey) * _GLANCE / grey.shape[1]), 1)
+    size = _GLANCE_WIDTH, max(round(len(grey) * _GLANCE_WIDTH / grey.shape[1]), 1)
     return cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
 
 
@@ -78,8 +78,8 @@ class VideoCamera:
         while len(seen) < _MOST_FRAMES and not self._stop:
             middle = frame[len(frame) // 4 : -len(frame) // 4 or None].astype(np.int16)
             seen.append((middle.mean(), np.abs(np.diff(middle[::4], axis=1)).mean()))
-            last = np.array(seen[-_STEADY - 1 :])
-            if len(last) > _STEADY and (np.ptp(last, axis=0) <= _DRIFT * last.max(axis=0)).all():
+            last = np.array(seen[-_STEADY_FRAMES - 1 :])
+            if len(last) > _STEADY_FRAMES and (np.ptp(last, axis=0) <= _DRIFT * last.max(axis=0)).all():
                 break
             frame = self._frame()
         return _grey(frame)
@@ -95,7 +95,9 @@ class PiCamera:
         self._name, self._program, self._stop, self._timeout = name, program, stop, timeout
 
     def glance(self) -> Grey:
-        return _small(self._take("--immediate", "--width", str(_GLANCE), "--height", str(_GLANCE * 3 // 4)))
+        return _small(
+            self._take("--immediate", "--width", str(_GLANCE_WIDTH), "--height", str(_GLANCE_WIDTH * 3 // 4))
+        )
 
     def picture(self) -> Grey:
         return self._take("--timeout", str(_PI_SETTLE), "--autofocus-on-capture")

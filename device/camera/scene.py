@@ -10,11 +10,11 @@ from ...engine.arrays import Array, Grey
 # Pixels that are wider than a stroke.
 _STROKE = 7
 # The side in pixels of a tile, which holds a few words.
-_TILE = 32
+_SCENE_TILE = 32
 # Pixels each way within which a tile is looked for on an earlier page, which may have been nudged.
 _NUDGE = 64
 # The correlation from which a tile shows the same print.
-_SAME = 0.72
+_SAME_PRINT = 0.72
 # The spread of ink, as a share of the paper's grey, from which a tile has print.
 _PRINT = 0.035
 # The share of a page's printed tiles that must be new. A finger or a shadow makes fewer.
@@ -26,7 +26,7 @@ _CHANGE = 0.12
 # The share of the pixels that may do so in a still scene.
 _RESTLESS = 0.002
 # How many pages are remembered.
-_PAGES = 8
+_PAGES_REMEMBERED = 8
 
 
 def _ink(grey: Grey) -> Array:
@@ -46,7 +46,7 @@ def is_still(before: Grey, now: Grey) -> bool:
 
 class Taken:
     def __init__(self) -> None:
-        self._pages: deque[Array] = deque(maxlen=_PAGES)
+        self._pages: deque[Array] = deque(maxlen=_PAGES_REMEMBERED)
 
     def add(self, glance: Grey) -> None:
         self._pages.append(_ink(glance))
@@ -56,9 +56,12 @@ class Taken:
         ink, (rows, columns) = _ink(glance), glance.shape
         tiles = [
             (y, x, tile)
-            for y in range(0, rows - _TILE + 1, _TILE)
-            for x in range(0, columns - _TILE + 1, _TILE)
-            if min((tile := ink[y : y + _TILE, x : x + _TILE]).std(axis=0).mean(), tile.std(axis=1).mean())
+            for y in range(0, rows - _SCENE_TILE + 1, _SCENE_TILE)
+            for x in range(0, columns - _SCENE_TILE + 1, _SCENE_TILE)
+            if min(
+                (tile := ink[y : y + _SCENE_TILE, x : x + _SCENE_TILE]).std(axis=0).mean(),
+                tile.std(axis=1).mean(),
+            )
             > _PRINT
         ]
         least = max(_NEW * len(tiles), _LEAST_NEW)
@@ -68,7 +71,7 @@ class Taken:
 
 
 def _holds(page: Array, y: int, x: int, tile: Array) -> bool:
-    near = page[max(y - _NUDGE, 0) : y + _TILE + _NUDGE, max(x - _NUDGE, 0) : x + _TILE + _NUDGE]
-    return min(near.shape) >= _TILE and bool(
-        cv2.matchTemplate(near, tile, cv2.TM_CCOEFF_NORMED).max() > _SAME
+    near = page[max(y - _NUDGE, 0) : y + _SCENE_TILE + _NUDGE, max(x - _NUDGE, 0) : x + _SCENE_TILE + _NUDGE]
+    return min(near.shape) >= _SCENE_TILE and bool(
+        cv2.matchTemplate(near, tile, cv2.TM_CCOEFF_NORMED).max() > _SAME_PRINT
     )

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable
 
-from ...engine.lending import Lender, Result, when_needed
+from ...engine.lending import Lender, Returned, when_needed
 from ..memory import share_one_heap
 
 # One finds lines while two classify them. The main thread could not keep up with more.
@@ -24,7 +24,7 @@ def spare_cores(cores: int | None = None) -> Lender:
     sys.setswitchinterval(_SWITCH)
     pool = ThreadPoolExecutor(count, "engine")
 
-    def lend(work: Callable[[], Result], /) -> Callable[[], Result]:
+    def lend(work: Callable[[], Returned], /) -> Callable[[], Returned]:
         return pool.submit(work).result
 
     return lend

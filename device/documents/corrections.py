@@ -12,7 +12,7 @@ from ...engine import InputError, Line, PageEnd, Word
 from ...engine.events import Box, line_of, union
 
 # The largest coordinate of a box.
-_FARTHEST = 1 << 31
+_LARGEST_COORDINATE = 1 << 31
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def parse_edits(lines: Any, count: int) -> list[Edit]:
         for line in lines:
             plain = "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in line["text"])
             text, of = " ".join(unicodedata.normalize("NFC", plain).split()), list(line["of"])
-            x0, y0, x1, y1 = (min(max(round(v), 0), _FARTHEST) for v in line["box"] or (0, 0, 0, 0))
+            x0, y0, x1, y1 = (min(max(round(v), 0), _LARGEST_COORDINATE) for v in line["box"] or (0, 0, 0, 0))
             if not isinstance(line["id"], str) or any(type(n) is not int or not 0 <= n < count for n in of):
                 raise ValueError("no such line")
             if text and not line.get("removed"):

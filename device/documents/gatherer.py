@@ -27,7 +27,7 @@ from .shelf import Shelf, StoredDocument
 # Seconds after a correction before the files are made again, since more are likely to follow.
 _SETTLE = 2.0
 # Seconds before a document whose files could not be written is tried again.
-_RETRY = 10.0
+_RETRY_DOCUMENT = 10.0
 # Bytes of an input that are copied at a time.
 _CHUNK = 1 << 20
 log = logging.getLogger("lipiscan")
@@ -256,7 +256,7 @@ class Gatherer(Output):
                 if not self._proofread:
                     document.remove()
         except LipiscanError as error:
-            self._due[document.number] = time.monotonic() + _RETRY
+            self._due[document.number] = time.monotonic() + _RETRY_DOCUMENT
             error.args = (f"{error}; the pages are safe, and their files are made as soon as they can be",)
             if self._trouble != (trouble := str(error)):
                 self.on_fault(error)

@@ -15,7 +15,7 @@ _LONGEST_SIDE = 60_000
 # Its quality.
 _QUALITY = 75
 # An EXIF block whose one entry says that rows are shown as columns.
-_SWEPT = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 274, 3, 1, 5, 0, 0)
+_SWEPT_EXIF = b"MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 274, 3, 1, 5, 0, 0)
 
 
 def _chunk(kind: bytes, data: bytes | bytearray) -> bytes:
@@ -41,7 +41,7 @@ class RowsAsPng:
         chunks += [_chunk(b"pHYs", struct.pack(">IIB", *[round(self._dpi / 0.0254)] * 2, 1))] * bool(
             self._dpi
         )
-        chunks += [_chunk(b"eXIf", _SWEPT)] * self._sweep
+        chunks += [_chunk(b"eXIf", _SWEPT_EXIF)] * self._sweep
         return b"".join([b"\x89PNG\r\n\x1a\n", *chunks, _chunk(b"IDAT", self._packed), _chunk(b"IEND", b"")])
 
 

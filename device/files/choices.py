@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...engine import UsageError, reader
 
-LAYOUTS = (*reader.LAYOUTS, "frames")
+FILE_LAYOUTS = (*reader.LAYOUTS, "frames")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,8 +26,8 @@ class FileChoices:
     def of(
         cls, layout: str, dpi: float | None, password: str | None, pages: tuple[range, ...] = ()
     ) -> "FileChoices":
-        if layout not in LAYOUTS:
-            raise ValueError(f"layout must be one of {', '.join(LAYOUTS)}, not {layout!r}")
+        if layout not in FILE_LAYOUTS:
+            raise ValueError(f"layout must be one of {', '.join(FILE_LAYOUTS)}, not {layout!r}")
         return cls(layout == "sweep", dpi or 0.0, password or "", pages, frames=layout == "frames")
 
     def wants(self, index: int) -> bool:

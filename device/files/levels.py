@@ -7,7 +7,7 @@ from ...engine import InputError
 from ...engine.arrays import Array, Grey
 from .limits import check_size
 
-_PAIR = np.ones((2, 2), np.uint8)  # a stroke is at least this large, and a hot pixel is not
+_LEAST_STROKE = np.ones((2, 2), np.uint8)  # a stroke is at least this large, and a hot pixel is not
 # Floats up to this are meant to run from 0 to 1, and overshoot.
 _UNIT_FLOAT = 2.0
 # On a clear ground, print with no grey darker than this would vanish on white.
@@ -18,7 +18,7 @@ _OBLONG = (1.3, 4.5)
 
 def peak(samples: Array) -> float:
     """The highest level that is more than a hot pixel."""
-    return float(cv2.erode(np.nan_to_num(samples.astype(np.float32), posinf=0), _PAIR).max())
+    return float(cv2.erode(np.nan_to_num(samples.astype(np.float32), posinf=0), _LEAST_STROKE).max())
 
 
 def white_level(highest: float, floats: bool) -> float:

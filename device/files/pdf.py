@@ -25,7 +25,7 @@ _FINE_SCAN = 250 / 72
 # The pixels of A3 at the plain scale. A larger page is a scan whose pixels were taken for points.
 _PLAIN_PIXELS = 18_000_000
 # The most pixels that small type may ask for: A3 at 600 dpi.
-_MOST_PIXELS = 72_000_000
+_MOST_RENDERED = 72_000_000
 # The size in pixels at which a page's small type is drawn, which gives a body of about 16.
 _TYPE_PIXELS = 30
 # The share of a page that pictures must cover for their resolution to count.
@@ -163,7 +163,7 @@ class PdfPages:
             wanted = max(
                 _TYPE_PIXELS / sizes[len(sizes) // 5], _PLAIN_SCALE * (area * _PLAIN_SCALE**2 < _PLAIN_PIXELS)
             )
-            scale = max(scale, min(wanted, sqrt(_MOST_PIXELS / area)))
+            scale = max(scale, min(wanted, sqrt(_MOST_RENDERED / area)))
         return scale
 
     def _mask_fineness(self, index: int) -> float:

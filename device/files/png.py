@@ -14,9 +14,9 @@ from .quiet import quiet_codecs
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _HEADER = struct.Struct(">16xIIBB")  # the width, height, depth and colour type
 # PNG's colour type for grey.
-_GREY = 0
+_PNG_GREY = 0
 # PNG's colour type for RGB.
-_RGB = 2
+_PNG_RGB = 2
 
 
 def plain_png(file: IO[bytes], name: object) -> Grey | None:
@@ -27,12 +27,12 @@ def plain_png(file: IO[bytes], name: object) -> Grey | None:
         return None
     width, height, depth, colours = _HEADER.unpack_from(before)
     spacing = before.partition(b"pHYs")[2]
-    if colours not in (_GREY, _RGB) or b"tRNS" in before or spacing[:4] != spacing[4:8]:
+    if colours not in (_PNG_GREY, _PNG_RGB) or b"tRNS" in before or spacing[:4] != spacing[4:8]:
         return None
     check_size(name, width, height)
     file.seek(0)
     data = file.read()
-    in_colour = (depth, colours) == (8, _RGB) and width * height <= LARGE_PAGE
+    in_colour = (depth, colours) == (8, _PNG_RGB) and width * height <= LARGE_PAGE
     with quiet_codecs():  # this follows EXIF
         grey = cv2.imdecode(
             np.frombuffer(data, np.uint8), cv2.IMREAD_COLOR if in_colour else cv2.IMREAD_ANYDEPTH

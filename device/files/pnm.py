@@ -12,8 +12,8 @@ from .limits import check_size
 
 MAGIC = re.compile(rb"P[1-7][\s#]")
 _GAP = rb"(?:\s|#[^\n\r]*[\n\r])+"
-_NUMBER = _GAP + rb"(\d{1,12})"
-_HEADERS = rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_NUMBER,) * 5)
+_HEADER_FIELD = _GAP + rb"(\d{1,12})"
+_HEADERS = rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_HEADER_FIELD,) * 5)
 _PAM_HEADER = re.compile(rb"P7\n(.*?\n)ENDHDR\n", re.DOTALL)
 _PAM_FIELDS = (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL")
 # The most bytes of a header, with its comments.

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # TIFF's photometric code for inverted grey.
 _WHITE_IS_ZERO = 0
 # Its code for RGB.
-_RGB = 2
+_TIFF_RGB = 2
 # Its code for a palette.
 _PALETTE = 3
 # Its code for inks.
@@ -151,7 +151,7 @@ def _parts(page: Any) -> Iterator[tuple[int, int, int, Array]]:
 
 
 def _decode(page: Any) -> Grey:
-    colours = 3 if page.photometric in (_RGB, _YCBCR) else 4 if page.photometric == _CMYK else 1
+    colours = 3 if page.photometric in (_TIFF_RGB, _YCBCR) else 4 if page.photometric == _CMYK else 1
     has_alpha = any(extra in (1, 2) for extra in page.extrasamples[:1])
     alpha_at = page.samplesperpixel - len(page.extrasamples)
     white = float((1 << page.bitspersample) - 1)

@@ -20,13 +20,13 @@ from .sinks import make_folder, write_file
 # Colours are blue, green and red.
 _BLOCKS = ((0, 150, 0), (220, 90, 0), (160, 0, 160), (0, 140, 220))
 # The colour of unread print, as blue, green and red.
-_UNREAD = (0, 0, 255)
+_UNREAD_COLOUR = (0, 0, 255)
 # The colour of the text map's core.
-_CORE = (0, 0, 255)
+_CORE_COLOUR = (0, 0, 255)
 # How thickly the map is laid over the page.
 _OPACITY = 0.6
 # Of an endless stream, only this many pixels at the start are drawn.
-_MOST_PIXELS = 40_000_000
+_MOST_DRAWN = 40_000_000
 _PLANES = {
     Plane.PICTURE: (255, 120, 255),
     Plane.TURNED: (0, 140, 255),
@@ -66,11 +66,11 @@ class DebugPictures:
 
     def rows(self, rows: Grey) -> None:
         self._pixels += rows.size
-        if self._pixels < _MOST_PIXELS:
+        if self._pixels < _MOST_DRAWN:
             self._rows.append(rows.copy())
 
     def patch(self, patch: Patch) -> None:
-        if self._pixels < _MOST_PIXELS:
+        if self._pixels < _MOST_DRAWN:
             self._patches.append(patch)
 
     def strip(self, strip: Strip, reading: Reading, kept: bool) -> None:
@@ -82,7 +82,7 @@ class DebugPictures:
         )
 
     def event(self, event: Event) -> None:
-        if self._pixels < _MOST_PIXELS:
+        if self._pixels < _MOST_DRAWN:
             self._events.append(event)
         if isinstance(event, PageEnd) and self._rows:
             grey, own = np.vstack(self._rows), self._folder / self._name
@@ -99,7 +99,10 @@ class DebugPictures:
 def _with_map(page: Array, patches: list[Patch]) -> Array:
     picture = page.copy()
     for patch in patches:
-        for chance, colour in (*((patch.cells[p], c) for p, c in _PLANES.items()), (patch.core, _CORE)):
+        for chance, colour in (
+            *((patch.cells[p], c) for p, c in _PLANES.items()),
+            (patch.core, _CORE_COLOUR),
+        ):
             under = picture[patch.top : patch.bottom]
             size = 2 * patch.core.shape[1] * patch.factor, patch.bottom - patch.top
             cover = _OPACITY * cv2.resize(chance, size)[: len(under), : under.shape[1], None]
@@ -124,7 +127,7 @@ def _draw_regions(page: Array, events: list[Event]) -> None:
         cv2.putText(page, str(number), (x, y), cv2.FONT_HERSHEY_SIMPLEX, scale, (255, 255, 255), weight)
     for event in events:
         if isinstance(event, Notice) and event.box:
-            cv2.rectangle(page, event.box[:2], event.box[2:], _UNREAD, 3 * weight)
+            cv2.rectangle(page, event.box[:2], event.box[2:], _UNREAD_COLOUR, 3 * weight)
 
 
 def _save(path: Path, picture: Array) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from ...engine import Event, Line, OutputError, PageEnd
 from ...engine.arrays import Grey
 from ..patience import Patience, check_room
-from ..status import Status
+from ..status import ServiceStatus
 from ..stream import Ending, PageStart
 from .batch import Batch, Job
 from .formats import Format
@@ -76,7 +76,7 @@ class Output:
         form.source, form.start_of_page = str(self.source), start
         self._pages, self._interrupted = self.number(start), False
 
-    def report(self, status: Status, asked: bool) -> None:
+    def report(self, status: ServiceStatus, asked: bool) -> None:
         self._begun()
         self._write(lambda form: [form.status(status, asked)])
 

@@ -15,7 +15,7 @@ from .names import PARTIAL, partial_name
 from .ownership import WRITE, check_unowned, own, own_afresh
 
 # Bytes that a patient file keeps in memory before it syncs them.
-_MOST_HELD = 8 << 20
+_MOST_UNSYNCED = 8 << 20
 
 
 class Sink(Protocol):
@@ -177,7 +177,7 @@ class FileSink:
         if self._patience:
             with contextlib.suppress(OutputError):
                 self._flush()
-            if len(self._held) > _MOST_HELD:
+            if len(self._held) > _MOST_UNSYNCED:
                 self.sync()
         else:
             self._insist(self._flush)

@@ -10,11 +10,11 @@ from typing import Any
 
 from ...engine import ScannerError, UsageError
 from ..extras import how_to_install
-from ..status import State, Status
+from ..status import ServiceStatus, State
 from .state import Face, Panel
 
 # The chip's number differs between boards and kernels, so it is found by its label.
-_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
+_CHIP_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")
 # Seconds for which the button is held to finish the document.
 _LONG_PRESS = 1.5
 # Seconds for which the contacts may bounce.
@@ -44,7 +44,7 @@ def request_lines(button: int | None, led: int | None) -> Any:
         for path in filter(gpiod.is_gpiochip_device, sorted(glob.glob("/dev/gpiochip*"))):
             with gpiod.Chip(path) as chip:
                 label = chip.get_info().label
-            if label in _LABELS:
+            if label in _CHIP_LABELS:
                 config: Any = {line: settings for line, settings in wanted if line is not None}
                 return gpiod.request_lines(path, consumer="lipiscan", config=config)
     except (OSError, ValueError) as error:
@@ -68,7 +68,7 @@ class Gpio(Face):
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         self._state = status.state
 
     def _work(self) -> None:

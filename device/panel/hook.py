@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..status import Status
+from ..status import ServiceStatus
 from .programs import Call, Programs
 from .state import Face
 
@@ -16,7 +16,7 @@ class Hook(Face):
     def __init__(self, command: Sequence[str]) -> None:
         self._command, self._programs = command, Programs(_MOST_WAITING)
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         told = {
             "LIPISCAN_STATE": status.state.value,
             "LIPISCAN_MESSAGE": status.message.replace("\0", ""),

@@ -3,7 +3,7 @@
 import threading
 
 from ..output.destination import Output
-from ..status import Status
+from ..status import ServiceStatus
 from .state import COMMANDS, Face, Panel
 
 
@@ -19,7 +19,7 @@ class Port(Face):
         elif word.isupper() and word.lower() in COMMANDS:
             self._panel.ask(word.lower())
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         if self._reports:
             self._output.report(status, asked=False)
 

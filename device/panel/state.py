@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...engine import Event
-from ..status import Status
+from ..status import ServiceStatus
 
 COMMANDS = ("scan", "undo", "finish")
 # The most commands that wait. More would come only from a stuck button or a noisy port.
@@ -20,7 +20,7 @@ log = logging.getLogger("lipiscan")
 class Face:
     """Each method is called on the thread that scans, so it must not wait for anything."""
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         """Hear of a change."""
 
     def hear(self, event: Event) -> None:
@@ -42,7 +42,7 @@ class Request:
 
 class Panel:
     def __init__(self) -> None:
-        self.status = Status()
+        self.status = ServiceStatus()
         self.faces: list[Face] = []
         self.scan_asked = threading.Event()
         """Set until the scanner has begun the scan."""

@@ -4,7 +4,7 @@ import re
 import shutil
 
 from ...engine import Event, Line, Notice, UsageError
-from ..status import State, Status
+from ..status import ServiceStatus, State
 from ..stream import POLL, Stop
 from .programs import Call, Programs
 from .state import Face
@@ -27,7 +27,7 @@ def check_voice() -> str:
 class Voice(Face):
     def __init__(self) -> None:
         self._program, self._programs = check_voice(), Programs(_MOST_WAITING)
-        self._status: Status | None = None
+        self._status: ServiceStatus | None = None
         self._hushed = False
         self._last_warning = ""
 
@@ -43,7 +43,7 @@ class Voice(Face):
                 self._say(warning, is_reading=True)
             self._last_warning = warning
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         before, self._status = self._status, status
         if status.state is not State.SCANNING:
             self._hushed, self._last_warning = False, ""

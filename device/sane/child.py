@@ -26,7 +26,7 @@ _STRING = 3
 # Its type of an action.
 _BUTTON = 4
 # Its type of a heading over options.
-_GROUP = 5
+_HEADING_TYPE = 5
 # SANE's flag of an option that a program can set.
 _SOFT_SELECT = 1
 # Its flag of one that a program can read.
@@ -126,7 +126,7 @@ class _Sane:
         options = {}
         for index in range(1, count.value):
             option = self._option(index)
-            if option.type != _GROUP and option.name:
+            if option.type != _HEADING_TYPE and option.name:
                 options[_text(option.name)] = {
                     "index": index,
                     "type": ("bool", "int", "fixed", "string", "button")[option.type],

@@ -18,11 +18,11 @@ PAPERS = {
 # The area that covers both sizes of paper.
 _A4_AND_LETTER = (215.9, 297.0)
 # Millimetres by which back ends round to their motor's steps.
-_SLACK = 0.5
+_ROUNDING = 0.5
 # A bed smaller than this share of A4 is for cards or film, and keeps its own area.
 _PAGE_SIZED = 0.93
 # A feeder's page size bounds the area, so it comes first. Each name goes with the side that it measures.
-_SIZES = (("page-width", 0), ("page-height", 1), ("br-x", 0), ("br-y", 1))
+_SIZE_OPTIONS = (("page-width", 0), ("page-height", 1), ("br-x", 0), ("br-y", 1))
 AREA_OPTIONS = ("page-width", "page-height", "tl-x", "tl-y", "br-x", "br-y")
 log = logging.getLogger("lipiscan")
 
@@ -37,7 +37,7 @@ def area_settings(
     if paper is not None and paper.lower() not in PAPERS:
         raise UsageError(f"option paper must be one of {', '.join(PAPERS)}, not {paper!r}")
     wanted = PAPERS[paper.lower()] if paper else _A4_AND_LETTER
-    for name, side in _SIZES:
+    for name, side in _SIZE_OPTIONS:
         option = options().get(name)
         if not (
             option and option["active"] and option["settable"] and option["millimetres"] and "range" in option
@@ -46,10 +46,10 @@ def area_settings(
         least, most = option["range"]
         value = min(max(wanted[side], least), most)
         if paper:
-            if name.startswith("br") and most + _SLACK < wanted[side] < inf:
+            if name.startswith("br") and most + _ROUNDING < wanted[side] < inf:
                 log.warning(
                     "paper=%s: this scanner reaches only %.0f of its %.0f mm", paper, most, wanted[side]
                 )
             yield name, value
-        elif most > _PAGE_SIZED * wanted[side] and (get(name) or 0) + _SLACK < value:
+        elif most > _PAGE_SIZED * wanted[side] and (get(name) or 0) + _ROUNDING < value:
             yield name, value

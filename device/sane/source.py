@@ -20,16 +20,16 @@ from .paper import AREA_OPTIONS, area_settings
 
 _OWN_OPTIONS = ("timeout", "pages", "paper")
 # Seconds of silence after which a driver has hung. A lamp can take most of a minute to warm up.
-_TIMEOUT = 60.0
+_DRIVER_SILENCE = 60.0
 # SANE's format of a grey frame.
-_GREY = 0
+_GREY_FRAME = 0
 # Its format of a colour frame. The others are single colours of a three-pass scan.
-_RGB = 1
+_RGB_FRAME = 1
 
 
 def list_devices() -> list[list[str]]:
     """The name, vendor, model and type of each scanner."""
-    with contextlib.closing(Driver("SANE", Stop(), _TIMEOUT)) as driver:
+    with contextlib.closing(Driver("SANE", Stop(), _DRIVER_SILENCE)) as driver:
         return list(driver.ask("list"))
 
 
@@ -38,7 +38,7 @@ class SaneScanner:
         self, device: str, options: Mapping[str, str], stop: Stop, follower: Follower | None = None
     ) -> None:
         self.name = f"sane:{device}"
-        self.driver = Driver(self.name, stop, number(options, "timeout", _TIMEOUT))
+        self.driver = Driver(self.name, stop, number(options, "timeout", _DRIVER_SILENCE))
         self._scanning = False
         try:
             self.device, self._wanted = (follower or Follower(device)).name(self.driver), options
@@ -159,7 +159,9 @@ class SaneScanner:
                     f"{self.name}: cannot read frames of format {form}, {depth} bits and {width} pixels a row"
                 )
             assembler = RowAssembler(
-                Packing(width, depth, 3 if form == _RGB else 1, padded, form == _GREY, byte_order="=")
+                Packing(
+                    width, depth, 3 if form == _RGB_FRAME else 1, padded, form == _GREY_FRAME, byte_order="="
+                )
             )
             parts = []
             for rows in self._rows(assembler):

@@ -23,7 +23,7 @@ from .own import OwnFiles
 
 OPTIONS = ("settle", "ledger")
 # An unchanging file that does not decode is called bad after this many times `settle`.
-_PATIENCE = 10
+_DECODE_TRIES = 10
 # The pause between two listings is this many times their cost, so that a full card does not keep the processor busy.
 _IDLE = 200
 # The most seconds between two listings.
@@ -76,11 +76,13 @@ class _Watch:
             cost = time.monotonic() - began
             for file in sorted(sorted(waiting), key=lambda file: natural_key(Path(file.name))):
                 if not self._stop and began - waiting[file] >= self._settle:
-                    yield from self._consider(file, overdue=began - waiting[file] >= _PATIENCE * self._settle)
+                    yield from self._consider(
+                        file, overdue=began - waiting[file] >= _DECODE_TRIES * self._settle
+                    )
             yield from self._faults
             self._faults.clear()
             if ends and all(
-                began - waiting[f] > _PATIENCE * self._settle for f in set(waiting) - self._taken
+                began - waiting[f] > _DECODE_TRIES * self._settle for f in set(waiting) - self._taken
             ):
                 return
             again = time.monotonic() + max(self._settle / 2, min(_IDLE * cost, _LONGEST_SLEEP))

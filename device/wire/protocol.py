@@ -20,14 +20,14 @@ VERSION = 1
 # The flag of rows that are the columns of one line.
 _SWEEP = 1
 # The flag of a page that is one frame of a camera pen.
-_FRAME = 2
+_FRAME_FLAG = 2
 # The most blank rows put in place of lost ones, so that later boxes stay true.
 _MOST_FILLED = 2048
 CODINGS = ("raw", "packbits", "deflate")
 MAX_ROW_BYTES = 65_000
 """Of one frame's rows, before and after compression."""
 _HEAD = struct.Struct("<cBHIH")  # kind, version, sequence, milliseconds, page
-_ROWS = struct.Struct("<IHHBBB")  # first row, rows, width, depth, coding, flags
+_ROWS_HEADER = struct.Struct("<IHHBBB")  # first row, rows, width, depth, coding, flags
 _END = struct.Struct("<IB")  # rows, status
 
 
@@ -63,7 +63,7 @@ class Encoder:
         return frame(head + payload)
 
     def start_page(self, ms: float, sweep: bool = False, frame: bool = False) -> bytes:
-        self._page, self._row, self._flags = self._page + 1, 0, _SWEEP * sweep | _FRAME * frame
+        self._page, self._row, self._flags = self._page + 1, 0, _SWEEP * sweep | _FRAME_FLAG * frame
         return self._frame(b"P", ms, bytes([self._flags]))
 
     def rows(self, ms: float, rows: Grey) -> bytes:
@@ -72,7 +72,7 @@ class Encoder:
         frames = []
         for top in range(0, len(rows), count):
             part = packed[top : top + count]
-            head = _ROWS.pack(
+            head = _ROWS_HEADER.pack(
                 self._row % 2**32, len(part), rows.shape[1], self._depth, self._coding, self._flags
             )
             frames.append(self._frame(b"R", ms, head + self._compress(part)))
@@ -137,8 +137,8 @@ class Decoder:
         if kind == b"P":
             yield from self._open(page, sum(payload[:1]))
         elif kind == b"R":
-            first, count, width, depth, coding, flags = _ROWS.unpack_from(payload)
-            rows = _decompress(payload[_ROWS.size :], count, Packing(width, depth), coding)
+            first, count, width, depth, coding, flags = _ROWS_HEADER.unpack_from(payload)
+            rows = _decompress(payload[_ROWS_HEADER.size :], count, Packing(width, depth), coding)
             if not self.in_page or page != self._page or width != (self._width or width):
                 yield from self._open(page, flags)
             self._width = width
@@ -151,7 +151,7 @@ class Decoder:
             if not self.in_page or page != self._page:
                 if page == self._page and not status:
                     return  # a repeat
-                yield from self._open(page, self._flags & _FRAME)
+                yield from self._open(page, self._flags & _FRAME_FLAG)
             self._lost |= count != self._row
             yield from self._close(status)
         elif kind == b"L":
@@ -174,7 +174,7 @@ class Decoder:
             255,
         )
         self.ended, self._flags = False, flags
-        yield PageStart(bool(flags & _SWEEP), frame=bool(flags & _FRAME))
+        yield PageStart(bool(flags & _SWEEP), frame=bool(flags & _FRAME_FLAG))
 
     def _fill(self, until: int) -> Iterator[Item]:
         missing = min(until - self._row, _MOST_FILLED)

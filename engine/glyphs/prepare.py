@@ -9,7 +9,7 @@ from ..arrays import Array, Ink
 
 _NEIGHBOURS = np.array([[128, 1, 2], [64, 0, 4], [32, 16, 8]], np.float32)  # a bit each, clockwise from north
 # The share of the darkest ink under which paper's grain lies.
-_PAPER = 0.12
+_GRAIN = 0.12
 # The share of the darkest ink that the edge of a stroke spans.
 _RANGE = 0.75
 # The share of the darkest ink from which a pixel widens a letter's box.
@@ -28,7 +28,7 @@ def median(ink: Ink, size: int = 3) -> Ink:
 
 def contrast(ink: Ink) -> Ink:
     """Paper to 0 and the strokes to 1, keeping the grey of their edges."""
-    return np.clip((ink / max(float(ink.max()), 1e-3) - _PAPER) / _RANGE, 0, 1)
+    return np.clip((ink / max(float(ink.max()), 1e-3) - _GRAIN) / _RANGE, 0, 1)
 
 
 def otsu(ink: Ink) -> Ink:

@@ -7,7 +7,7 @@ from ..arrays import Grey
 # The most pixels of spare room. A smaller band has room for as many rows again as it holds.
 _MOST_SPARE = 1 << 19
 # Pixels in the first buffer, which few pages outgrow. A band that moves to a larger one is in memory twice.
-_RESERVED = 6 << 20
+_RESERVED = 6_000_000
 
 
 class Band:

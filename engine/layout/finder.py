@@ -1,4 +1,4 @@
-"""Rows in; stretches of lines, rules and pictures out. It chooses the map's scale, and keeps the band."""
+"""Rows in; segments of lines, rules and pictures out. It chooses the map's scale, and keeps the band."""
 
 from math import inf
 
@@ -35,7 +35,7 @@ _SMALL_LENGTH = 14
 # Bodies of large print with nothing smaller between, from which it is no headline.
 _WASTEFUL_LENGTH = 70
 # Map rows above the horizon that are kept, since a map at another scale may have to start there.
-_KEPT = 56
+_ROWS_KEPT = 56
 # Map rows that a map at a new scale sees again.
 _CONTEXT = 24
 
@@ -81,7 +81,7 @@ class LineFinder:
 
     def add(self, rows: Grey, last: bool = False) -> tuple[list[Track], list[Mark]]:
         """Take `step` rows, or any fewer if they are the `last`. Rows of the lines given before may now be dropped."""
-        self.band.forget(min(self.lines.reach, self.horizon - _KEPT * self._scale.factor))
+        self.band.forget(min(self.lines.reach, self.horizon - _ROWS_KEPT * self._scale.factor))
         self.band.add(self._mend(rows, last))
         pieces, marks = self._scale.advance(self._screens, last)
         if self._screens.found_under(pieces):
@@ -91,7 +91,7 @@ class LineFinder:
             self._restart(factor)
             pieces, marks = self._scale.advance(self._screens, last)
         if self._may_have_missed(pieces, marks):
-            self._restart(self._first, _KEPT)
+            self._restart(self._first, _ROWS_KEPT)
             pieces, marks = self._scale.advance(self._screens, last)
         while factor := self._finer(pieces):
             self._restart(self._scale.factor if self._screens.found_under(pieces) else factor)

@@ -10,7 +10,7 @@ from .surroundings import LETTERS_REACH, OVERLAP
 from .textmap import MapStream, shipped_map
 
 # Bodies by which the map's points may stray from a straight line without the hand having wobbled.
-_STEADY = 0.16
+_STRAIGHT = 0.16
 
 
 def follow(grey: Grey, body: float, y: float) -> Track | None:
@@ -28,7 +28,7 @@ def follow(grey: Grey, body: float, y: float) -> Track | None:
     xs, ys = xs[rank], ys[rank]
     offset, slope, _ = fit_path(xs, ys, body, 0.0)
     smooth = np.convolve(np.pad(ys, 1, "reflect", reflect_type="odd"), np.array([1, 2, 1]) / 4, "valid")
-    ys = smooth if np.abs(smooth - offset - slope * xs).max() > _STEADY * body else offset + slope * xs
+    ys = smooth if np.abs(smooth - offset - slope * xs).max() > _STRAIGHT * body else offset + slope * xs
     # A wobble moves each column up or down and leaves it upright, so all of it is a bend and none a slope.
     parts = [(piece.left, piece.right) for piece in chain]
     return Track(parts[0][0], parts[-1][1], float(ys.mean()), 0.0, body, (xs, ys - ys.mean()), parts=parts)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..track import measure
 from .band import Band
-from .pieces import Piece, shared_width
+from .pieces import CLEAR_PRINT, Piece, shared_width
 from .textmap import CELL, Patch
 
 # The fewest cells of the map that one large letter covers.
@@ -17,12 +17,10 @@ _FEWEST_CELLS = 6
 _MOST_CELLS = 14
 # Cells by which a large letter's ink may reach beyond those that the map has marked.
 _AROUND = 2
-# The map's mean chance over a word, which scraps of a headline do not reach.
-_WHOLE_WORD = 0.72
 # The least height of a drop capital, in bodies of the text beside it.
 _LEAST_HEIGHT = 2.4
 # The most bodies between a drop capital and the text beside it.
-_WIDEST_GAP = 1.6
+_INITIAL_GAP = 1.6
 # The length in bodies from which a piece beside a large letter is a word.
 _SHORTEST_WORD = 2.0
 # The share of a stroke's ink that must lie under the large cells, for it to be part of the letter.
@@ -35,7 +33,7 @@ class Initials:
     def __init__(self, band: Band) -> None:
         self._band = band
         self.horizon = inf
-        """The source row at which the latest stretch of large print starts, for as long as it goes on."""
+        """The source row at which the latest run of large print starts, for as long as it goes on."""
         self._masks: list[Array] = []
         self._words: list[Piece] = []
         self._top = 0
@@ -80,15 +78,15 @@ class Initials:
         middle, body = measure(ink.sum(axis=1))
         right, row = left + start + wide, top + middle
         beside = any(
-            word.strength > _WHOLE_WORD
+            word.strength > CLEAR_PRINT
             and word.right - word.left > _SHORTEST_WORD * word.body
             and high > _LEAST_HEIGHT * word.body
-            and -word.body < word.left - right < _WIDEST_GAP * word.body
+            and -word.body < word.left - right < _INITIAL_GAP * word.body
             and abs(word.ys[0] - row) < high / 2
             for word in self._words
         )
         return (
-            Piece(right - wide, right, [right - wide / 2], [row], body, strength=_WHOLE_WORD, whole=True)
+            Piece(right - wide, right, [right - wide / 2], [row], body, strength=CLEAR_PRINT, whole=True)
             if beside
             else None
         )

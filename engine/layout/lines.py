@@ -1,4 +1,4 @@
-"""Joins pieces into stretches of lines. It joins freely: the order can still cut a line at any word space."""
+"""Joins pieces into segments of lines. It joins freely: the order can still cut a line at any word space."""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -15,11 +15,11 @@ from .surroundings import BASELINE_STEP, LETTERS_REACH, LONE, OVERLAP, surrounde
 _LONE_RATIO = 1.7
 # The most by which the sizes of neighbours in one line differ.
 _SIZE_RATIO = 1.45
-# The widest gap within a stretch, in bodies. Few justified spaces are wider, and blank strip costs time.
+# The widest gap within a segment, in bodies. Few justified spaces are wider, and blank strip costs time.
 _WIDEST_GAP = 3.2
 # Bodies below a line within which a piece that belongs to it could still start.
 _STILL_OPEN = 0.85
-# A gap of this many bodies ends a stretch, if it also stands out.
+# A gap of this many bodies ends a segment, if it also stands out.
 _BREAK = 1.5
 # A gap stands out if it is this many times its line's usual one.
 _STANDS_OUT = 2.2
@@ -39,9 +39,9 @@ _SIZE_MEMORY = 0.7
 _SKEW_MEMORY = 0.9
 # The weight of a level page, in squared bodies. About two words can outweigh it.
 _SKEW_PRIOR = 300.0
-# How many stretches of earlier steps may lie beside the new ones.
+# How many segments of earlier steps may lie beside the new ones.
 _RECENT = 8
-# How many stretches are remembered, so that a map at a new scale does not give them again.
+# How many segments are remembered, so that a map at a new scale does not give them again.
 _MOST_GIVEN = 400
 
 
@@ -103,14 +103,14 @@ class LineJoiner:
         )
 
     def release(self, horizon: float) -> list[Track]:
-        """The stretches that are whole, given that no more pieces will start above source row `horizon`."""
+        """The segments that are whole, given that no more pieces will start above source row `horizon`."""
         ready, waiting = list[list[Piece]](), list[Piece]()
         for chain in self._chains():
             if all(
                 p.whole or max(p.ys[0], p.ys[-1]) + _STILL_OPEN * p.body < horizon
                 for p in (chain[0], chain[-1])
             ):
-                ready += (own for own in _stretches(chain) if max([p.body for p in own]) >= LEAST_BODY)
+                ready += (own for own in _segments(chain) if max([p.body for p in own]) >= LEAST_BODY)
             else:
                 waiting += chain
         self._waiting = waiting
@@ -217,7 +217,7 @@ def _rough_track(piece: Piece) -> Track:
     return Track(piece.left, piece.right, offset, slope, piece.body)
 
 
-def _stretches(chain: list[Piece]) -> Iterator[list[Piece]]:
+def _segments(chain: list[Piece]) -> Iterator[list[Piece]]:
     """A chain, cut at the gaps that are plainly no word spaces."""
     gaps = [b.left - a.right for a, b in pairwise(chain)]
     start = 0

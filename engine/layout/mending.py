@@ -10,7 +10,7 @@ _KERNEL = np.ones((1, 5), np.uint8)
 # The fewest rows that can show a streak. Fewer could all cross one letter's stem.
 _FEWEST_ROWS = 48
 # A streak is darker than this share of the grey beside it, in every row.
-_DARK = np.float32(0.6)
+_STREAK_SHADE = np.float32(0.6)
 # The darkest grey beside which a streak shows.
 _STREAKED_PAPER = 150
 # The height of a block. Dithered paper has a lone dot in most blocks, and clean paper in few.
@@ -62,7 +62,7 @@ class StreakMender:
             lightest = rows.max(axis=0)
             around = cv2.morphologyEx(lightest[None], cv2.MORPH_CLOSE, _KERNEL)[0]
             self._dead, self._looked = (
-                np.flatnonzero((lightest < around * _DARK) & (around > _STREAKED_PAPER)),
+                np.flatnonzero((lightest < around * _STREAK_SHADE) & (around > _STREAKED_PAPER)),
                 True,
             )
         if len(bad := self._dead):

@@ -1,4 +1,4 @@
-"""Running profiles of the map's core. Each connected stretch of it is a piece of a line: a word, or a few."""
+"""Running profiles of the map's core. Each connected part of it is a piece of a line: a word, or a few."""
 
 from dataclasses import dataclass
 from math import exp

@@ -16,7 +16,7 @@ from ..pagecopy import coarseness, strokes
 QUARTER_TURN = 90
 """Degrees."""
 # The most pixels of ink from which the turn is found.
-_SAMPLE = 12_000
+_TURN_PIXELS = 12_000
 # Rows of a profile over which its lines are smoothed away. What is left is the paper's shape.
 _PITCHES = 25
 # The share of its outline by which a sheet may differ from a figure with straight sides.
@@ -32,12 +32,12 @@ _SLABS = 14
 # The bands into which each slab is cut.
 _BANDS = 4
 # The most degrees by which a line bends away within one of those tiles.
-_STEEPEST = 30
-_SLOPES = np.tan(np.radians(range(-_STEEPEST, _STEEPEST)))
+_STEEPEST_BEND = 30
+_SLOPES = np.tan(np.radians(range(-_STEEPEST_BEND, _STEEPEST_BEND)))
 # The weight of the likeness of two slabs' slopes, against that of a tile with clear lines.
-_STIFFNESS = 0.3
+_SMOOTHNESS = 0.3
 # The error of slope from which a tile counts less, since it may hold a picture.
-_STRAY = 0.05
+_STRAY_SLOPE = 0.05
 # The times that the curl is fitted, each time with less trust in the tiles that strayed from the last.
 _FITS = 4
 
@@ -69,7 +69,7 @@ def _projected(points: Array, matrix: Array) -> Array:
 def _ink(grey: Grey) -> Array:
     """The x and y of some pixels of its `strokes`, which are enough for each band of the curl to have a sample."""
     at = np.flatnonzero(mask := strokes(grey))
-    y, x = np.divmod(at[:: len(at) // (_BANDS * _SAMPLE) + 1], mask.shape[1])
+    y, x = np.divmod(at[:: len(at) // (_BANDS * _TURN_PIXELS) + 1], mask.shape[1])
     return np.stack([x - mask.shape[1] / 2, y - len(mask) / 2], 1) * coarseness(grey)
 
 
@@ -88,7 +88,7 @@ def _sharpest(ink: Array, sample: int) -> tuple[float, int]:
     return max(((_sharpness(_turned(x, y, turn)[1])[0], turn) for turn in turns), key=lambda each: each[0])
 
 
-def angle_of(grey: Grey, sample: int = _SAMPLE) -> int:
+def angle_of(grey: Grey, sample: int = _TURN_PIXELS) -> int:
     """Degrees clockwise by which the lines lie turned."""
     return _sharpest(_ink(grey) / (2 * coarseness(grey)), sample)[1]
 
@@ -97,7 +97,7 @@ def poses_of(grey: Grey) -> Iterator[Pose]:
     """The likeliest pose, and that at right angles to it, since a table's columns can be sharper than its lines."""
     ink, row, perspective = _ink(grey), 2 * coarseness(grey), _perspective(grey)
     square = _projected(ink, np.linalg.inv(perspective))
-    (plain, turn), (sharpness, degrees) = (_sharpest(each / row, _SAMPLE) for each in (ink, square))
+    (plain, turn), (sharpness, degrees) = (_sharpest(each / row, _TURN_PIXELS) for each in (ink, square))
     if sharpness < _AGREES * plain:
         square, perspective, degrees = ink, np.eye(len(perspective)), turn
     for turn in (degrees, degrees + QUARTER_TURN):
@@ -135,13 +135,13 @@ def _curl(x: Array, y: Array, row: float) -> Array:
     # Each slab has a slope at the middle row, and a gain in it from there to the print's last row.
     half, own = np.abs(y).max() + 1, np.eye(_SLABS).repeat(_BANDS, 0)
     terms = np.hstack([own, own * np.tile(bands[1:] + bands[:-1], _SLABS)[:, None] / 2 / half])
-    stiff = _STIFFNESS * np.kron(np.diag([1, 2]), np.diff(np.eye(_SLABS), axis=0))
+    stiff = _SMOOTHNESS * np.kron(np.diag([1, 2]), np.diff(np.eye(_SLABS), axis=0))
     trust = clear
     for _ in range(_FITS):
         fit = np.linalg.lstsq(
             np.vstack([terms * trust[:, None], stiff]), np.pad(found * trust, (0, len(stiff)))
         )[0]
-        trust = clear / np.hypot(1, (terms @ fit - found) / _STRAY)
+        trust = clear / np.hypot(1, (terms @ fit - found) / _STRAY_SLOPE)
     # The outer slabs reach on to where print may have been missed, at the picture's margins.
     edges[[0, -1]] += np.diff(edges)[0] * np.array([-2, 2])
     drops = np.pad((fit.reshape(2, -1) * np.diff(edges)).cumsum(1), ((0, 0), (1, 0)))

@@ -20,7 +20,7 @@ _PEAK = 3
 # The share of a tile's variance in that second peak, which no tile of the training scans reaches.
 _SCREENED = 0.08
 # Bodies of doubtful print in one step, from which a screen is looked for.
-_DOUBT = 6
+_DOUBTFUL_BODIES = 6
 
 
 class Screens:
@@ -37,7 +37,7 @@ class Screens:
             sum((p.right - p.left) / p.body for p in doubtful),
             [int(x) for p in doubtful for x in p.xs],
         )
-        if self._band.bottom <= self._until or length < _DOUBT:
+        if self._band.bottom <= self._until or length < _DOUBTFUL_BODIES:
             return False
         found = bool(_period([_lattice(self._band.rows, x) for x in {x - x % _TILE for x in xs}]))
         self._until = self._band.bottom + 2 * _TILE * found

@@ -1,4 +1,4 @@
-"""Measures what lies round each new stretch of a line: other print, rules, pictures and the page's edges."""
+"""Measures what lies round each new segment of a line: other print, rules, pictures and the page's edges."""
 
 from collections.abc import Sequence
 from math import nan
@@ -10,16 +10,12 @@ from ..track import Mark, Surroundings, Track
 
 # Bodies up and down from a line's middle that its letters reach.
 LETTERS_REACH = 0.8
-# Bodies by which neighbouring stretches may reach into each other.
+# Bodies by which neighbouring segments may reach into each other.
 OVERLAP = 0.6
 # Bodies up or down from one word's end to the next one's start. More is another column's line.
 BASELINE_STEP = 0.36
 # The length in bodies of a lone digit or sign, which does not show the size of its type.
 LONE = 2.2
-# Bodies from the core of a word to the first dot of its leaders.
-_LEADER_GAP = 0.1
-# The least length of a row of leaders in bodies, which is more than that of any dash.
-_LEADER = 3.2
 
 
 def _table(tracks: Sequence[Track]) -> Array:
@@ -44,22 +40,10 @@ def surrounded(
     before = in_row & (lefts < left) & (rights < left + OVERLAP * body)
     after = in_row & (rights > right) & (lefts > right - OVERLAP * body)
     longer = (rights - lefts > right - left) & (np.abs(theirs - x) < bodies / 2)
-    starts, tops, ends, bottoms, pictured, slopes, _ = np.array([*marks, Mark(nan, nan, nan, nan)]).T
-    level, crossing = tops == bottoms, (tops < y) & (y < bottoms)
-    leaders = level & (ends - starts > _LEADER * body)
-    drop = slopes * (ends - starts) / 2
-    leads_on = leaders & _meets(starts - right, tops - drop - end_y, body)
-    leads_in = leaders & _meets(ends - left, tops + drop - start_y, body)
-    low = -_least(
-        (-(rights + left) / 2, before),
-        (-(ends + left) / 2, crossing & (ends <= left)),
-        (_LEADER_GAP * body - left, leads_in),
-    )
-    high = _least(
-        ((lefts + right) / 2, after),
-        ((starts + right) / 2, crossing & (starts >= right)),
-        (right + _LEADER_GAP * body, leads_on),
-    )
+    starts, tops, ends, bottoms, pictured, *_ = np.array([*marks, Mark(nan, nan, nan, nan)]).T
+    crossing = (tops < y) & (y < bottoms)
+    low = -_least((-(rights + left) / 2, before), (-(ends + left) / 2, crossing & (ends <= left)))
+    high = _least(((lefts + right) / 2, after), ((starts + right) / 2, crossing & (starts >= right)))
     to_left, to_right = (left - ends) / body, (starts - right) / body
     measures = [
         _least((rise, longer)),
@@ -86,11 +70,6 @@ def surrounded(
             tracks, *(each.tolist() for each in (shift, low, high, *measures)), strict=True
         )
     ]
-
-
-def _meets(gap: Array, lower: Array, body: Array) -> Array:
-    """Whether the end of a rule that is so far from a line's end, and so much `lower`, is on its baseline."""
-    return np.asarray((np.abs(gap) < body) & (np.abs(lower / body + 1 / 2 - LETTERS_REACH) < 1 / 2))
 
 
 def _least(*cases: tuple[Array, Array]) -> Array:

@@ -21,7 +21,7 @@ CORE_COLUMN = 2
 NO_GREY = 192
 """The grey that is 0 to the network, and so stands for all that lies beyond the page."""
 # The most map pixels in one run. The network takes some 40 bytes of memory for each.
-_MOST_PIXELS = 40_000
+_PIXELS_A_RUN = 40_000
 
 
 class Plane(IntEnum):
@@ -114,7 +114,7 @@ class MapStream:
 
     def _run(self, small: Grey) -> tuple[Array, Array]:
         grey = cv2.copyMakeBorder(small, 0, 0, 0, self._padded - self._columns, cv2.BORDER_REPLICATE)
-        parts, most = [], max(_MOST_PIXELS // self._padded // ALIGN, 1) * ALIGN
+        parts, most = [], max(_PIXELS_A_RUN // self._padded // ALIGN, 1) * ALIGN
         for top in range(0, len(grey), most):
             inputs = {"grey": grey[None, top : top + most, :, None], **self._states}
             core, cells, *states = self._map.network.run(None, inputs)

@@ -12,7 +12,7 @@ _WIDEST = 3
 
 
 def join_drop_caps(words: list[PageWord]) -> list[PageWord]:
-    """A drop capital is one letter with its signs, alone in its stretch, and smaller words start just after it."""
+    """A drop capital is one letter with its signs, alone in its segment, and smaller words start just after it."""
     for cap in [w for w in words if w.track and w.track.length < _WIDEST and w.word.text[0].isalpha()]:
         beside = [
             word

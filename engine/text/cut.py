@@ -12,14 +12,14 @@ from ..events import Word, rounded
 from ..model import Reading, Span
 from ..track import LEAST_BODY, Track, measure
 from .reversed import all_dark
-from .strip import BODY, CENTRE, HEIGHT, INKED, STRIDE, to_ink
+from .strip import BODY, CENTRE, HEIGHT, INKED, STRIDE, ink_and_contrast
 
 # Strip rows cut above and below, so that a line can be centred without cutting it again.
 _SPARE = 7
 # Bodies cut beside the ink, for punctuation that the map missed.
 _SIDE_ROOM = 1.0
-# Strip columns more at the end, which are kept only if they hold ink, as of a danda after a space.
-_TAIL = 12
+# Strip columns more at the end, which are kept only if they hold ink, as of a colon after a space or of leaders.
+_TAIL = 24
 # The error of scale that is left alone, since the models are trained to bear more.
 _TOLERANCE = 0.06
 # A track of fewer bodies may be a dash or a digit, whose ink says nothing of its line.
@@ -43,15 +43,13 @@ _STRONG = 0.3
 # A row is thin if it has less than this share of the ink in a row of the body.
 _THIN = 0.4
 # The share of a thin row's ink by which such rows waver.
-_NOISE = 0.15
+_WAVER = 0.15
 # Strip rows from the middle that surely belong to this line.
-_CORE = 5
+_OWN_ROWS = 5
 # Strip rows above the middle that never belong to another line.
 _ROWS_ABOVE = 8
 # The same below the middle, where subscripts hang.
 _ROWS_BELOW = 10
-# A scale within this ratio under a power of two is shrunk too, which is quicker and looks the same.
-_SHRINK_EARLY = 1.04
 # The share of a line's pixels that are darker than its paper, at most.
 _PAPER_SHARE = 0.67
 # Pixels each way from which the grey of the paper is taken.
@@ -68,6 +66,8 @@ class Strip(NamedTuple):
     rows: tuple[int, int]
     """The strip rows between which lies this line's ink and not its neighbours'."""
     flipped: bool = False
+    contrast: float = 1.0
+    """How dark its darkest stroke is on the page, where black on white is nearly 1."""
 
     def words(self, spans: Sequence[Span]) -> list[Word]:
         """The spans with the source boxes of their ink."""
@@ -123,7 +123,7 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         return cut_as_is(grey, top, track._replace(body=usual), zoom, flipped)
     sign = -1 if flipped else 1
     for attempt in range(_MEASURINGS):
-        tall = to_ink(_sample(grey, top, track, 1, _SPARE, flipped))
+        tall, contrast = ink_and_contrast(_sample(grey, top, track, 1, _SPARE, flipped))
         middle, own, rows = _locate(tall)
         scale = track.body / BODY
         own *= scale
@@ -136,20 +136,21 @@ def cut(grey: Grey, top: int, track: Track, usual: float, zoom: int = 1, flipped
         track = track._replace(body=min(max(body, track.body / _RESIZE, LEAST_BODY), _RESIZE * track.body))
     limits = (max(rows[0] - _SPARE - shift, 0) * zoom, min(rows[1] - _SPARE - shift, HEIGHT) * zoom)
     if settled and zoom == 1:
-        return Strip(_docked(tall[_SPARE + shift : _SPARE + shift + HEIGHT]), track, own, limits, flipped)
+        ink = _docked(tall[_SPARE + shift : _SPARE + shift + HEIGHT])
+        return Strip(ink, track, own, limits, flipped, contrast)
     return cut_as_is(grey, top, track, zoom, flipped)._replace(body=own)
 
 
 def cut_as_is(grey: Grey, top: int, track: Track, zoom: int = 1, flipped: bool = False) -> Strip:
     """The strip of a track whose place and size are not to be measured again."""
-    ink = to_ink(_sample(grey, top, track, zoom, 0, flipped), zoom)
-    return Strip(_docked(ink), track, track.body, (0, HEIGHT * zoom), flipped)
+    ink, contrast = ink_and_contrast(_sample(grey, top, track, zoom, 0, flipped), zoom)
+    return Strip(_docked(ink), track, track.body, (0, HEIGHT * zoom), flipped, contrast)
 
 
 def _docked(ink: Ink) -> Ink:
     """The strip without its tail, unless there is ink at or in that."""
     zoom = len(ink) // HEIGHT
-    tail = ink[round(CENTRE - _CORE) * zoom : round(CENTRE + _CORE) * zoom, -_TAIL - 2 * STRIDE :]
+    tail = ink[round(CENTRE - _OWN_ROWS) * zoom : round(CENTRE + _OWN_ROWS) * zoom, -_TAIL - 2 * STRIDE :]
     return ink if zoom == 1 and tail.max() > 2 * INKED else ink[:, :-_TAIL]
 
 
@@ -170,14 +171,14 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     )  # so few numbers are quicker in a list
     centre = round(CENTRE) + _SPARE
     # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
-    thin = _THIN * sorted(profile[centre - _CORE : centre + _CORE])[_CORE]
+    thin = _THIN * sorted(profile[centre - _OWN_ROWS : centre + _OWN_ROWS])[_OWN_ROWS]
     own = profile.copy()
-    for side in (range(centre - _CORE + 1, -1, -1), range(centre + _CORE - 1, len(own))):
+    for side in (range(centre - _OWN_ROWS + 1, -1, -1), range(centre + _OWN_ROWS - 1, len(own))):
         least = inf
         for row in side:
             if own[row] < min(least, thin):
                 least = own[row]
-            elif own[row] > (most := _REGROWTH * least + _NOISE * thin):
+            elif own[row] > (most := _REGROWTH * least + _WAVER * thin):
                 own[row] = most
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
     threes = [0.0, *map(sum, zip(profile, profile[1:], profile[2:], strict=False))]
@@ -201,10 +202,11 @@ def _straightened(grey: Grey, top: int, track: Track, zoom: int, spare: int, fli
     height, centre = (HEIGHT + 2 * spare) * zoom, (CENTRE + spare) * zoom
     reach = (height - centre) * scale + (float(np.abs(track.bend[1]).max()) if track.bend else 0) + 2
     ends = track.y(track.left - margin) - top, track.y(track.right + margin) - top
-    x0, x1 = max(track.left - 2 * margin, track.room[0], 0), min(track.right + 2 * margin, track.room[1])
+    x0 = max(track.left - 2 * margin, track.room[0], 0)
+    x1 = min(track.right + 2 * margin + _TAIL * scale, track.room[1])
     y0, x0 = max(int(min(ends) - reach), 0), int(x0)
     crop = grey[y0 : max(int(max(ends) + reach) + 1, 0), x0 : int(x1) + 1]
-    factor = 1 << max(int(log2(scale * _SHRINK_EARLY)), 0)  # bilinear sampling alone would skip pixels
+    factor = 1 << max(int(log2(scale)), 0)  # bilinear sampling alone would skip pixels
     if min(crop.shape) < factor:
         return np.full((height, width), 255, np.uint8)
     crop = shrink(crop, factor)

@@ -19,7 +19,7 @@ _WORTH_TRYING = 0.006
 
 
 class Attempt(NamedTuple):
-    """One way of reading a stretch of a line."""
+    """One way of reading a segment of a line."""
 
     model: Model
     strip: Strip
@@ -41,7 +41,7 @@ class _Way(NamedTuple):
 
 
 class CutLine:
-    """A stretch of a line, cut each way up that is still possible, with the readings that it has had.
+    """A segment of a line, cut each way up that is still possible, with the readings that it has had.
 
     One that is `on_page` has a known size and stretch, so a model may read it in its quicker way.
     """
@@ -70,15 +70,28 @@ class CutLine:
 class Detector:
     """Reads a line in the leading way, and tries others as far as that leaves doubt.
 
-    `loyalty` is the most, in nats, by which another script must read a line better to win it.
+    `loyalty` is the most, in nats, by which another script must read a line better to win it. The `likely`
+    language starts with a lead, and a lead of `enough` ends the doubt. A shallow copy hears without changing the
+    original's weights.
     """
 
-    def __init__(self, model: Model, loyalty: float = PROOF / 2, turns: bool = False) -> None:
-        self._all, self._loyalty, self._lately = model, loyalty, Lately()
+    def __init__(
+        self,
+        model: Model,
+        loyalty: float = PROOF / 2,
+        turns: bool = False,
+        likely: str = "",
+        enough: float = PROOF,
+    ) -> None:
+        self._all, self._loyalty, self._enough, self._lately = model, loyalty, enough, Lately()
         langs: list[str] = getattr(model, "langs", [model.lang])
         self._has_letters = self._proven = False
         # Most pages are upright.
-        self._weights = {_Way(lang, flipped): -2.0 * flipped for flipped in {False, turns} for lang in langs}
+        self._weights = {
+            _Way(lang, flipped): -2.0 * (flipped + (likely not in ("", lang)))
+            for flipped in {False, turns}
+            for lang in langs
+        }
 
     @property
     def ways_up(self) -> set[bool]:
@@ -108,7 +121,7 @@ class Detector:
     def judged(self, model: Model, strip: Strip, reading: Reading) -> Attempt:
         """A model of lone letters reports a strange shape itself, and one that is kept to a few signs must misread."""
         judge = shipped_legibility()
-        verdict = judge(model, strip, reading, self._lately.merit) if model.turns else Verdict(1, 1, PROOF)
+        verdict = judge(model, strip, reading, self._lately) if model.turns else Verdict(1, 1, PROOF, PROOF)
         return Attempt(model, strip, reading, verdict)
 
     def best(self, line: CutLine) -> Attempt:
@@ -119,19 +132,20 @@ class Detector:
         best, tried = self._tried(line)
         # Every model reads English and Western digits, so those tell only the way up.
         telling = any(INDIC.search(span.text) for span in best.reading.spans)
-        for way in self._weights:
+        weights = dict(self._weights)
+        for way in weights:
             alike = way.flipped == best.strip.flipped and not telling
             against = best.evidence if alike else min(max(-best.evidence, _WORST), best.evidence)
-            self._weights[way] += best.verdict.printed * (
+            weights[way] += best.verdict.printed * (
                 tried[way].evidence if way in tried and not alike else against
             )
-        lead = max(self._weights.values())
-        self._weights = {way: max(weight - lead, -PROOF) for way, weight in self._weights.items()}
-        rivals = [way for way, weight in self._weights.items() if weight > -PROOF]
+        lead = max(weights.values())
+        self._weights = {way: max(weight - lead, -PROOF) for way, weight in weights.items()}
+        rivals = [way for way, weight in self._weights.items() if weight > -self._enough]
         self._has_letters, self._proven = self._has_letters or telling, self._proven or len(rivals) == 1
         if len({way.flipped for way in rivals}) == 1:
             self._keep_way_up()
-        self._lately.add(best.model.merit(best.reading), best.strip.track.length)
+        self._lately = self._lately.after(best.model.merit(best.reading), best.strip)
         return best
 
     def _tried(self, line: CutLine) -> tuple[Attempt, dict[_Way, Attempt]]:

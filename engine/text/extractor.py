@@ -10,11 +10,11 @@ from ..model import open_network
 from .strip import STRIDE
 
 # Strip columns that go through the extractor at a time, to bound memory.
-_CHUNK = 1024
+_COLUMNS_A_RUN = 1024
 # Strip columns by which those pieces overlap.
-_OVERLAP = 48
+_RUN_OVERLAP = 48
 # The chance of another text at a position, from which it gets a second look.
-_DOUBT = 0.15
+_SECOND_LOOK = 0.15
 # The positions to each side of a doubtful one whose vectors the second look changes.
 _CHANGED = 2
 # The positions to each side that it is shown.
@@ -28,11 +28,11 @@ class Extractor:
     def __call__(self, ink: Ink) -> Array:
         """The glyph vector of each position of a (40, columns) strip: float32, (columns / 4, 64)."""
         parts = []
-        for start in range(0, ink.shape[1], _CHUNK):
-            left = max(start - _OVERLAP, 0)
-            piece = np.ascontiguousarray(ink[None, None, :, left : start + _CHUNK + _OVERLAP])
+        for start in range(0, ink.shape[1], _COLUMNS_A_RUN):
+            left = max(start - _RUN_OVERLAP, 0)
+            piece = np.ascontiguousarray(ink[None, None, :, left : start + _COLUMNS_A_RUN + _RUN_OVERLAP])
             skip = (start - left) // STRIDE
-            parts.append(self._network.run(None, {"ink": piece})[0][skip : skip + _CHUNK // STRIDE])
+            parts.append(self._network.run(None, {"ink": piece})[0][skip : skip + _COLUMNS_A_RUN // STRIDE])
         return np.concatenate(parts)
 
     def around(self, ink: Ink, doubtful: Array) -> tuple[Array, Array]:
@@ -51,4 +51,4 @@ def in_doubt(probabilities: Array) -> Array:
     at, glyphs = np.arange(len(probabilities)), probabilities[:, 1:].argmax(1) + 1
     before, own, after = (probabilities[(at + step) % len(at), glyphs] for step in (-1, 0, 1))
     another, none = 1 - probabilities[:, 0] - own, np.minimum(own, 1 - before - own - after)
-    return np.asarray(np.maximum(another, none) > _DOUBT)
+    return np.asarray(np.maximum(another, none) > _SECOND_LOOK)

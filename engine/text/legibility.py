@@ -6,6 +6,7 @@ from math import exp, log, log1p
 from pathlib import Path
 from typing import NamedTuple
 
+import cv2
 import numpy as np
 
 from ...models import FOLDER
@@ -27,7 +28,7 @@ _SHARES = (
     re.compile(r"[a-z](?=[A-Z])|[A-Za-z](?=[\d\u0900-\u0d7f&%])|[\d\u0900-\u0d7f&%](?=[A-Za-z])"),
 )
 # Bodies beyond which all that lies round a line looks alike.
-_FAR = 12
+_FAR_AWAY = 12
 # Bodies of print over which the merit of the latest lines is averaged.
 _LATELY = 40
 
@@ -39,6 +40,8 @@ class Verdict(NamedTuple):
     """The chance that, if it does, this reading is right, given that it is the one that a reader has chosen."""
     odds: float
     """The log odds that it is right, against the readings in other scripts and the other way up."""
+    forward: float
+    """The log odds that the strip is the right way round, and neither mirrored nor upside down."""
 
     @property
     def text(self) -> float:
@@ -50,11 +53,28 @@ class Verdict(NamedTuple):
         return self.printed / (1 + exp(self.odds))
 
 
-def features(model: Model, strip: Strip, reading: Reading, lately: float) -> Array:
-    """`lately` is the merit of the page's latest lines."""
+class Lately(NamedTuple):
+    """A page's latest lines, as sums over their bodies.
+
+    A word among unread print is likelier to be a fluke, and one far paler than the rest may be on the sheet's back.
+    """
+
+    length: float = 0.0
+    merit: float = 0.0
+    contrast: float = 0.0
+    """This counts each line by its merit."""
+
+    def after(self, merit: float, strip: Strip) -> "Lately":
+        length = strip.track.length
+        kept, added = exp(-length / _LATELY), (1, merit, merit * strip.contrast)
+        return Lately(*(kept * old + length * new for old, new in zip(self, added, strict=True)))
+
+
+def features(model: Model, strip: Strip, reading: Reading, lately: Lately) -> Array:
     track, text = strip.track, "".join([span.text for span in reading.spans])
     sure = [span.confidence for span in reading.spans] or [0.0]
-    columns = sum(span.end - span.start for span in reading.spans)
+    own = [span.confidence for span in reading.spans if INDIC.search(span.text)] or sure
+    columns, ink = sum(span.end - span.start for span in reading.spans), strip.ink[::2]
     read = [
         reading.quality,
         log1p(2 * len(reading.units) * (1 - reading.quality)),
@@ -63,27 +83,36 @@ def features(model: Model, strip: Strip, reading: Reading, lately: float) -> Arr
         log1p(len(sure)),
         log1p(track.length),
         sum(sure) / len(sure),
+        sum(own) / len(own),
+        log1p(len(INDIC.findall(text))),
         min(sure),
         max(sure),
         log1p(columns / BODY),
         len(set(text)) / (len(text) + 1),
-        float(strip.ink[::2].max()),
-        float(strip.ink[::2, ::2].mean()),
+        float(ink.max()),
+        float(ink[:, ::2].mean()),
+        cv2.norm(ink[:, 1:], ink[:, :-1])
+        / (cv2.norm(ink) + 1),  # a model is too sure of what it reads in a blur
         1 / log(2 + track.body),
         *(len(kind.findall(text)) / (len(text) or 1) for kind in _SHARES),
     ]
-    return np.array(read + _page_features(track, lately), np.float32)
+    return np.array(read + _page_features(track, strip.contrast, lately), np.float32)
 
 
-def _page_features(track: Track, lately: float) -> list[float]:
+def _page_features(track: Track, contrast: float, lately: Lately) -> list[float]:
     """All are zero outside the page layout."""
     size = log(track.body / (track.usual or track.body))
-    own = [1, lately, track.strength, track.pictured, track.light, size, bool(track.usual)]
-    around = [log1p(min(max(length, 0), _FAR)) for length in track.around or [0] * len(Surroundings._fields)]
+    # Before any print, the merit is middling, and a line's contrast is the page's.
+    merit, page = (lately.merit + 1) / (lately.length + 2), (lately.contrast + contrast) / (lately.merit + 1)
+    paler = (page - contrast) / (page + contrast or 1)
+    own = [1, merit, track.strength, track.pictured, track.light, size, bool(track.usual), paler]
+    around = [
+        log1p(min(max(length, 0), _FAR_AWAY)) for length in track.around or [0] * len(Surroundings._fields)
+    ]
     return [value * bool(track.around) for value in own + around]
 
 
-PAGE_FEATURES = len(_page_features(Track(0, 1, 0, 0, 1), 0))
+PAGE_FEATURES = len(_page_features(Track(0, 1, 0, 0, 1), 0, Lately()))
 """How many of the last features tell of the page."""
 
 
@@ -92,7 +121,7 @@ class Legibility:
         read_card(folder)
         self._network = open_network(folder / "legibility.onnx", plain=True)
 
-    def __call__(self, model: Model, strip: Strip, reading: Reading, lately: float) -> Verdict:
+    def __call__(self, model: Model, strip: Strip, reading: Reading, lately: Lately) -> Verdict:
         (out,) = self._network.run(None, {"features": features(model, strip, reading, lately)[None]})
         return Verdict(*out[0].tolist())
 
@@ -100,19 +129,3 @@ class Legibility:
 @cache
 def shipped_legibility() -> Legibility:
     return Legibility(FOLDER / "legibility")
-
-
-class Lately:
-    """The merit of a page's latest lines. A word among unread print is likelier to be a fluke."""
-
-    def __init__(self) -> None:
-        self._total, self._length = 0.0, 0.0
-
-    @property
-    def merit(self) -> float:
-        """It starts in between."""
-        return (self._total + 1) / (self._length + 2)
-
-    def add(self, merit: float, length: float) -> None:
-        kept = exp(-length / _LATELY)
-        self._total, self._length = kept * self._total + merit * length, kept * self._length + length

@@ -35,7 +35,7 @@ _APART = bytes(13)
 # The most strip columns of ink for each unit, over a word.
 _WIDEST_GLYPH = 19
 # Strip columns from one glyph to the next that leave room for a word between them.
-_BLANK = 64
+_WORD_ROOM = 64
 # The fast extractor's share in a vector that has had a second look. The two err apart, so both together err less.
 _FIRST_LOOK = 0.4
 # The n-gram's mean cost of a unit in its own language, in nats.
@@ -43,15 +43,26 @@ _FLUENT = 1.8
 # The same for shapes that are no script.
 _FOREIGN = 6.0
 # Units that are enough to tell a language.
-_SAMPLE = 40
+_TELLING_UNITS = 40
 # The share of a line's quality that a glyph loses if it is far from every centre.
 _FAR_QUALITY = 0.5
 # The same for a word's confidence. Distance tells right words from wrong ones only a little.
 _FAR_CONFIDENCE = 0.2
+_LETTER = re.compile("[\u0900-\u0963\u0c00-\u0c63\u0c80-\u0ce3]")
 # What `spacing` is told of the glyphs beside a gap: digits, letters, signs, subscripts and closing marks.
 _UNIT_KINDS = [
     re.compile(kind)
-    for kind in (r"\d", "[A-Za-z]", "[.,]", "[;:?!)।॥]", "[-/=+'\"(—]", "[\u0900-\u0963]", "[್్].", "[್్्ंಂం]$")
+    for kind in (
+        r"\d",
+        "[A-Za-z]",
+        "[.,]",
+        "[;:?!)।॥]",
+        "[-/=+'\"(—]",
+        "[©•&×÷<>±#*]",
+        "[\u0900-\u0963]",
+        "[್్].",
+        "[್్्ंಂం]$",
+    )
 ]
 
 
@@ -77,6 +88,8 @@ class TextModel(Model):
         self._rbf = open_network(folder / "rbf.onnx", plain=True)
         self._space = self.units.index(" ")
         self._say = [0 if unit == " " else _DIGIT_SAY if "0" <= unit <= "9" else 1 for unit in self.units]
+        others = bytes(i for i, unit in enumerate(self.units) if not _LETTER.search(unit))
+        self._own_letters = bytes.maketrans(others, bytes([self._space] * len(others)))
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
         self._kinds = [[bool(kind.match(unit)) for kind in _UNIT_KINDS] for unit in self.units]
         self._digits, self._text = DigitSets(self.units, self.script), WordTexts(self.units, self.script)
@@ -156,7 +169,7 @@ class TextModel(Model):
         spans = self._spans(decoded, nearness, inked, probabilities[:, self._space])
         read = [at * STRIDE for at, say in zip(decoded.positions, says, strict=True) if say]
         ends = pairwise([-_WIDEST_GLYPH, *read, len(inked) + _WIDEST_GLYPH])
-        blanks = [(a + _WIDEST_GLYPH, b - _WIDEST_GLYPH) for a, b in ends if b - a > _BLANK]
+        blanks = [(a + _WIDEST_GLYPH, b - _WIDEST_GLYPH) for a, b in ends if b - a > _WORD_ROOM]
         return Reading(spans, tuple(decoded.units), quality, tuple(blanks))
 
     def _restricted(self, probabilities: Array, allowed: Array) -> Array:
@@ -197,7 +210,9 @@ class TextModel(Model):
         return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
 
     def familiarity(self, reading: Reading) -> float:
+        """Digits and English are alike in every language, so they count only in a line that has nothing else."""
+        units, space = bytes(reading.units), bytes([self._space])
+        own = space.join(filter(None, units.translate(self._own_letters).split(space))) or units
         return min(
-            max((_FOREIGN - self._language.cost(tuple(reading.units[:_SAMPLE]))) / (_FOREIGN - _FLUENT), 0.0),
-            1.0,
+            max((_FOREIGN - self._language.cost(own[:_TELLING_UNITS])) / (_FOREIGN - _FLUENT), 0.0), 1.0
         )

@@ -45,6 +45,11 @@ def to_ink(strip: Grey, zoom: int = 1) -> Ink:
 
     The result has the shape of `strip`, and values from 0 to 1.5.
     """
+    return ink_and_contrast(strip, zoom)[0]
+
+
+def ink_and_contrast(strip: Grey, zoom: int = 1) -> tuple[Ink, float]:
+    """As `to_ink`, with the darkness of the darkest stroke before it was scaled, from 0 to 1."""
     paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
     ink: Ink = cv2.divide(paper - strip, cv2.add(paper, _BLACK_LEVEL), dtype=cv2.CV_32F)
     darkest = ink[len(ink) * _BODY_ROWS.start // HEIGHT : len(ink) * _BODY_ROWS.stop // HEIGHT].max(axis=0)
@@ -52,4 +57,4 @@ def to_ink(strip: Grey, zoom: int = 1) -> Ink:
     darkest.partition(kth)
     ink *= np.float32(1 / max(darkest[kth], _FAINTEST))
     cv2.threshold(ink, _MOST_INK, 0, cv2.THRESH_TRUNC, ink)
-    return ink
+    return ink, float(darkest[kth:].max())

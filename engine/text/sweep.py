@@ -1,6 +1,7 @@
 """A pen that moves forward along one line. It reads only when it has just passed the end of a word."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 from math import inf
@@ -17,20 +18,20 @@ from .cut import Observer, cut
 from .detect import PROOF, Attempt, CutLine, Detector
 from .line import LEAST_CONTRAST
 
-Follower = Callable[[Grey, float, float], Track | None]
+LineFollower = Callable[[Grey, float, float], Track | None]
 """Gives the line of about this body that is nearest to this row."""
 # Bodies that a pen travels past a gap before the word is read.
 _LOOKAHEAD = 1.6
 # Bodies past a word's box, which a subscript may stretch over the gap, before it is given out.
 _PASSED = 1.25
-# The most bodies that a pen goes without a reading, and the bodies behind it from which the line is found.
-_MEMORY = 12.0
+# Bodies of a sweep that count as recent. The line is found from them, and the pen goes no further without a reading.
+_RECENT_BODIES = 12.0
 # Text with no space for this many bodies is given out anyway, to bound memory.
 _LONGEST_WORD = 60.0
 # Bodies between two looks for a gap. A gap this wide may be a space in any line, and is open this far up and down.
 _LOOK_EVERY = 0.6
 # The narrowest gap that may be a space, in bodies.
-_NARROWEST = 0.35
+_NARROWEST_SPACE = 0.35
 # The merit of a reading after which no other stretch is tried.
 _GOOD = 0.82
 # The ratio between two stretches that are tried. The models bear half of it well.
@@ -38,9 +39,11 @@ _LADDER = 1.3
 # The merit by which another stretch must read better than the last, since a hand seldom changes and merit wavers.
 _INERTIA = 0.05
 # The share of the contrast of a sweep's print under which later marks are show-through.
-_FAINTEST = 0.4
+_LEAST_CONTRAST = 0.4
 # Bodies from where the line is expected, beyond which print belongs to the line above or below.
-_STRAY = 1.2
+_NEXT_LINE = 1.2
+# The lead of one script, in nats, at which words go out. One reading seldom gives a proof, however long it is.
+_ENOUGH = PROOF / 2
 
 
 class Grip(NamedTuple):
@@ -49,6 +52,8 @@ class Grip(NamedTuple):
     body: float
     stretch: float = 1.0
     """Columns for each row's height of print. A slow hand gives more."""
+    lang: str = ""
+    """That of the model which read the latest words."""
 
 
 class Try(NamedTuple):
@@ -74,7 +79,7 @@ class Sweep:
         self,
         height: int,
         model: Model,
-        follow: Follower,
+        follow: LineFollower,
         grip: Grip,
         observer: Observer | None,
         off_middle: float = 0.0,
@@ -87,8 +92,8 @@ class Sweep:
             follow,
             observer,
         )
-        self._detector = Detector(model, loyalty=PROOF)  # a line is in one script
-        self.lang = ""  # of the model that read the latest words
+        # A line is in one script.
+        self._detector = Detector(model, loyalty=PROOF, likely=grip.lang, enough=_ENOUGH)
         self.evidence = 0.0
         """That this is print, and is being read the right way round."""
         self.failures = 0
@@ -98,7 +103,7 @@ class Sweep:
         self._left = self._said = (
             0  # the source columns of the first one held, and of the first word not given out
         )
-        self._y, self._reach = height / 2, _STRAY + off_middle / grip.body
+        self._y, self._reach = height / 2, _NEXT_LINE + off_middle / grip.body
         self._rows, self._level = slice(0), 0  # the rows of the body, and the grey below which they have ink
         self._least: float = LEAST_CONTRAST  # of print, in grey levels
         self._paper = b""  # a byte for each of the latest columns: 1 if it has no ink
@@ -126,8 +131,8 @@ class Sweep:
         if best := self.best(self._held, self._said - self._left, self._reach):
             words = self._words(best, last)
         else:
-            words, self._said = [], max(self._said, round(self.rows_read - _MEMORY * self._across))
-        kept = min(self._said - 2 * self._across, self.rows_read - _MEMORY * self._across)
+            words, self._said = [], max(self._said, round(self.rows_read - _RECENT_BODIES * self._across))
+        kept = min(self._said - 2 * self._across, self.rows_read - _RECENT_BODIES * self._across)
         drop = max(round(max(kept, self.rows_read - 2 * _LONGEST_WORD * self._across)) - self._left, 0)
         self._held, self._left = self._held[:, drop:], self._left + drop
         return words
@@ -189,10 +194,11 @@ class Sweep:
 
     def _words(self, best: Try, last: bool) -> list[Word]:
         attempt, held, start = best.attempt, self._held, self._said - self._left
-        strip, reading, self.lang = attempt.strip, attempt.reading, attempt.model.lang
+        strip, reading = attempt.strip, attempt.reading
+        self.grip = self.grip._replace(lang=attempt.model.lang)
         if attempt.is_text:
-            self.grip = Grip(strip.track.body, best.stretch)
-            self._least = max(self._least, _FAINTEST * float(np.ptp(held)))
+            self.grip = Grip(strip.track.body, best.stretch, self.grip.lang)
+            self._least = max(self._least, _LEAST_CONTRAST * float(np.ptp(held)))
         self.failures += not attempt.is_text
         self._y, across = (
             min(max(strip.track.middle(held.shape[1] / best.stretch), 0), len(held) - 1),
@@ -202,18 +208,19 @@ class Sweep:
         seen = [word for word in seen if (word.box[0] + word.box[2]) / 2 > start]
         overdue = last or held.shape[1] - start > _LONGEST_WORD * across
         ready = [word for word in seen if overdue or word.box[2] + _PASSED * across < held.shape[1]]
+        self._watch(seen, len(ready))
         if ready:
-            self._detector.hear(CutLine({False: strip}, attempt))
+            (heard := copy(self._detector)).hear(CutLine({False: strip}, attempt))
+            # Words that wait are read again with the next ones, and must not count twice.
+            ready, self._detector = (ready, heard) if overdue or not heard.in_doubt else ([], self._detector)
+        if ready:
+            self._said = self._left + ready[-1].box[2]
             # Digits, signs and many capitals read well in a mirror too.
             if (
                 any(c.isalpha() and not c.isupper() for word in ready for c in word.text)
                 or not attempt.model.turns
             ):
-                self.evidence = max(self.evidence + attempt.evidence * attempt.verdict.printed, 0)
-            ready = ready if overdue or not self._detector.in_doubt else []
-        self._watch(seen, len(ready))
-        if ready:
-            self._said = self._left + ready[-1].box[2]
+                self.evidence = max(self.evidence + attempt.verdict.forward * attempt.verdict.printed, 0)
             if self._observer:
                 self._observer(strip, reading, True)
         return [
@@ -225,13 +232,13 @@ class Sweep:
         held, across, reach = self._held, self._across, _LOOK_EVERY * self.grip.body
         self._gap = max(
             min([self._gap, *((b.box[0] - a.box[2]) / across / _LADDER for a, b in pairwise(seen))]),
-            _NARROWEST,
+            _NARROWEST_SPACE,
         )
         self._rows = slice(max(int(self._y - reach), 0), int(self._y + reach) + 1)
         self._level = (int(held[self._rows].min()) + int(held[self._rows].max())) // 2
-        waiting = (w.box[2] for w in seen[ready:] if w.box[2] + _NARROWEST * across < held.shape[1])
+        waiting = (w.box[2] for w in seen[ready:] if w.box[2] + _NARROWEST_SPACE * across < held.shape[1])
         ends = [self._left + end + _LOOKAHEAD * across + 1 for end in waiting]
-        self._due, self._paper = min([self.rows_read + _MEMORY * across / 2, *ends]), b""
+        self._due, self._paper = min([self.rows_read + _RECENT_BODIES * across / 2, *ends]), b""
         self._look_for_gaps(held[:, -round(2 * across) :].T)
 
 

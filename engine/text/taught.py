@@ -19,7 +19,7 @@ _OVERRULABLE = 0.98
 # The k-NN's weight under which the adaptation is trusted less too.
 _FULL_WEIGHT = 1 / 3
 # Positions voted on at a time, which bounds the table of distances.
-_BATCH = 128
+_VOTED_AT_ONCE = 128
 # Keeps a row of zeros from being divided by its sum.
 _TINY = 1e-9
 
@@ -40,8 +40,8 @@ def mix(
     moved: Array = (probabilities + _TINY) * np.exp(shift - shift.max(axis=1, keepdims=True))
     moved /= moved.sum(axis=1, keepdims=True)
     doubted = np.flatnonzero(moved.max(axis=1) < _OVERRULABLE)
-    for start in range(0, len(doubted), _BATCH):
-        rows = doubted[start : start + _BATCH]
+    for start in range(0, len(doubted), _VOTED_AT_ONCE):
+        rows = doubted[start : start + _VOTED_AT_ONCE]
         shares, own = vote(vectors[rows])[:, :-1].clip(0) ** 2 + _TINY, moved[rows[:, None], known]
         # Only the known classes' probability is shared out again, so a letter that was never taught is not harmed.
         shares *= own.sum(axis=1, keepdims=True) / shares.sum(axis=1, keepdims=True)

@@ -16,7 +16,7 @@ _TOO_SMALL_LENGTH = 90
 _MAY_BE_PRINT = 0.2
 # Bodies of unread print in one place, from which it is no ornament or pen stroke.
 _WORTH_A_WARNING = 6.0
-# Bodies between two stretches of one unread region.
+# Bodies between two segments of one unread region.
 _NEAR = 3.0
 # Bodies of warning that one square of turned print is worth. A table's heading may be only two of them long.
 _TURNED_WEIGHT = 3.5

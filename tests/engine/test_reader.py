@@ -78,7 +78,10 @@ def test_lines_come_out_while_rows_arrive_with_boxes_round_their_ink():
         early[0].text = ""
 
 
-def test_only_a_band_of_an_endless_page_is_held():
+def test_only_a_band_of_an_endless_page_is_held(monkeypatch):
+    monkeypatch.setattr(
+        "lipiscan.engine.layout.band._RESERVED", 0
+    )  # tracemalloc would count untouched memory
     reader = Reader(model("kn"))
     tracemalloc.start()
     count = sum(len(reader.feed(page())) for _ in range(12))

@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from ...device.files.choices import LAYOUTS
+from ...device.files.choices import FILE_LAYOUTS
 from ...device.output.formats import FORMATS
 from ...device.sane.waiting import TRIGGERS
 from ...device.serial.sink import LINE_ENDINGS, SerialSettings
@@ -33,7 +33,7 @@ _KEYS: dict[str, tuple[Any, Any]] = {
     "chars": (str, None),
     "no_ngram": (bool, False),
     "fast": (bool, False),
-    "layout": (LAYOUTS, "page"),
+    "layout": (FILE_LAYOUTS, "page"),
     "format": (tuple(FORMATS), "text"),
     "to": (str, None),
     "out_dir": (Path, None),

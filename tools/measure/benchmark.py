@@ -22,13 +22,13 @@ from .processes import LIPISCAN, cpu_seconds, status_kb
 from .tesseract import Run, tesseract_command, timed
 
 # Pages for the figures that need not use all.
-_SAMPLE = 6
+_FEW_PAGES = 6
 # Pages for the comparison with Tesseract.
-_BATCH = 40
+_COMPARED_PAGES = 40
 # The numbers of pages after which the memory is looked at.
 _PIPED = (1, 10, 50, 100)
 # Seconds between looks at the private memory, whose peak the kernel does not keep.
-_GLANCE = 0.001
+_MEMORY_POLL = 0.001
 # Seconds after a page's last event, by which its memory has been handed back.
 _SETTLING = 0.2
 
@@ -38,7 +38,7 @@ def _first_page(image: Path) -> Grey:
 
 
 def _some(images: Sequence[Path]) -> Sequence[Path]:
-    return images[:: -(-len(images) // _SAMPLE)]
+    return images[:: -(-len(images) // _FEW_PAGES)]
 
 
 def sample_pages(images: Sequence[Path]) -> list[Grey]:
@@ -69,7 +69,7 @@ class Benchmark:
 
         All but the wall times on two cores are for one thread.
         """
-        images = self._images[:_BATCH]
+        images = self._images[:_COMPARED_PAGES]
         with tempfile.TemporaryDirectory() as folder:
             copies = [Path(folder, f"{number}.pgm") for number in range(len(images))]
             for image, copy in zip(images, copies, strict=True):
@@ -142,7 +142,7 @@ def memory(images: Sequence[Path], lang: str) -> Iterator[Row]:
         for page, image in enumerate(islice(cycle(images), _PIPED[-1]), 1):
             pool.submit(pour, cv2.imencode(".pgm", _first_page(image))[1].tobytes())
             end = pool.submit(next, ends, None)
-            while wait([end], _GLANCE).not_done:
+            while wait([end], _MEMORY_POLL).not_done:
                 most = max(most, megabytes("RssAnon"))
             if not end.result():
                 raise InputError(f"{image}: the reader stopped before the end of this page")

@@ -20,9 +20,9 @@ ROUNDS = 3
 # Rows fed at a time, as from a scanner.
 _FED = 128
 # The body of tiny text, in pixels.
-_TINY = 9.0
+_TINY_BODY = 9.0
 # The margin round a line or a word that is cut out, as a share of its height.
-_ROOM = 0.4
+_CUT_MARGIN = 0.4
 # The most lines that are swept.
 _MOST_SWEPT = 60
 # A word that is put in a table is at most this many times as wide as it is high.
@@ -85,14 +85,14 @@ def packed_pages(model: Model, pages: Sequence[Grey]) -> Iterator[Row]:
 
 def _cut_out(page: Grey, box: tuple[int, int, int, int]) -> Grey:
     x0, y0, x1, y1 = box
-    room = round(_ROOM * (y1 - y0) / 2)
+    room = round(_CUT_MARGIN * (y1 - y0) / 2)
     return page[max(y0 - room, 0) : y1 + room, max(x0 - 2 * room, 0) : x1 + 2 * room]
 
 
 def _tiny(pages: Sequence[Grey], lines: Sequence[Line]) -> Grey:
     """The page with the most lines, shrunk, nine times over."""
     number = Counter(line.page for line in lines).most_common(1)[0][0]
-    scale = min(_TINY / median(line.size for line in lines if line.page == number), 1)
+    scale = min(_TINY_BODY / median(line.size for line in lines if line.page == number), 1)
     return np.tile(
         cv2.resize(pages[number - 1], None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), (3, 3)
     )

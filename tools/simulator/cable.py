@@ -15,7 +15,7 @@ from ...device.stream import Stop
 from ...engine import OutputError
 
 # Seconds between two looks at the port.
-_GLANCE = 0.02
+_PORT_POLL = 0.02
 # Seconds to wait for a new reader, since pyserial discards input just after it opens a port.
 _OPENING = 0.25
 
@@ -49,7 +49,7 @@ class Cable:
         if self.fd < 0:
             self.plug()
         while not (stop or self._has_reader()):
-            stop.sleep(_GLANCE)
+            stop.sleep(_PORT_POLL)
         stop.sleep(_OPENING)
         self.connected = True
 
@@ -64,7 +64,7 @@ class Cable:
             if not self._has_reader():
                 self.connected = False
                 return
-            if select.select([], [self.fd], [], _GLANCE)[1]:
+            if select.select([], [self.fd], [], _PORT_POLL)[1]:
                 with contextlib.suppress(BlockingIOError):
                     data = data[os.write(self.fd, data) :]
 
@@ -76,7 +76,7 @@ class Cable:
             waiting = struct.unpack("i", fcntl.ioctl(far, termios.FIONREAD, bytes(4)))[0]
             os.close(far)
             idle = 0 if waiting else idle + 1
-            stop.sleep(_GLANCE)
+            stop.sleep(_PORT_POLL)
 
     def unplug(self, after: Stop | None = None) -> None:
         """With `after`, first let the reader take what was written, unless that is set."""

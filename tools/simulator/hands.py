@@ -19,7 +19,7 @@ _WINDOW = 160
 # Pixels in a millimetre, at 300 dpi.
 _MILLIMETRE = 11.8
 # The rows and columns of a camera pen's frame.
-_FRAME = (96, 160)
+_FRAME_SHAPE = (96, 160)
 
 
 def chosen_habits(device: str, given: Sequence[str], seed: int) -> set[str]:
@@ -84,7 +84,7 @@ def sweep_by_hand(line: Grey, habits: Collection[str], seed: int) -> Grey:
 
 def frames_by_hand(line: Grey, habits: Collection[str], seed: int) -> Iterator[Grey]:
     """A camera pen's pictures, which move by 4 to 40 pixels, and are darker at their edges and a little noisy."""
-    rng, (rows, columns) = np.random.default_rng(seed), _FRAME
+    rng, (rows, columns) = np.random.default_rng(seed), _FRAME_SHAPE
     seen = _among_lines(line, rng)
     x = np.cumsum(
         (22 + 14 * _wave(line.shape[1], 15, 40, rng) + rng.uniform(-4, 4, line.shape[1])).clip(4, 40)

@@ -15,15 +15,15 @@ _ENTRIES = 375_000
 # What is taken off each count, for the grams that were never seen.
 _DISCOUNT = 0.85
 # The most words taken from one file, so that a large narrow text does not set the style.
-_MOST_WORDS = 130_000
+_WORDS_A_FILE = 130_000
 # Drawn codes that are counted too. Prose has so few that a zero after a capital would be taken for an O.
-_CODES = 1500
+_COUNTED_CODES = 1500
 # The same for dates and amounts, or the danda within a Nepali one would be taken for a digit.
 _NUMBERS = 6000
 # The same for web and e-mail addresses, which have no space after their stops and slashes.
-_ADDRESSES = 800
+_COUNTED_ADDRESSES = 800
 # The same for the labels of forms and notices, or their colon would be taken for a visarga.
-_LABELS = 4000
+_COUNTED_LABELS = 4000
 
 
 def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
@@ -32,15 +32,17 @@ def token_stream(corpus: Corpus, extra: list[list[str]]) -> Array:
     token = dict(zip(script.units, tokens(script.units, script), strict=True))
     spelt: dict[str, bytes] = {}
     parts = [bytes(token[unit] for unit in (*line, " ")) for line in extra]
-    codes = [figures.code(random.Random(number)) for number in range(_CODES)]
+    codes = [figures.code(random.Random(number)) for number in range(_COUNTED_CODES)]
     numbers = [figures.number(script.digits, random.Random(number)) for number in range(_NUMBERS)]
     addresses = [
-        figures.address(corpus.english, random.Random(n)) for n in range(_ADDRESSES) if corpus.english
+        figures.address(corpus.english, random.Random(n)) for n in range(_COUNTED_ADDRESSES) if corpus.english
     ]
-    plain = [word for text in corpus.texts for word in text[:_MOST_WORDS] if not word[-1].isascii()]
-    labels = [f"{word}:" for word in random.Random(0).choices(plain, k=_LABELS) if word[-1] not in "।॥"]
+    plain = [word for text in corpus.texts for word in text[:_WORDS_A_FILE] if not word[-1].isascii()]
+    labels = [
+        f"{word}:" for word in random.Random(0).choices(plain, k=_COUNTED_LABELS) if word[-1] not in "।॥"
+    ]
     for words in (*corpus.texts, corpus.english, codes, numbers, addresses, labels):
-        for word in words[:_MOST_WORDS]:
+        for word in words[:_WORDS_A_FILE]:
             if word not in spelt:
                 spelt[word] = bytes(token[unit] for unit in (*spell(word, script), " "))
             parts.append(spelt[word])

@@ -13,7 +13,7 @@ _BATCH = 512
 # The highest learning rate.
 _RATE = 0.01
 # The spread of the noise that is added to each measurement, against its own spread.
-_NOISE = 0.08
+_ADDED_NOISE = 0.08
 
 
 class Scorer(nn.Module):
@@ -26,7 +26,7 @@ class Scorer(nn.Module):
         )
 
     def forward(self, seen: Tensor) -> Tensor:
-        x = (seen - self.mean) / self.spread + _NOISE * self.training * torch.randn_like(seen)
+        x = (seen - self.mean) / self.spread + _ADDED_NOISE * self.training * torch.randn_like(seen)
         for layer in self.layers:
             x = layer(x if layer is self.layers[0] else x.relu())
         return x

@@ -5,11 +5,11 @@ from collections import deque
 from collections.abc import Callable, Iterator
 
 from ...device.output.formats.text import JsonLines
-from ...device.status import Status
+from ...device.status import ServiceStatus
 from ...engine import Event
 
 # The most bytes of recent events that are kept, for a browser that is slow or comes back.
-_KEPT = 400_000
+_BYTES_KEPT = 400_000
 # The most streams at once, since each holds a thread. One more ends the oldest.
 MOST_STREAMS = 4
 # A stream ends after this many bytes, and its browser opens another. One that has stalled then costs no more.
@@ -21,14 +21,14 @@ _QUIET_LOOKS = 10
 
 
 class Feed:
-    def __init__(self, status: Status) -> None:
+    def __init__(self, status: ServiceStatus) -> None:
         self._format, self._changed = JsonLines(), threading.Condition()
         self._format.source = ""
         self._recent: deque[bytes] = deque()
         self._status, self._count, self._size = status, 0, 0
         self._streams: list[object] = []
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         self._format.source = status.document or self._format.source
         with self._changed:
             self._status = status
@@ -42,7 +42,7 @@ class Feed:
             self._count += 1
             self._recent.append(b"id: %d\ndata: %b\n" % (self._count, line))
             self._size += len(self._recent[-1])
-            while self._size > _KEPT:
+            while self._size > _BYTES_KEPT:
                 self._size -= len(self._recent.popleft())
             self._changed.notify_all()
 

@@ -16,11 +16,11 @@ from ..bundled import DATA
 from .sheets import sheet_of
 
 # The likeness, in per cent, from which a corrected line is taken for one that was read.
-_ALIKE = 45
-Record = dict[str, Any]
+_SAME_LINE = 45
+LineRecord = dict[str, Any]
 
 
-def read_sheet(model: Model, layout: str, page: Grey, number: int) -> Record:
+def read_sheet(model: Model, layout: str, page: Grey, number: int) -> LineRecord:
     reader = Reader(model, layout)
     events = reader.feed(page.T if layout == "sweep" else page) + reader.end_page()
     end = next(event for event in events if isinstance(event, PageEnd))
@@ -29,7 +29,7 @@ def read_sheet(model: Model, layout: str, page: Grey, number: int) -> Record:
     return {**sheet, "page": number, "image": f"data:image/jpeg;base64,{picture}", "lines": None}
 
 
-def reviewed(title: str, truth_name: str, sheets: Sequence[Record], truth: str | None) -> Record:
+def reviewed(title: str, truth_name: str, sheets: Sequence[LineRecord], truth: str | None) -> LineRecord:
     # The browser keeps corrections under this key, which changes with the scan and with its reading.
     key = hashlib.sha256(json.dumps([truth_name, sheets]).encode()).hexdigest()[:24]
     if truth is not None:
@@ -41,7 +41,7 @@ def reviewed(title: str, truth_name: str, sheets: Sequence[Record], truth: str |
     return {"name": title, "file": truth_name, "key": key, "corrected": truth is not None, "sheets": sheets}
 
 
-def _by_sheet(lines: list[str], sheets: Sequence[Record]) -> list[list[str]]:
+def _by_sheet(lines: list[str], sheets: Sequence[LineRecord]) -> list[list[str]]:
     """A truth does not say where its pages end, so its words are aligned with those that were read."""
     read = [
         (word[0], n) for n, sheet in enumerate(sheets) for line in sheet["read"] for word in line["words"]
@@ -56,7 +56,7 @@ def _by_sheet(lines: list[str], sheets: Sequence[Record]) -> list[list[str]]:
     return parts
 
 
-def _paired(lines: list[str], read: Sequence[Record]) -> list[Record]:
+def _paired(lines: list[str], read: Sequence[LineRecord]) -> list[LineRecord]:
     """The corrected lines, each with the line that was read most like it. Those left over are shown as removed."""
     likeness = [
         (-fuzz.ratio(text, each["text"]), abs(n - m), n, m)
@@ -65,9 +65,9 @@ def _paired(lines: list[str], read: Sequence[Record]) -> list[Record]:
     ]
     pairs: dict[int, int] = {}
     for unlike, _, n, m in sorted(likeness):
-        if -unlike >= _ALIKE and n not in pairs and m not in pairs.values():
+        if -unlike >= _SAME_LINE and n not in pairs and m not in pairs.values():
             pairs[n] = m
-    paired: list[Record] = []
+    paired: list[LineRecord] = []
     for n, text in enumerate(lines):
         own = {"id": f"r{pairs[n]}", "of": [pairs[n]], "box": read[pairs[n]]["box"]} if n in pairs else {}
         paired.append({"id": f"t{n}", "of": [], "box": None, "text": text, **own})
@@ -79,7 +79,7 @@ def _paired(lines: list[str], read: Sequence[Record]) -> list[Record]:
     return paired
 
 
-def review_html(documents: Iterable[Record]) -> str:
+def review_html(documents: Iterable[LineRecord]) -> str:
     def part(name: str) -> str:
         return (DATA / name).read_text("utf-8")
 

@@ -39,7 +39,7 @@ _PATIENCE = 5.0
 _DOWNLOAD_PATIENCE = 120.0
 # Bytes copied at a time.
 _CHUNK = 1 << 16
-_PARTS = {
+_PAGE_FILES = {
     "": ("board.html", "text/html"),
     "board.js": ("board.js", "text/javascript"),
     "proof.js": ("proof.js", "text/javascript"),
@@ -47,7 +47,7 @@ _PARTS = {
     "page.css": ("page.css", "text/css"),
 }
 # A browser may show these itself. Any other file is only saved, so that nothing in it can act as this site.
-_SHOWN = {".pdf": "application/pdf", ".txt": "text/plain; charset=utf-8"}
+_INLINE_TYPES = {".pdf": "application/pdf", ".txt": "text/plain; charset=utf-8"}
 _ALWAYS = [
     (
         "Content-Security-Policy",
@@ -83,7 +83,7 @@ class Routes:
         self._guard, self._feed, self._panel, self._gatherer = guard, feed, panel, gatherer
         own = r"api/documents/(\d{1,9})"
         self._routes: list[tuple[str, str, Callable[..., _Answer]]] = [
-            ("GET", f"({'|'.join(map(re.escape, _PARTS))})", self._part),
+            ("GET", f"({'|'.join(map(re.escape, _PAGE_FILES))})", self._part),
             ("GET", "api/status", lambda _: _json(self._panel.status.record())),
             ("GET", "api/events", self._events),
             ("POST", f"api/({'|'.join(COMMANDS)})", lambda _, command: self._done(command)),
@@ -128,7 +128,7 @@ class Routes:
         )
 
     def _part(self, _: Environ, name: str) -> _Answer:
-        return _Answer([(DATA / _PARTS[name][0]).read_bytes()], f"{_PARTS[name][1]}; charset=utf-8")
+        return _Answer([(DATA / _PAGE_FILES[name][0]).read_bytes()], f"{_PAGE_FILES[name][1]}; charset=utf-8")
 
     def _events(self, environ: Environ) -> _Answer:
         stream = self._feed.stream(
@@ -254,7 +254,7 @@ class Routes:
                 )
         if not (path := next((p for p in self._gatherer.binder.files(cover) if p.name == name), None)):
             raise _missing()
-        answer = _file(environ, path, _SHOWN.get(path.suffix, "application/octet-stream"))
+        answer = _file(environ, path, _INLINE_TYPES.get(path.suffix, "application/octet-stream"))
         answer.headers["Content-Disposition"] = f"attachment; filename*=UTF-8''{quote(os.fsencode(name))}"
         return answer
 

@@ -13,7 +13,7 @@ from waitress.server import create_server
 
 from ...device.documents.gatherer import Gatherer
 from ...device.panel.state import Face, Panel
-from ...device.status import Status
+from ...device.status import ServiceStatus
 from ...engine import Event, OutputError
 from .address import parse_address
 from .feed import MOST_STREAMS, Feed
@@ -23,7 +23,7 @@ from .routes import MOST_UPLOADED, Routes
 # Seconds after which a browser that takes or sends nothing is dropped.
 _SILENCE = 30
 # Seconds before an address that could not be had is tried again. The network may not be up yet.
-_RETRY = 2.0
+_RETRY_ADDRESS = 2.0
 _SETTINGS: dict[str, Any] = {
     "threads": MOST_STREAMS + 4,
     "connection_limit": 50,
@@ -96,7 +96,7 @@ class Web(Face):
 
     def _serve(self, address: str, listener: socket.socket | None) -> None:
         while not listener:
-            if self._closing.wait(_RETRY):
+            if self._closing.wait(_RETRY_ADDRESS):
                 return
             try:
                 listener = listen(address)
@@ -107,7 +107,7 @@ class Web(Face):
         log.info("the page is at http://%s/", address)
         server.run()
 
-    def show(self, status: Status) -> None:
+    def show(self, status: ServiceStatus) -> None:
         self._feed.show(status)
 
     def hear(self, event: Event) -> None:

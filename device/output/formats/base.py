@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ....engine import Event, Line, PageEnd, reading_order
 from ....engine.arrays import Grey
-from ...status import Status
+from ...status import ServiceStatus
 from ...stream import PageStart
 
 INCOMPLETE = "This page is incomplete: its scan was cut short."
@@ -38,7 +38,7 @@ class Format:
     def event(self, event: Event) -> bytes:
         raise NotImplementedError
 
-    def status(self, status: Status, asked: bool) -> bytes:
+    def status(self, status: ServiceStatus, asked: bool) -> bytes:
         """The service's state, which has changed or was `asked` for."""
         return b""
 

@@ -16,16 +16,16 @@ _DANDA = 0xEA
 # ISCII has one table for all scripts. It is written here in Devanagari, whose Unicode order the others share.
 _FROM_A1 = "ँंःअआइईउऊऋऎएऐऍऒओऔऑकखगघङचछजझञटठडढणतथदधनऩपफबभमय\u095fरऱलळऴवशषसह"
 _FROM_DA = "ािीुूृॆेैॅॊोौॉ\u094d\u093c"
-_CODES = {
+_ISCII_CODES = {
     ord(letter) % 128: bytes([first + i])
     for first, letters in ((0xA1, _FROM_A1), (0xDA, _FROM_DA), (0xF1, "०१२३४५६७८९"))
     for i, letter in enumerate(letters)
 }
 # These are another letter's code and a nukta. U+095E stands where Kannada has ೞ.
 for _letter, _base in zip("ॐऌॠॄॢ\u095e", "ँइऋृिफ", strict=True):
-    _CODES[ord(_letter) % 128] = _CODES[ord(_base) % 128] + bytes([_NUKTA])
-_CODES[ord("ऽ") % 128] = bytes([_DANDA, _NUKTA])
-_CODES[ord("॰") % 128] = b"\xf0\xbf"
+    _ISCII_CODES[ord(_letter) % 128] = _ISCII_CODES[ord(_base) % 128] + bytes([_NUKTA])
+_ISCII_CODES[ord("ऽ") % 128] = bytes([_DANDA, _NUKTA])
+_ISCII_CODES[ord("॰") % 128] = b"\xf0\xbf"
 _SCRIPT_OF_BLOCK = {ord(script.ra) // 128: script.iscii_code for script in SCRIPTS.values()}
 log = logging.getLogger("lipiscan")
 
@@ -51,11 +51,11 @@ class Iscii(Text):
                 out += bytes([_DANDA]) * (1 + (char == "॥"))
             elif char in (ZWJ, ZWNJ) and out[-1:] == bytes([_HALANT]):
                 out.append(_NUKTA if char == ZWJ else _HALANT)
-            elif block in _SCRIPT_OF_BLOCK and place in _CODES:
+            elif block in _SCRIPT_OF_BLOCK and place in _ISCII_CODES:
                 if self._script != _SCRIPT_OF_BLOCK[block]:
                     self._script = _SCRIPT_OF_BLOCK[block]
                     out += bytes([_ATR, self._script])
-                out += _CODES[place]
+                out += _ISCII_CODES[place]
             else:
                 stand_in = {ZWJ: "", "—": "-"}.get(char, "?")
                 out += stand_in.encode()

@@ -14,7 +14,7 @@ _HEADINGS = ((1.7, "#"), (1.25, "##"))
 # The most lines of a heading.
 _LONGEST_HEADING = 3
 # A line that ends within this many bodies of its paragraph's edge was broken for want of room.
-_FULL = 1.5
+_FULL_LINE = 1.5
 _SENTENCE_ENDS = ".?!:।॥|)\"'”’"
 _SPECIAL = re.compile(r"[\\`*_\[\]<>|~$]|&(?=#?\w+;)")
 _BLOCK_START = re.compile(r"^(?:[#+=-]|\d{1,9}(?=[.)](?:\s|$)))")
@@ -39,7 +39,7 @@ def joined(lines: Sequence[Line]) -> str:
         if re.search(r"[^\W\d_]\W?-$", last) and first[0].isalpha():
             text = text if keeps_hyphen(last, first) else text[:-1]
         elif (
-            not (_length(before) > longest - _FULL * before.size or before is lines[0])
+            not (_length(before) > longest - _FULL_LINE * before.size or before is lines[0])
             or joining_odds(last, first, line.lang) <= 0
         ):
             text += " "
@@ -86,7 +86,7 @@ class Markdown(PagedFormat):
             moved
             and alike
             and last.text[-1] not in _SENTENCE_ENDS
-            and _length(last) > longest - _FULL * last.size
+            and _length(last) > longest - _FULL_LINE * last.size
         )
 
     def _close(self) -> list[str]:

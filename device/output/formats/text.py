@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from ....engine import Event, Line, Notice, PageEnd, Word
 from ....engine.events import plain_text
-from ...status import State, Status
+from ...status import ServiceStatus, State
 from .base import INCOMPLETE, Format
 
 PREFIX = "[lipiscan] "
@@ -45,7 +45,7 @@ class Text(Format):
             text += "\f" * self.reports
         return self.encode(text)
 
-    def status(self, status: Status, asked: bool) -> bytes:
+    def status(self, status: ServiceStatus, asked: bool) -> bytes:
         is_new = status.state is State.FAULT and status.message != self._fault
         self._fault = status.message * (status.state is State.FAULT)
         if asked:
@@ -82,7 +82,7 @@ class JsonLines(Format):
             record["source"] = self.source
         return _json_line(record)
 
-    def status(self, status: Status, asked: bool) -> bytes:
+    def status(self, status: ServiceStatus, asked: bool) -> bytes:
         return _json_line({"type": "status", **status.record()})
 
 

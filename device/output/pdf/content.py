@@ -23,7 +23,7 @@ class TextRun(NamedTuple):
     """How many were drawn before it."""
 
 
-Edit = Callable[[TextRun, Any], list[Any]]
+RunEdit = Callable[[TextRun, Any], list[Any]]
 """Gives the instructions that take the place of a run's."""
 
 
@@ -43,7 +43,7 @@ def inherited(page: Object, key: str) -> Any:
 class Rewriter:
     """Makes the new content and resources of a page, and leaves the page itself as it is."""
 
-    def __init__(self, pdf: Pdf, page: Page, edit: Edit = lambda run, shown: [shown]) -> None:
+    def __init__(self, pdf: Pdf, page: Page, edit: RunEdit = lambda run, shown: [shown]) -> None:
         self._pdf, self._edit = pdf, edit
         self.runs: list[TextRun] = []
         self.pictures = 0

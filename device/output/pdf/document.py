@@ -30,7 +30,7 @@ from .small import small_page
 from .spill import SPILL, open_lazily, private_copy, scratch_file, spilt
 
 # The EXIF orientation that turns rows into columns.
-_SWEPT = 5
+_TRANSPOSED = 5
 # Bytes handed to the sink at a time.
 _CHUNK = 1 << 20
 # Bytes of memory that a page takes beside its pictures.
@@ -144,7 +144,7 @@ class SearchablePdf:
             grey = np.frombuffer(zlib.decompress(data), np.uint8).reshape(size[::-1])
             return small_page(self._tail(), np.ascontiguousarray(grey.T if start.sweep else grey), lines, dpi)
         scan = image(self._tail(), data, size, Name.DeviceGray, 8, Name.FlateDecode)
-        return page_of(self._tail(), [scan], (dpi, dpi), _SWEPT if start.sweep else 1)
+        return page_of(self._tail(), [scan], (dpi, dpi), _TRANSPOSED if start.sweep else 1)
 
     def _kept_page(self, origin: Origin, lines: Sequence[Line], end: PageEnd) -> Page | None:
         """The original page if that can be had, or else a grey picture of it, or at least a place for its text."""

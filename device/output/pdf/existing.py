@@ -19,7 +19,7 @@ from .proof import Letter, copy_of, drawn, letters
 from .words import is_garbage, script_of
 
 # The share of a line's characters that a page's own text must have too, for the line to be there already.
-_SAME = 0.9
+_SAME_TEXT = 0.9
 # The same, where most of the page's lines are there, so that a difference is likelier to be a misreading.
 _MISREAD = 0.6
 
@@ -85,11 +85,13 @@ class _Proof:
         """The lines that do not extract already, once the runs `without` are left out."""
         texts = ["".join(each.text for each in found) for found in self._under(lines, without)]
         shares = [_share(line.text, text) for line, text in zip(lines, texts, strict=True)]
-        trusted = 2 * sum(share >= _SAME for share in shares) >= sum(bool(text.strip()) for text in texts)
+        trusted = 2 * sum(share >= _SAME_TEXT for share in shares) >= sum(
+            bool(text.strip()) for text in texts
+        )
         return [
             line
             for line, text, share in zip(lines, texts, shares, strict=True)
-            if share < (_MISREAD if trusted else _SAME) and not _is_foreign(line.text, text, share)
+            if share < (_MISREAD if trusted else _SAME_TEXT) and not _is_foreign(line.text, text, share)
         ]
 
     def garbage(self, lines: Sequence[Line], runs: Sequence[TextRun]) -> set[int]:

@@ -10,7 +10,7 @@ from pikepdf import Dictionary, Name, Object, Pdf
 
 NAME = "LipiscanText"
 # The width of every character, in thousandths of the type size.
-WIDTH = 500
+ADVANCE = 500
 # Its height above the baseline, in the same unit.
 ASCENT = 800
 # Its depth, in the same unit.
@@ -18,7 +18,7 @@ DESCENT = -200
 # The flag of a font that has no standard encoding.
 _SYMBOLIC = 4
 # The most entries that a CMap allows together.
-_GROUP = 100
+_CMAP_ENTRIES = 100
 
 
 def encoded(text: str) -> str:
@@ -42,7 +42,7 @@ class LayerFont:
 def _to_unicode(chars: set[str]) -> bytes:
     """Each code is mapped by itself, since Ghostscript 10.0 garbles ranges as it makes PDF/A."""
     entries = [f"<{code}> <{code}>\n" for code in sorted(set(map(encoded, chars)))]
-    groups = (entries[start : start + _GROUP] for start in range(0, len(entries), _GROUP))
+    groups = (entries[start : start + _CMAP_ENTRIES] for start in range(0, len(entries), _CMAP_ENTRIES))
     return (
         "/CIDInit /ProcSet findresource begin 12 dict begin begincmap\n"
         "/CIDSystemInfo <</Registry (Adobe) /Ordering (UCS) /Supplement 0>> def /CMapName /Text def /CMapType 2 def\n"
@@ -58,7 +58,7 @@ def _font(pdf: Pdf, to_unicode: Object) -> Object:
         Type=Name.FontDescriptor,
         FontName=Name(f"/{NAME}"),
         Flags=_SYMBOLIC,
-        FontBBox=[0, DESCENT, WIDTH, ASCENT],
+        FontBBox=[0, DESCENT, ADVANCE, ASCENT],
         ItalicAngle=0,
         Ascent=ASCENT,
         Descent=DESCENT,
@@ -72,7 +72,7 @@ def _font(pdf: Pdf, to_unicode: Object) -> Object:
         BaseFont=Name(f"/{NAME}"),
         CIDSystemInfo=Dictionary(Registry="Adobe", Ordering="Identity", Supplement=0),
         FontDescriptor=pdf.make_indirect(descriptor),
-        DW=WIDTH,
+        DW=ADVANCE,
         CIDToGIDMap=pdf.make_stream(b"\0\1" * 0x10000),
     )
     return pdf.make_indirect(

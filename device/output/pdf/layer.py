@@ -14,7 +14,7 @@ _KEY = "/f-0-0"  # OCRmyPDF carries a font over only under this name
 # The type size in bodies, whose box then covers a line and stays clear of the next.
 _SIZE = 1.5
 # The narrowest gap that extractors take for a space, as a share of the type size.
-_SPACE = 0.25
+_EXTRACTED_SPACE = 0.25
 # A smaller slope than this is noise in a straight page's lines.
 _LEVEL = 0.003
 # The rise within which Poppler keeps words in one line, as a share of the type size.
@@ -81,7 +81,7 @@ def _line(line: Line, end: PageEnd, key: str) -> Iterator[str]:
     skewed, words = (dx, dy) != (ux, uy), []
     for i, (word, (left, right)) in enumerate(zip(line.words, spans, strict=True)):
         after = spans[i + 1][0] if i + 1 < len(spans) else None
-        right = right if after is None else max(min(right, after - _SPACE * size), left + 1)
+        right = right if after is None else max(min(right, after - _EXTRACTED_SPACE * size), left + 1)
         place = (
             f"{dx:.4f} {-dy:.4f} {dy:.4f} {dx:.4f} {x + left * dx:.1f} {end.height - y - left * dy:.1f} Tm"
         )

@@ -17,11 +17,11 @@ _LEAST_BODY = 15
 # The same height in all that is not read print, which is half that of a book at 300 dpi. A stamp is still legible.
 _COARSE_BODY = 11
 # That height in inches, for a page with no lines.
-_USUAL_BODY = 0.073
+_BODY_INCHES = 0.073
 # The JPEG quality of the grey.
 _QUALITY = 45
 # The share of the paper's grey above which a pixel is paper. Grain and show-through then take no bytes.
-_PAPER = 0.82
+_PAPER_GREY = 0.82
 # The side in letters of the area from which the paper's grey is taken. It is wider than a heavy stroke.
 _PAPER_AREA = 1.7
 # A ground that is darker than this share of the page's paper is a picture's or a panel's, and keeps its greys.
@@ -30,7 +30,7 @@ _DARK_GROUND = 0.7
 
 def small_page(pdf: Pdf, grey: Grey, lines: Sequence[Line], dpi: float) -> Page:
     height, width = grey.shape
-    body = float(np.median([line.size for line in lines] or [0])) or _USUAL_BODY * dpi
+    body = float(np.median([line.size for line in lines] or [0])) or _BODY_INCHES * dpi
     scale = min(_COARSE_BODY / body, 1) if body >= _LEAST_BODY else 1
     size = max(round(width * scale), 1), max(round(height * scale), 1)
     coarse = cv2.resize(grey, size, interpolation=cv2.INTER_AREA)
@@ -40,7 +40,7 @@ def small_page(pdf: Pdf, grey: Grey, lines: Sequence[Line], dpi: float) -> Page:
     ground = cv2.morphologyEx(coarse, cv2.MORPH_CLOSE, np.ones((side, side), np.uint8))
     printed = cv2.dilate(cv2.resize(ink, size, interpolation=cv2.INTER_AREA), np.ones((3, 3), np.uint8)) > 0
     # Paper is made white wherever it is wide, so that the light parts of a photograph keep their shades.
-    pale = ((coarse > ground * np.float32(_PAPER)) | printed) & (ground > _PAPER * white)
+    pale = ((coarse > ground * np.float32(_PAPER_GREY)) | printed) & (ground > _PAPER_GREY * white)
     pictured = cv2.blur(~pale * np.uint8(255), (4 * side, 4 * side)) > 96
     rest = cv2.convertScaleAbs(np.where(printed, ground, coarse), alpha=255 / white)
     rest[pale & ~pictured] = 255

@@ -8,7 +8,7 @@ _JOINTS = re.compile(r"[-‐–—'’.,\u200c\u200d\xad·、。，]+")
 _EDGES = "\"'“”‘’„«»‹›()[]¿¡!?:;.,…।॥*•،؟؛።"
 _VOWEL = re.compile("[aeiouyæøœıə]")
 # Letters. A shorter Latin word may be an abbreviation, or lack a vowel or a plain letter, in some language.
-_LONG = 4
+_WORD_LETTERS = 4
 # The share of words without a word's shape from which a text is garbage. Prose with addresses and codes has fewer.
 _GARBAGE = 0.4
 
@@ -27,7 +27,7 @@ def _is_word(part: str) -> bool:
     cased = part.isupper() or not any(map(str.isupper, part[1:]))
     plain = sum(map(str.isascii, part))
     spoken = part.isupper() or _VOWEL.search(unicodedata.normalize("NFD", part.lower()))
-    return cased and (len(part) < _LONG or bool(plain and spoken))
+    return cased and (len(part) < _WORD_LETTERS or bool(plain and spoken))
 
 
 def is_garbage(text: str) -> bool:

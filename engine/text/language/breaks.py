@@ -36,7 +36,7 @@ def joining_odds(before: str, after: str, lang: str) -> float:
         return -float("inf")
     right = [*right, index[" "]][: 2 * ORDER]
     joined, apart = [*left, *right], [*left, index[" "], *right]
-    return decoder.cost(tuple(apart)) * len(apart) - decoder.cost(tuple(joined)) * len(joined) - _BROKEN_COST
+    return decoder.cost(bytes(apart)) * len(apart) - decoder.cost(bytes(joined)) * len(joined) - _BROKEN_COST
 
 
 def word_key(word: str) -> int:

@@ -11,7 +11,7 @@ from math import exp, log
 import numpy as np
 
 from ...arrays import Array
-from .ngram import CONTEXT_MASK, ORDER, TOKEN_BITS, Ngram
+from .ngram import CONTEXT_MASK, ORDER, REMEMBERED, TOKEN_BITS, Ngram
 
 POSSIBLE = 0.02
 """A class less likely than this is never chosen, so clear print is never rewritten."""
@@ -52,7 +52,7 @@ class BeamDecoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
         self.cost = lru_cache(maxsize=2)(self._cost)  # a reading's is asked for twice
-        self._odds = lru_cache(maxsize=1024)(self._weight)
+        self._odds = lru_cache(REMEMBERED)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
         """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""
@@ -91,7 +91,7 @@ class BeamDecoder:
             for k, v in paths.items()
         }
 
-    def _cost(self, units: tuple[int, ...]) -> float:
+    def _cost(self, units: bytes) -> float:
         """The n-gram's mean cost of these units."""
         context, total = self._space, 0.0
         for unit in units if self._ngram else ():

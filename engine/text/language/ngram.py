@@ -16,6 +16,8 @@ TOKEN_BITS = 8
 CONTEXT_MASK = (1 << TOKEN_BITS * (ORDER - 1)) - 1
 # The cost in nats of a unit that the training text never had: about one in a million.
 _UNSEEN = 14.0
+REMEMBERED = 1024
+"""How many answers about n-grams are kept. More would take memory and save no time."""
 STEP = 1 / 12
 """Nats for each count of a stored cost."""
 
@@ -39,7 +41,7 @@ class Ngram:
 
     def __init__(self, table: Array) -> None:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
-        self._find = lru_cache(maxsize=1024)(self._search)  # the short grams of a back-off recur
+        self._find = lru_cache(REMEMBERED)(self._search)  # the short grams of a back-off recur
 
     def _search(self, gram: int) -> int:
         entry = self._table[bisect_left(self._table, gram << 2 * TOKEN_BITS, hi=len(self._table) - 1)]

@@ -8,7 +8,9 @@ from ..strip import BODY
 from .addresses import ADDRESS, address_joint, mended
 
 # Digits, and bare strokes among them that are no part of a word.
-_NUMBER = re.compile(r"(?<![A-Za-z])(?=[-/.,:l।]*[0-9])[0-9l।](?:[-/.,:]?[0-9l।])+(?![A-Za-z0-9])")
+_DIGITS_AND_STROKES = re.compile(
+    r"(?<![A-Za-z])(?=[-/.,:l।]*[0-9])[0-9l।](?:[-/.,:]?[0-9l।])+(?![A-Za-z0-9])"
+)
 _TO_DIGIT = str.maketrans("l।", "11")
 # Thin print loses a 1's serifs, and leaves the same stroke as a danda.
 _BARE_ONE = re.compile("। [0-9](.*[^।])?")
@@ -46,5 +48,5 @@ def _settled(text: str, dandas: bool) -> str:
         stop = "।" * (dandas and found[0].endswith("।"))
         return found[0].removesuffix(stop).translate(_TO_DIGIT) + stop
 
-    text = _NUMBER.sub(number, text)
+    text = _DIGITS_AND_STROKES.sub(number, text)
     return mended(text) if ADDRESS.search(text) else text

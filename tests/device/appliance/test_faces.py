@@ -19,7 +19,7 @@ from lipiscan.device.output.formats.text import Text
 from lipiscan.device.panel import gpio
 from lipiscan.device.panel.state import Face, Panel
 from lipiscan.device.panel.voice import Voice
-from lipiscan.device.status import State, Status
+from lipiscan.device.status import ServiceStatus, State
 from lipiscan.device.stream import Stop
 from lipiscan.engine import Notice, PageEnd, Word
 from lipiscan.engine.events import line_of
@@ -61,14 +61,14 @@ def test_the_port_takes_commands_in_order_and_hears_each_change(sane, pnm, tmp_p
 def test_in_text_a_page_ends_at_once_and_faults_and_warnings_have_a_prefix():
     form, word = Text(), Word("ಒಂದು", (0, 0, 9, 9), 1)
     form.reports = True
-    fault = Status(State.FAULT, message="a\nb: jammed")
+    fault = ServiceStatus(State.FAULT, message="a\nb: jammed")
     said = [
         form.event(word),
         form.event(Notice("blurred")),
         form.event(line_of([word])),
         form.event(PageEnd(1, False)),
-        *(form.status(each, asked=False) for each in (fault, fault, Status())),
-        form.status(Status(State.READY, "book", 2), asked=True),
+        *(form.status(each, asked=False) for each in (fault, fault, ServiceStatus())),
+        form.status(ServiceStatus(State.READY, "book", 2), asked=True),
         form.event(line_of([word])),
     ]
     assert b"".join(said).decode() == (
@@ -120,7 +120,7 @@ def test_a_face_that_raises_does_not_silence_the_others():
     broken.show, sound.show = lambda status: 1 / 0, shown.append
     panel.faces += broken, sound
     panel.change(pages=1), panel.change(pages=1)
-    assert shown == [Status(pages=1)]
+    assert shown == [ServiceStatus(pages=1)]
 
 
 @pytest.fixture
@@ -149,8 +149,8 @@ def test_lines_are_spoken_in_their_own_language_before_the_page_has_ended(speech
 def test_the_voice_says_states_and_stops_for_the_rest_of_a_scan(speech, tmp_path):
     line = line_of([Word("-v [[a]]\x01", (0, 0, 9, 9), 1)], lang="kn")
     with closing(Voice()) as voice:
-        voice.show(Status())
-        voice.show(Status(State.SCANNING))
+        voice.show(ServiceStatus())
+        voice.show(ServiceStatus(State.SCANNING))
         assert not voice.hush()
         voice.finish(Stop())
         (tmp_path / "hold").touch()
@@ -160,7 +160,7 @@ def test_the_voice_says_states_and_stops_for_the_rest_of_a_scan(speech, tmp_path
         voice.hear(line)
         voice.finish(Stop())
         (tmp_path / "hold").unlink()
-        voice.show(Status(State.FAULT, message="sane:test:0: paper jam"))
+        voice.show(ServiceStatus(State.FAULT, message="sane:test:0: paper jam"))
         voice.finish(Stop())
     assert speech() == ["-v en ready", "-v kn -v  [a]] ", "-v en paper jam"]
 
@@ -221,13 +221,13 @@ def test_a_press_scans_or_hushes_a_long_one_finishes_and_the_led_shows_the_state
     down, up = gpiod.EdgeEvent.Type.FALLING_EDGE, gpiod.EdgeEvent.Type.RISING_EDGE
     with closing(gpio.Gpio(panel, 17, 0, speaking.pop)) as face:
         assert (header.path, header.config[17].bias) == ("/dev/gpiochip4", Bias.PULL_UP)
-        face.show(Status())
+        face.show(ServiceStatus())
         for edge in (down, up, down, up, down):
             header.edges.put(edge)
         assert [until(lambda: panel.next_request(True)).deed for _ in range(2)] == ["scan", "finish"]
         header.edges.put(up)
         assert header.values == [(0, Value.ACTIVE)]
-        face.show(Status(State.FAULT))
+        face.show(ServiceStatus(State.FAULT))
         until(lambda: len(header.values) > 4)
     assert (panel.next_request(True), header.values[-1], header.released) == (None, (0, Value.INACTIVE), True)
 

@@ -14,6 +14,8 @@ from lipiscan.engine.layout.lines import LineJoiner
 from lipiscan.engine.layout.marks import find_marks
 from lipiscan.engine.layout.mending import Mender, StreakMender, is_dithered
 from lipiscan.engine.layout.pieces import Piece, PieceFinder
+from lipiscan.engine.layout.scales import Scale
+from lipiscan.engine.layout.screens import Screens
 from lipiscan.engine.layout.textmap import MapStream, Patch, Plane, shipped_map
 from lipiscan.engine.track import Mark
 
@@ -228,3 +230,13 @@ def test_many_rows_at_once_are_mapped_in_small_runs_that_join_exactly(monkeypatc
     assert max(shape[1] for shape in shapes) <= 64
     assert np.allclose(whole.core, np.vstack([patch.core for patch in wanted if patch]), atol=1e-4)
     assert np.allclose(whole.cells, np.hstack([patch.cells for patch in wanted if patch]), atol=1e-4)
+
+
+def test_a_map_that_starts_far_above_the_latest_row_comes_in_patches_of_bounded_size():
+    (band := Band(1280)).add(page())
+    patches = []
+    pieces, _ = Scale(shipped_map(), band, 1, 0, patches.append).advance(Screens(band), last=True)
+    own = [patch for patch in patches if patch.factor == 1]
+    assert max(len(patch.core) for patch in own) < len(page()) / 3
+    assert own[-1].bottom >= len(page())
+    assert pieces

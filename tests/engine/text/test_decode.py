@@ -70,7 +70,7 @@ def test_a_letter_that_the_ngram_never_saw_stands_where_it_is_likely():
 
 def test_the_ngram_knows_english_words_but_no_number_or_code():
     def cost(word):
-        return model("kn")._language.cost(tuple(model("kn").units.index(c) for c in f"{word} "))
+        return model("kn")._language.cost(bytes(model("kn").units.index(c) for c in f"{word} "))
 
     assert cost("return") < cost("retum") - 0.5
     assert (cost("1207"), cost("QZBK")) == (cost("9954"), cost("THAT"))

@@ -1,9 +1,10 @@
 """Which script and way up a line is read in. A stand-in strip says how well each script reads it."""
 
+import numpy as np
 import pytest
-from helpers import model
+from helpers import band, events, model
 
-from lipiscan.engine import Model
+from lipiscan.engine import Model, Reader
 from lipiscan.engine.catalogue import other_scripts
 from lipiscan.engine.model import Reading, Span
 from lipiscan.engine.text import detect
@@ -39,7 +40,7 @@ class Auto(Says):
 @pytest.fixture
 def odds_are_in_the_ink(monkeypatch):
     def judge(model, strip, *_):
-        return Verdict(strip.ink.get("printed", 1), 1, strip.ink.get(model.lang, -9))
+        return Verdict(strip.ink.get("printed", 1), 1, strip.ink.get(model.lang, -9), 0)
 
     monkeypatch.setattr(detect, "shipped_legibility", lambda: judge)
 
@@ -85,3 +86,34 @@ class TestEvidence:
 
 def test_the_scripts_that_were_not_asked_for():
     assert [other.lang for other in other_scripts(model("kn"))] == ["te", "ne"]
+
+
+def test_the_words_that_a_sweep_reads_again_while_in_doubt_count_once(monkeypatch):
+    """Telugu reads the first four words a little better, which would be enough if they were heard twice."""
+
+    def judge(reader, strip, reading, _):
+        odds = {"kn": 0, "te": 2.5} if strip.track.length < 20 else {"kn": 8}
+        return Verdict(1, 1, odds.get(reader.lang, -9), 9)
+
+    monkeypatch.setattr(detect, "shipped_legibility", lambda: judge)
+    row = np.pad(np.hstack([band(3), np.full((57, 20), 255, np.uint8), band(1)]), 8, constant_values=255)
+    assert events(row.T, "auto", "sweep")[-2].text == events(row.T, "kn", "sweep")[-2].text
+
+
+@pytest.mark.parametrize("before", ["kn", "te"])
+def test_a_sweep_that_reads_as_well_in_any_script_keeps_to_that_of_the_last(monkeypatch, before):
+    reader, row, langs = Reader(model("auto"), "sweep"), np.pad(band(3), 8, constant_values=255).T, []
+    for odds in ({before: 8}, {"kn": 3, "te": 3}):
+        verdicts = {lang: Verdict(1, 1, odds.get(lang, -9), 9) for lang in ("kn", "te", "ne")}
+        monkeypatch.setattr(detect, "shipped_legibility", lambda v=verdicts: lambda own, *_: v[own.lang])
+        langs.append((reader.feed(row) + reader.end_page())[-2].lang)
+    assert langs == [before] * 2
+
+
+def test_figures_and_english_do_not_dilute_what_a_word_says_of_its_language():
+    def familiarity(text):
+        return kn.familiarity(Reading((), tuple(kn.units.index(unit) for unit in text)))
+
+    kn = model("kn")
+    assert familiarity("the end of the year 1975 ಙಞಢಝ") == familiarity("ಙಞಢಝ") < 0.2
+    assert familiarity("the end of the year") > 0.5

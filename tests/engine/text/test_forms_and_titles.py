@@ -105,3 +105,39 @@ def test_a_digit_alone_in_its_cell_is_kept(lang):
         draw.text((x + 110, y), digits[row], 0, latin(32), anchor="ms")
 
     assert [int(each) for each in form(lang, cell)[1::2]] == [0, 4, 7]
+
+
+def test_a_colon_that_stands_apart_on_a_nepali_form_is_kept_and_the_leaders_after_it_are_not():
+    image, lang = Image.new("L", (1100, 420), 255), "ne"
+    draw, own = ImageDraw.Draw(image), ImageFont.truetype(font(FACES[lang]), 42)
+    for row, gap in enumerate((10, 16, 22)):
+        draw.text((60, y := 110 + 110 * row), LABELS[lang], 0, own, anchor="ls")
+        draw.text((60 + own.getlength(LABELS[lang]) + gap, y), ":" + "." * 50, 0, latin(), anchor="ls")
+    read = [each.replace(" ", "") for each in lines(np.asarray(image), lang)]
+    assert read == [LABELS[lang].replace(" ", "") + ":"] * 3
+
+
+@pytest.mark.parametrize(("lang", "heading"), [("kn", "ಕ ರ್ನಾ ಟ ಕ ದ|ಹ ಬ್ಬ ಗ ಳು"), ("te", "తె లు గు|క థ లు")])
+@pytest.mark.parametrize("apart", [10, 22])
+def test_a_heading_whose_letters_stand_apart_is_read_as_words(lang, heading, apart):
+    image, x = Image.new("L", (1100, 200), 255), 60
+    own = ImageFont.truetype(font(FACES[lang]), 42)
+    for word in heading.split("|"):
+        for syllable in word.split():
+            ImageDraw.Draw(image).text((x, 110), syllable, 0, own, anchor="ls")
+            x += own.getlength(syllable) + apart
+        x += 2 * apart
+    assert lines(np.asarray(image), lang) == [heading.replace(" ", "").replace("|", " ")]
+
+
+@pytest.mark.parametrize("size", [34, 46])
+def test_the_lone_signs_of_a_glossary_are_kept(size):
+    image = Image.new("L", (900, 130 + 2 * size * 6), 255)
+    draw, own = ImageDraw.Draw(image), ImageFont.truetype(font(FACES["kn"]), size)
+    words = "ಮರ ವೃಕ್ಷ", "ನೀರು ಜಲ", "ಮನೆ ಗೃಹ", "ಹೂವು ಪುಷ್ಪ", "ಕಣ್ಣು ನಯನ", "ದಾರಿ ಪಥ"
+    for row, pair in enumerate(words):
+        for x, word in zip((2, 7, 10), pair.replace(" ", " = ").split(), strict=True):
+            draw.text(
+                (x * size, 100 + 2 * size * row), word, 0, latin(size) if word == "=" else own, anchor="ls"
+            )
+    assert " ".join(lines(np.asarray(image))).count("=") == len(words)

@@ -20,16 +20,16 @@ def spacing(*steps):
 
 
 def test_only_doubtful_gaps_are_asked_about_and_their_answers_stand():
-    line = spacing(LETTER, 1.0, LETTER, 0.9, LETTER, 0.1, LETTER, LETTER)
-    assert [line.gaps[n].before for n in line.doubtful] == [2, 3]
+    line = spacing(*[LETTER] * 6, 1.0, LETTER, 0.9, LETTER, 0.1, LETTER, LETTER)
+    assert [line.gaps[n].before for n in line.doubtful] == [7, 8]
     assert len(line.features([[0]] * 4, lambda left, right: 0, np.ones(99))) == 2
     settled = line.settled([0.2, 0.7])
-    assert settled.units == [LETTER, SPACE, LETTER, LETTER, SPACE, LETTER, LETTER]
-    assert (settled.sureness[2], settled.sureness[4]) == pytest.approx((0.8, 0.7), abs=0.11)
+    assert settled.units[5:] == [LETTER, SPACE, LETTER, LETTER, SPACE, LETTER, LETTER]
+    assert (settled.sureness[7], settled.sureness[9]) == pytest.approx((0.8, 0.7), abs=0.11)
 
 
 def test_no_word_starts_with_a_mark_that_needs_a_letter_and_no_line_with_a_space():
-    assert spacing(1.0, LETTER, 1.0, MARK, 1.0, LETTER, 1.0).settled([]).units == [
+    assert spacing(1.0, LETTER, 1.0, MARK, 1.0, LETTER, 1.0).settled([1.0]).units == [
         LETTER,
         MARK,
         SPACE,
@@ -45,3 +45,7 @@ def test_a_subscript_under_a_gap_does_not_close_it():
     ink = np.zeros((40, 12), np.float32)
     ink[10:25, :4], ink[27:36, 4:9] = 1, 1
     assert inked_columns(ink) == b"\1" * 4 + bytes(8)
+
+
+def test_a_sure_gap_is_asked_about_only_between_short_pieces():
+    assert spacing(*[LETTER] * 6, 1.0, LETTER, 1.0, LETTER, LETTER).doubtful == [1]

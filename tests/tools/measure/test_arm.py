@@ -7,7 +7,7 @@ import pytest
 from helpers import cli
 
 from lipiscan.tools.measure.arm import staged
-from lipiscan.tools.measure.arm.board import Counted, Tally
+from lipiscan.tools.measure.arm.board import Counted, InstructionCount
 from lipiscan.tools.measure.arm.report import by_stage
 
 
@@ -24,9 +24,12 @@ def test_the_plugin_knows_the_number_of_the_first_stage_and_has_room_for_the_las
 
 
 def test_the_table_is_for_one_page_without_the_start():
-    start = [Tally(500_000_000, 0, 0, "/usr/bin/python3.11")]
-    pages = [Tally(8_000_000, 0, 0, "/usr/bin/python3.11"), Tally(60_000_000, 1, 1, "/site/onnxruntime/a.so")]
-    pages.append(Tally(4_000_000, 0, 1, "/lib/libc.so.6"))
+    start = [InstructionCount(500_000_000, 0, 0, "/usr/bin/python3.11")]
+    pages = [
+        InstructionCount(8_000_000, 0, 0, "/usr/bin/python3.11"),
+        InstructionCount(60_000_000, 1, 1, "/site/onnxruntime/a.so"),
+    ]
+    pages.append(InstructionCount(4_000_000, 0, 1, "/lib/libc.so.6"))
     rows = {
         name.strip(): cells.split()
         for name, cells in by_stage(Counted("", start + pages), Counted("", start), 2)

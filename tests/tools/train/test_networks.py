@@ -11,7 +11,7 @@ from lipiscan.engine import Reader
 from lipiscan.engine.layout.textmap import TextMap
 from lipiscan.engine.model import open_network, read_card
 from lipiscan.engine.order.network import OrderModel
-from lipiscan.engine.text.legibility import Legibility
+from lipiscan.engine.text.legibility import Lately, Legibility
 from lipiscan.engine.text.spacing import Spacer
 from lipiscan.models import FOLDER
 from lipiscan.tools.bundled import DATA
@@ -202,7 +202,9 @@ def test_a_small_run_fits_a_score_that_prefers_the_right_script(stock, tmp_path,
     strips = []
     Reader(model("kn"), "page", lambda strip, *_: strips.append(strip)).feed(page())
     judge, strip = Legibility(tmp_path / "m"), strips[2]
-    right, wrong = (judge(model(lang), strip, model(lang).read([strip.ink])[0], 0.9) for lang in ("kn", "ne"))
+    right, wrong = (
+        judge(model(lang), strip, model(lang).read([strip.ink])[0], Lately()) for lang in ("kn", "ne")
+    )
     assert right.odds > 0 > wrong.odds
     assert right.text > 0.5
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import FrameType
 from typing import TypeVar
 
-from ....device.files.choices import LAYOUTS, FileChoices, parse_pages
+from ....device.files.choices import FILE_LAYOUTS, FileChoices, parse_pages
 from ....device.memory import LINE_HEAP, keep_freed, release_start_up_pages
 from ....device.output.overlap import files_in
 from ....device.stream import Stop
@@ -58,7 +58,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--fast", action="store_true", help="for the smallest boards: less time, more errors")
     parser.add_argument(
         "--layout",
-        choices=LAYOUTS,
+        choices=FILE_LAYOUTS,
         default="page",
         help="line: one line or word; sweep: a pen; frames: each page is a picture from a camera pen",
     )

@@ -38,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
 
         make_folder(args.figures)
         draw_figures(lab.recipes["kn-zernike-rbf"], lab.kannada, args.kannada_fonts, args.figures)
-    ours: dict[str, Callable[[], Iterable[experiments.Row]]] = {
+    ours: dict[str, Callable[[], Iterable[experiments.Comparison]]] = {
         "printed": lambda: chain(
             lab.shipped(), held_out.telugu(lab.recipes["te-letters"], args.telugu_fonts)
         ),

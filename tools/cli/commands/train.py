@@ -15,7 +15,7 @@ from . import common
 _TEXT = "  lipiscan train text --lang kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
 _MEAN = "  lipiscan train mean kn stage-2 stage-3 --fonts fonts/ --text text/ --out my-kn"
 _FAST = "  lipiscan train fast my-kn --fonts fonts/ --text text/ --pages scans/ --out my-kn"
-_PAIR = "  lipiscan train pair my-kn --out my-paired-kn"
+_PAIR_EXAMPLE = "  lipiscan train pair my-kn --out my-paired-kn"
 _GLYPHS = """  lipiscan train glyphs kn-zernike-rbf --fonts fonts/ --out my-letters
   lipiscan train glyphs my-recipe.toml --data letters/ --out my-letters"""
 _LAYOUT = "  lipiscan train layout --fonts fonts/ --text text/ --pages scans/ --pictures photos/ --out my-map"
@@ -23,7 +23,9 @@ _ORDER = "  lipiscan train order --layouts layouts/ --out my-order"
 _LEGIBILITY = "  lipiscan train legibility --fonts fonts/ --text text/ --pages scans/ --out my-score"
 _SPACING = "  lipiscan train spacing --fonts fonts/ --text text/ --pages scans/ --out my-spacing"
 _ENGLISH = "  lipiscan train english --text /usr/share/dict/words --out my-english"
-EXAMPLES = "\n".join([_TEXT, _MEAN, _FAST, _PAIR, _LAYOUT, _ORDER, _LEGIBILITY, _SPACING, _GLYPHS, _ENGLISH])
+EXAMPLES = "\n".join(
+    [_TEXT, _MEAN, _FAST, _PAIR_EXAMPLE, _LAYOUT, _ORDER, _LEGIBILITY, _SPACING, _GLYPHS, _ENGLISH]
+)
 _DRAWN = (
     ("--fonts", True, "font files or folders"),
     ("--latin-fonts", False, "fonts for English, digits and marks; default: those of --fonts"),
@@ -49,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
             ("text", "a model of running text; run again to resume", _TEXT),
             ("mean", "a text model that is the mean of several stages of training", _MEAN),
             ("fast", "a text model's extractor for --fast; run again to resume", _FAST),
-            ("pair", "a text model that reads first with its fast extractor", _PAIR),
+            ("pair", "a text model that reads first with its fast extractor", _PAIR_EXAMPLE),
             ("layout", "the text map; run again to resume", _LAYOUT),
             ("order", "the model of reading order; run again to resume", _ORDER),
             ("legibility", "the score for whether a reading is text; run again to resume", _LEGIBILITY),
@@ -77,10 +79,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         (fast, "--pages", False, "folders of real scans; they need no truth"),
         (text, "--pages", False, "folders of real scans with NAME.gt.txt"),
         (text, "--unlabelled", False, "folders of scans with no truth; lines read with confidence are used"),
-        *(
-            (kind, "--letters", False, ".npz files of handwritten characters, from which numbers are written")
-            for kind in (text, fast)
-        ),
+        (text, "--letters", False, ".npz files of handwritten characters, from which numbers are written"),
         *((kind, *flag) for kind in (layout, legibility) for flag in _STOCK),
         (layout, "--pages", False, "folders of real scans; they need no truth"),
         *((spacing, *flag) for flag in _DRAWN if flag[0] != "--latin-fonts"),
@@ -226,7 +225,7 @@ def run(args: argparse.Namespace) -> int:
         from ...train.text.distil import FastJob, train_fast
 
         drawn = _text_model(args.model), args.fonts, args.latin_fonts, args.text, args.english, args.pages
-        train_fast(FastJob(*drawn, args.letters, args.out, _work(args), args.steps, args.seed, made))
+        train_fast(FastJob(*drawn, args.out, _work(args), args.steps, args.seed, made))
     elif args.kind == "layout":
         from ...train.layout.build import LayoutJob, train_layout
 

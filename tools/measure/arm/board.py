@@ -34,7 +34,7 @@ _ENVIRONMENT = {
 }
 
 
-class Tally(NamedTuple):
+class InstructionCount(NamedTuple):
     """The instructions of one thread, in one stage, from one file."""
 
     instructions: int
@@ -45,7 +45,7 @@ class Tally(NamedTuple):
 
 class Counted(NamedTuple):
     text: str
-    tallies: list[Tally]
+    tallies: list[InstructionCount]
 
     @property
     def total(self) -> int:
@@ -118,7 +118,8 @@ class Board:
             )
             rows = (line.rstrip("\n").split(" ", 3) for line in report)
             return Counted(
-                text, [Tally(int(n), int(thread), int(stage), file) for n, thread, stage, file in rows]
+                text,
+                [InstructionCount(int(n), int(thread), int(stage), file) for n, thread, stage, file in rows],
             )
 
     def lipiscan(self, *arguments: str | Path, staged: bool = False, stdin: bytes = b"") -> Counted:

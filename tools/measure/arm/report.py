@@ -14,7 +14,7 @@ from ..loads import Row
 from ..processes import LIPISCAN
 from ..score import score
 from ..tesseract import tesseract_arguments, timed
-from .board import Board, Counted, Tally
+from .board import Board, Counted, InstructionCount
 from .staged import OUTSIDE, STAGES
 
 PAGES = 5
@@ -29,7 +29,7 @@ _LIBRARIES = {
 }
 
 
-def _library(tally: Tally) -> str:
+def _library(tally: InstructionCount) -> str:
     return next(name for name, mark in _LIBRARIES.items() if mark in tally.file)
 
 

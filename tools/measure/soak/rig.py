@@ -22,7 +22,7 @@ from ..processes import LIPISCAN, status_kb
 _AUDIT = """CREATE TABLE audit (data);
 CREATE TRIGGER copy AFTER INSERT ON lines BEGIN INSERT INTO audit VALUES (new.data); END"""
 # Seconds for which the disk stays full.
-_FULL = 0.7
+_FULL_SECONDS = 0.7
 _UNLIMITED = resource.RLIM_INFINITY
 
 
@@ -102,7 +102,7 @@ class Rig:
         self._start_receiver()
 
     def _fill_disk(self) -> None:
-        for limit, seconds in ((0, _FULL), (_UNLIMITED, 0)):
+        for limit, seconds in ((0, _FULL_SECONDS), (_UNLIMITED, 0)):
             resource.prlimit(self._service.pid, resource.RLIMIT_FSIZE, (limit, _UNLIMITED))
             time.sleep(seconds)
 

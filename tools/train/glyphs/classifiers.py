@@ -49,7 +49,7 @@ def _with_distance(graph: Operations, scores: str, squared: str) -> str:
     return graph.op("Concat", scores, graph.op("Sqrt", graph.op("ReduceMin", squared, axes=[1])), axis=1)
 
 
-class Scorer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
+class ClassScorer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     classes_: int
     usual_: Array
     """Distances that a known shape may have, found without letting a sample find itself."""
@@ -66,7 +66,7 @@ class Scorer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         raise NotImplementedError
 
 
-class RbfNetwork(Scorer):
+class RbfNetwork(ClassScorer):
     """Gaussian units and a linear output layer, solved by regularised least squares.
 
     `centres` is "all" for a unit on each sample, "kmeans" for clusters within each class, or "ols"
@@ -158,7 +158,7 @@ def _select(gram: Array, pull: Array, count: int) -> list[int]:
     return chosen
 
 
-class Neighbours(Scorer):
+class Neighbours(ClassScorer):
     """k-NN. A class's score is its share of the k votes, and a little for nearness, which settles ties."""
 
     def __init__(self, k: int = 1, metric: str = "euclidean") -> None:
@@ -252,7 +252,7 @@ def _shares(fringes: Array) -> Array:
     return np.asarray(ink / ink.sum(axis=1, keepdims=True).clip(1))
 
 
-class Perceptron(Scorer):
+class Perceptron(ClassScorer):
     """One hidden layer. Distances are to the classes' means."""
 
     def __init__(self, units: int = 100, epochs: int = 60) -> None:
@@ -283,7 +283,7 @@ class Perceptron(Scorer):
         return _with_distance(graph, scores, _squared_distances(graph, x, self.means_))
 
 
-class PairJudge(Scorer):
+class PairJudge(ClassScorer):
     """A second stage. When the two best classes are a pair that is often confused, structural features decide.
 
     Its input is a first stage's output, then those features.

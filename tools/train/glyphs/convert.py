@@ -11,13 +11,13 @@ from ....engine import LipiscanError
 from ....engine.arrays import Array
 from ....engine.model import open_network
 from ..graph import IR_VERSION, OPSET, Operations
-from .classifiers import Neighbours, PairJudge, Perceptron, RbfNetwork, Scorer
+from .classifiers import ClassScorer, Neighbours, PairJudge, Perceptron, RbfNetwork
 from .reductions import Discriminant, Embedding
 
 
 def _shape(operator: Any) -> None:
     fitted = operator.raw_operator
-    width = fitted.classes_ + 1 if isinstance(fitted, Scorer) else fitted.directions_.shape[1]
+    width = fitted.classes_ + 1 if isinstance(fitted, ClassScorer) else fitted.directions_.shape[1]
     operator.outputs[0].type = FloatTensorType([None, width])
 
 

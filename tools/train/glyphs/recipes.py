@@ -25,7 +25,7 @@ from .letters import Letters, distort
 from .reductions import Discriminant, Embedding
 
 Recipe = dict[str, Any]
-_KEYS = {
+_RECIPE_KEYS = {
     **dict.fromkeys(("description", "lang", "letters", "classifier"), str),
     **dict.fromkeys(("prepare", "features", "reduce"), list),
     **dict.fromkeys(("second_stage", "running", "apart"), bool),
@@ -63,9 +63,9 @@ def load_recipe(name: str) -> Recipe:
     except tomllib.TOMLDecodeError as error:
         raise UsageError(f"{name}: {error}") from error
     for key, value in recipe.items():
-        if key not in _KEYS or not isinstance(value, _KEYS[key]):  # type: ignore[arg-type]
+        if key not in _RECIPE_KEYS or not isinstance(value, _RECIPE_KEYS[key]):  # type: ignore[arg-type]
             raise UsageError(
-                f"{name}: unknown key, or wrong kind of value: {key!r}; the keys are {', '.join(_KEYS)}"
+                f"{name}: unknown key, or wrong kind of value: {key!r}; the keys are {', '.join(_RECIPE_KEYS)}"
             )
     if recipe.get("lang") not in SCRIPTS or not recipe.get("features") or "classifier" not in recipe:
         raise UsageError(f"{name}: a recipe needs features, a classifier, and lang ({', '.join(SCRIPTS)})")

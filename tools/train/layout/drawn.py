@@ -12,7 +12,7 @@ from .sheet import Label, Sheet, Type, between, clouds
 from .stock import Stock
 
 # The height of a drawn sheet, in map pixels.
-ROWS = 272
+SHEET_ROWS = 272
 # Its width.
 COLUMNS = 336
 _Block = Callable[[float, float, float, float], float]
@@ -27,7 +27,7 @@ class Drawer:
         paper = 1.0 if rng.random() < 0.35 else rng.uniform(0.5, 1)
         faded = rng.random() < 0.1
         self._sheet = Sheet(
-            ROWS, COLUMNS, paper, paper * (rng.uniform(0.55, 0.85) if faded else rng.uniform(0, 0.45))
+            SHEET_ROWS, COLUMNS, paper, paper * (rng.uniform(0.55, 0.85) if faded else rng.uniform(0, 0.45))
         )
         self._body = between(rng, 4.4, 10) if rng.random() < 0.74 else between(rng, 1.8, 19)
         self._pitch = self._body * between(rng, 1.5, 3.1)
@@ -66,7 +66,7 @@ class Drawer:
                 (np.indices(sheet.grey.shape) // cell).sum(axis=0) % 2
             )
         left, right = rng.uniform(-10, 120), rng.uniform(230, COLUMNS + 10)
-        y, last = rng.uniform(0, 80), ROWS if self._chance(0.85) else rng.uniform(0, ROWS)
+        y, last = rng.uniform(0, 80), SHEET_ROWS if self._chance(0.85) else rng.uniform(0, SHEET_ROWS)
         while y < last:
             y = self._section(left, right, y, y + rng.uniform(50, 280)) + self._pitch * rng.uniform(0.2, 2)
         if self._chance(0.12):
@@ -77,7 +77,7 @@ class Drawer:
             pictures.signature(sheet, rng)
         self._edges(left, right)
         for _ in range(rng.choice((0, 0, 0, 6, 20, 120))):
-            x, y, side = rng.uniform(0, COLUMNS), rng.uniform(0, ROWS), between(rng, 0.5, 2.5)
+            x, y, side = rng.uniform(0, COLUMNS), rng.uniform(0, SHEET_ROWS), between(rng, 0.5, 2.5)
             sheet.fill(x, y, x + side, y + side * between(rng, 0.5, 2), rng.uniform(sheet.ink, sheet.paper))
         return sheet
 
@@ -298,12 +298,15 @@ class Drawer:
 
     def _show_through(self) -> None:
         rng, sheet = self._rng, self._sheet
-        back, left = Sheet(ROWS, COLUMNS, 0, 1), rng.uniform(0, 80)
-        for row in np.arange(rng.uniform(0, self._pitch), ROWS, max(self._pitch, 8)).tolist():
+        back, left = Sheet(SHEET_ROWS, COLUMNS, 0, 1), rng.uniform(0, 80)
+        for row in np.arange(rng.uniform(0, self._pitch), SHEET_ROWS, max(self._pitch, 8)).tolist():
             self._text.print(back, left, COLUMNS, row, self._body, 1, "justify")
         cover = cv2.GaussianBlur(np.ascontiguousarray(back.grey[:, ::-1]), (0, 0), rng.uniform(0.4, 1.2))
         sheet.paint(
-            cover * rng.uniform(0.04, 0.36) * (1 + 0.3 * clouds(rng, ROWS, COLUMNS, 20)), 0, 0, sheet.ink
+            cover * rng.uniform(0.04, 0.36) * (1 + 0.3 * clouds(rng, SHEET_ROWS, COLUMNS, 20)),
+            0,
+            0,
+            sheet.ink,
         )
 
     def _edges(self, left: float, right: float) -> None:
@@ -315,7 +318,7 @@ class Drawer:
             beyond = (
                 (np.arange(COLUMNS) - edge) * side
                 - rng.uniform(2, 25)
-                + rng.uniform(0, 1) * clouds(rng, ROWS, COLUMNS, 5)
+                + rng.uniform(0, 1) * clouds(rng, SHEET_ROWS, COLUMNS, 5)
             )
             kind = rng.random()
             if kind < 0.7:
@@ -323,7 +326,7 @@ class Drawer:
             elif kind < 0.85:
                 sheet.grey *= 1 - (beyond > 0) * (0.35 * clouds(rng, 3, COLUMNS, 1.5)[1] + 0.3).clip(0, 1)
             else:
-                hole = round(edge + side * rng.uniform(12, 30)), rng.randrange(ROWS)
+                hole = round(edge + side * rng.uniform(12, 30)), rng.randrange(SHEET_ROWS)
                 cv2.circle(sheet.grey, hole, rng.randint(3, 10), rng.uniform(0, 0.4), -1)
         if self._chance(0.06):
             bottom = rng.uniform(20, 90)

@@ -15,9 +15,9 @@ from ....engine.layout.textmap import CELL, NO_GREY
 from ..graph import Graph
 from ..quantise import ZERO, byte_scale, convolve, convolve_first, summed
 from ..text.network import Convolution
-from .network import CORES, GREY_STEP, OTHERS, USUAL_SIZE, MapNetwork, Operations
+from .network import CORES, GREY_STEP, OTHERS, USUAL_SIZE, MapNetwork, TensorOperations
 
-State = tuple[int, int, int]
+StateShape = tuple[int, int, int]
 """Its channels, its rows, and how many times narrower than the map it is."""
 
 
@@ -28,10 +28,10 @@ class _Value(NamedTuple):
     narrower: int
 
 
-class _Nodes(Operations):
+class _Nodes(TensorOperations):
     def __init__(self) -> None:
         self.graph = Graph()
-        self.states: list[State] = []
+        self.states: list[StateShape] = []
 
     def _rows(self, name: str, start: int, end: int, out: str = "") -> str:
         return self.graph.op("Slice", name, np.array([start]), np.array([end]), np.array([1]), out=out)
@@ -70,7 +70,7 @@ class _Nodes(Operations):
 
 
 @torch.no_grad()
-def export_map(network: MapNetwork, sample: Array) -> tuple[bytes, list[State]]:
+def export_map(network: MapNetwork, sample: Array) -> tuple[bytes, list[StateShape]]:
     """`sample` is a batch of typical pieces, from which each layer's range is measured."""
     network.eval()
     graph, grey = (nodes := _Nodes()).graph, (torch.from_numpy(sample).float()[:, None] - NO_GREY) * GREY_STEP

@@ -22,7 +22,7 @@ from ..render.typeset import stamp
 # The rows of a form.
 _FIELDS = 10
 # Its width, in bodies.
-_WIDTH = 36
+_FORM_WIDTH = 36
 
 
 def filled_form(
@@ -31,8 +31,8 @@ def filled_form(
     """Each label has a number of 2 to 6 digits beside it, in a table's cell or on a line."""
     font.fit(" ".join(labels))
     body, pitch, ruled = round(DRAWN_BODY), round(rng.uniform(3.2, 4.5) * DRAWN_BODY), rng.random() < 0.5
-    ink, truth = np.zeros(((len(labels) + 2) * pitch, _WIDTH * body), np.uint8), []
-    left, tab, right = 2 * body, _WIDTH // 2 * body, (_WIDTH - 2) * body
+    ink, truth = np.zeros(((len(labels) + 2) * pitch, _FORM_WIDTH * body), np.uint8), []
+    left, tab, right = 2 * body, _FORM_WIDTH // 2 * body, (_FORM_WIDTH - 2) * body
     for row, label in enumerate(labels):
         y, number = round((row + 1.5) * pitch), "".join(rng.choices(hand.digits, k=rng.randint(2, 6)))
         draw_text(ink, font, label, left + body, y, "ne")

@@ -7,22 +7,31 @@ import numpy as np
 
 from ....engine.arrays import Array
 from .sheet import Label, Sheet, Type
-from .stock import BODY, CENTRE, Face
+from .stock import FACE_BODY, FACE_CENTRE, Typeface
 
 
-def _signs(face: Face, body: float, count: int, rng: random.Random) -> list[Array]:
+def _signs(face: Typeface, body: float, count: int, rng: random.Random) -> list[Array]:
     narrow = [
-        sign for sign in face.lone if sign.shape[1] < 1.5 * BODY and sign.any(axis=1).sum() > 0.9 * BODY
-    ] or [face.lone[0][:, : round(BODY)]]
+        sign
+        for sign in face.lone
+        if sign.shape[1] < 1.5 * FACE_BODY and sign.any(axis=1).sum() > 0.9 * FACE_BODY
+    ] or [face.lone[0][:, : round(FACE_BODY)]]
     sizes = (
-        (sign, (max(round(sign.shape[1] * body / BODY), 1), round(len(sign) * body / BODY)))
+        (sign, (max(round(sign.shape[1] * body / FACE_BODY), 1), round(len(sign) * body / FACE_BODY)))
         for sign in rng.choices(narrow, k=count)
     )
     return [cv2.resize(sign, size, interpolation=cv2.INTER_AREA) / np.float32(255) for sign, size in sizes]
 
 
 def comb(
-    sheet: Sheet, face: Face, x0: float, x1: float, y: float, body: float, weight: float, rng: random.Random
+    sheet: Sheet,
+    face: Typeface,
+    x0: float,
+    x1: float,
+    y: float,
+    body: float,
+    weight: float,
+    rng: random.Random,
 ) -> None:
     """A row of boxes with a sign in each. Their sides are no rules, since they part no cells."""
     pitch, half = body * rng.uniform(1.4, 2.6), body * rng.uniform(0.85, 1.35)
@@ -42,14 +51,23 @@ def comb(
         if apart or place + 1 == count:
             sheet.rule(right, y - half, right, y + half, sheet.ink, weight)
         for sign in signs[place : place + 1]:
-            sheet.paint(sign, (left + right - sign.shape[1]) / 2, y - CENTRE * body / BODY, sheet.ink)
+            sheet.paint(
+                sign, (left + right - sign.shape[1]) / 2, y - FACE_CENTRE * body / FACE_BODY, sheet.ink
+            )
     sheet.planes[Label.UPRIGHT_RULE] = uprights
     if signs:
         sheet.mark([(x0 + 0.2 * pitch, x0 + (len(signs) - 0.2) * pitch)], y, body)
 
 
 def written(
-    sheet: Sheet, face: Face, x0: float, x1: float, y: float, body: float, weight: float, rng: random.Random
+    sheet: Sheet,
+    face: Typeface,
+    x0: float,
+    x1: float,
+    y: float,
+    body: float,
+    weight: float,
+    rng: random.Random,
 ) -> None:
     """A number in a hand, which is larger than the print, and perhaps on a line."""
     if rng.random() < 0.5:
@@ -57,7 +75,7 @@ def written(
     body, gap = body * rng.uniform(0.9, 1.6), body * rng.uniform(-0.3, 0.3)
     x = start = x0 + body * rng.uniform(0, 2)
     for sign in _signs(face, body, rng.randint(1, 7), rng):
-        sheet.paint(sign, x, y - CENTRE * body / BODY, sheet.ink)
+        sheet.paint(sign, x, y - FACE_CENTRE * body / FACE_BODY, sheet.ink)
         x += sign.shape[1] + gap
         if x > x1 - 2 * body:
             break
@@ -73,7 +91,7 @@ def turned_headings(
     for _ in range(max(min(rng.choice((1, 4, 9)), int((x1 - x) / pitch)), 1)):
         cover = np.rot90(text.line(height * rng.uniform(0.3, 0.9), body)[0], quarters)
         top, middle = y + (height - len(cover)) * rng.choice((0.5, 0.9)), x + pitch / 2
-        centre = CENTRE * body / BODY
+        centre = FACE_CENTRE * body / FACE_BODY
         sheet.paint(cover, middle - (centre if quarters == 1 else cover.shape[1] - centre), top, sheet.ink)
         sheet.label(Label.TURNED, middle - 0.55 * body, top, middle + 0.55 * body, top + len(cover))
         box = (x, y, x, y + height), (x + pitch, y, x + pitch, y + height), (x, y, x + pitch, y)

@@ -12,7 +12,7 @@ from torch.nn import functional
 
 from ....engine.layout.textmap import CELL, NO_GREY, Plane
 from ..text.network import Convolution
-from .pieces import UNKNOWN
+from .pieces import UNLABELLED
 from .sheet import SIZE_STEPS
 
 # Rows by which the map's answers lag behind its input.
@@ -35,7 +35,7 @@ def _layer(
     return Convolution(inputs, outputs, kernel, (stride, stride), (0, (kernel[1] - 1) // 2 * wide), wide)
 
 
-class Operations:
+class TensorOperations:
     """The operations of `MapNetwork.wire`, on tensors. The export has the same ones, on ONNX nodes."""
 
     def convolve(self, layer: Convolution, x: Any) -> Any:
@@ -60,7 +60,7 @@ class MapNetwork(nn.Module):
         self.last = nn.ModuleList([_layer(16, 24)])
         self.head = nn.Conv2d(24, CORES + OTHERS, 1)
 
-    def wire(self, x: Any, ops: Operations) -> Any:
+    def wire(self, x: Any, ops: TensorOperations) -> Any:
         def through(layers: Any, x: Any) -> Any:
             for layer in layers:
                 x = ops.convolve(layer, x)
@@ -72,7 +72,7 @@ class MapNetwork(nn.Module):
 
     def loss(self, grey: Tensor, core: Tensor, rest: Tensor) -> Tensor:
         """The arguments are batches of what `pieces.piece` gives, as floats."""
-        out = self.head(self.wire((grey[:, None] - NO_GREY) * GREY_STEP, Operations())).contiguous()
+        out = self.head(self.wire((grey[:, None] - NO_GREY) * GREY_STEP, TensorOperations())).contiguous()
         # The first rows of a piece lack what lies above them, as a page's never do.
         late = DELAY // CELL
         out, core, rest = out[:, :, 2 * late :], core[:, DELAY:-DELAY] / 255, rest[:, :, late:-late]
@@ -82,7 +82,7 @@ class MapNetwork(nn.Module):
         weight = weight / (weight.sum() + 1)
         size = (out[:, CORES] + USUAL_SIZE - rest[:, 0] / SIZE_STEPS).abs()
         light = error(out[:, CORES + 1], rest[:, 1] / 255, reduction="none")
-        areas = error(out[:, CORES + 2 :], rest[:, 2:] / 255, reduction="none") * (rest[:, 2:] != UNKNOWN)
+        areas = error(out[:, CORES + 2 :], rest[:, 2:] / 255, reduction="none") * (rest[:, 2:] != UNLABELLED)
         by_kind = areas.mean((0, 2, 3)) @ torch.tensor([1.0, 1.0, 1.0, 0.2, 0.6])
         total: Tensor = 4 * error(found, core) + (weight * (0.8 * size + 0.3 * light)).sum() + by_kind
         return total

@@ -20,7 +20,7 @@ from ..render.fonts import Font, load_fonts
 from .sheet import clouds
 
 # The height of the canvas, which is trimmed afterwards.
-_ROWS = 6000
+_CANVAS_ROWS = 6000
 
 
 class Proof:
@@ -35,7 +35,7 @@ class Proof:
         self.body = rng.uniform(11, 22)
         self._pitch, self._space = self.body * rng.uniform(1.9, 2.7), self.body * rng.uniform(0.55, 0.8)
         self._justified = rng.random() < 0.7
-        self._ink = np.zeros((_ROWS, round(self.body * rng.uniform(56, 80))), np.uint8)
+        self._ink = np.zeros((_CANVAS_ROWS, round(self.body * rng.uniform(56, 80))), np.uint8)
         self.truth: list[str] = []
         self._size = 0.0
         self._fit(self.body)

@@ -11,10 +11,10 @@ from ....engine.arrays import Array
 from ....engine.layout.textmap import NO_GREY
 from ..text.network import Convolution
 from ..text.restore import StoredNodes, unfold
-from .network import CORES, GREY_STEP, OTHERS, USUAL_SIZE, MapNetwork, Operations
+from .network import CORES, GREY_STEP, OTHERS, USUAL_SIZE, MapNetwork, TensorOperations
 
 
-class _Unfolding(Operations):
+class _Unfolding(TensorOperations):
     def __init__(self, filters: list[tuple[torch.Tensor, torch.Tensor]]) -> None:
         self._filters = iter(filters)
 

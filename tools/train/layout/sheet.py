@@ -8,16 +8,16 @@ import cv2
 import numpy as np
 
 from ....engine.arrays import Array
-from .stock import BODY, CENTRE, Face
+from .stock import FACE_BODY, FACE_CENTRE, Typeface
 
 SIZE_STEPS = 48
 """Counts of the `SIZE` plane for each unit of the body's natural log."""
 LARGEST_CORE = 20.0
 """Pixels of body. The network sees too little below a larger line to find its middle."""
 # Pixels of body from which a line is marked for the coarse map.
-_LARGE = 14.0
+_HEADLINE_BODY = 14.0
 # The core is broken at gaps of more bodies than this, since any of them may be a gutter.
-_SPACE = 0.42
+_CORE_GAP = 0.42
 
 
 class Label(IntEnum):
@@ -82,7 +82,7 @@ class Sheet:
 
     def mark(self, spans: list[tuple[float, float]], y: float, body: float, light: bool = False) -> None:
         """Label words, given by their left and right, whose middle is on row `y`."""
-        if body > _LARGE:
+        if body > _HEADLINE_BODY:
             self.label(Label.LARGE, spans[0][0], y - 0.55 * body, spans[-1][1], y + 0.55 * body)
         if body > LARGEST_CORE:
             return
@@ -90,7 +90,7 @@ class Sheet:
         rows = np.arange(max(int(y - half - 1), 0), min(int(y + half + 2), len(self.grey)))
         core = (np.clip(half + 0.5 - np.abs(rows + 0.5 - y), 0, 1) * 255).astype(np.uint8)[:, None]
         for i, (left, right) in enumerate(spans if len(rows) else ()):
-            joined = i + 1 < len(spans) and spans[i + 1][0] - right < _SPACE * body
+            joined = i + 1 < len(spans) and spans[i + 1][0] - right < _CORE_GAP * body
             # A thin sign gets a core as wide as a narrow letter's, or it would vanish between columns.
             spare = max(0.55 * body - (right - left), 0) / 2
             area = _area(left - spare, rows[0], spans[i + 1][0] if joined else right + spare, rows[-1] + 1)
@@ -102,10 +102,10 @@ class Sheet:
 class Type:
     """A face with a width, a weight and a word space."""
 
-    def __init__(self, face: Face, rng: random.Random, display: bool = False) -> None:
+    def __init__(self, face: Typeface, rng: random.Random, display: bool = False) -> None:
         self.face, self._rng = face, rng
         self._stretch = between(rng, 0.6, 1.35) if display else between(rng, 0.72, 1.35)
-        self._space = BODY * between(rng, 0.25, 1.5)
+        self._space = FACE_BODY * between(rng, 0.25, 1.5)
         self._weight = rng.choice((0, 0, 2, 2, 3) if display else (0, 0, 0, 0, 0, 2))
         self._hollow = display and rng.random() < 0.1
         self._slant = rng.uniform(0.1, 0.3) * (rng.random() < 0.06)
@@ -114,17 +114,17 @@ class Type:
         self, width: float, body: float, justify: bool = False, lone: bool = False
     ) -> tuple[Array, list[tuple[float, float]]]:
         """As many words as fit in `width`, but at least one: their cover, and each one's left and right."""
-        rng, across = self._rng, body / BODY * self._stretch
+        rng, across = self._rng, body / FACE_BODY * self._stretch
         pictures, room = self.face.lone if lone else self.face.words, width / across
         words = [rng.choice(pictures)]
         used = float(words[0].shape[1])
-        if used > max(room, 2 * BODY):
-            words[0] = words[0][:, : round(max(room, 2 * BODY))]
+        if used > max(room, 2 * FACE_BODY):
+            words[0] = words[0][:, : round(max(room, 2 * FACE_BODY))]
         while not lone and (used := used + self._space + (word := rng.choice(pictures)).shape[1]) <= room:
             words.append(word)
         widths = [word.shape[1] for word in words]
         space = (
-            min((room - sum(widths)) / (len(words) - 1), 4 * BODY)
+            min((room - sum(widths)) / (len(words) - 1), 4 * FACE_BODY)
             if justify and len(words) > 1
             else self._space
         )
@@ -142,10 +142,10 @@ class Type:
             )
         if self._slant:
             ink = cv2.warpAffine(
-                ink, np.array([[1, -self._slant, self._slant * CENTRE], [0, 1, 0]]), ink.shape[::-1]
+                ink, np.array([[1, -self._slant, self._slant * FACE_CENTRE], [0, 1, 0]]), ink.shape[::-1]
             )
-        size = max(round(ink.shape[1] * across), 1), max(round(len(ink) * body / BODY), 1)
-        cover = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if body < BODY else cv2.INTER_LINEAR)
+        size = max(round(ink.shape[1] * across), 1), max(round(len(ink) * body / FACE_BODY), 1)
+        cover = cv2.resize(ink, size, interpolation=cv2.INTER_AREA if body < FACE_BODY else cv2.INTER_LINEAR)
         return cover / np.float32(255), [
             (a * across, (a + w) * across) for a, w in zip(lefts, widths, strict=True)
         ]
@@ -165,7 +165,7 @@ class Type:
         """Set and label a line between `x0` and `x1`, with its middle on row `y`. Gives each word's place."""
         cover, spans = self.line(x1 - x0, body, align == "justify", lone)
         x = round(x0 + (x1 - x0 - cover.shape[1]) * {"centre": 0.5, "right": 1}.get(align, 0))
-        middle = len(cover) * CENTRE / len(self.face.words[0])
+        middle = len(cover) * FACE_CENTRE / len(self.face.words[0])
         sheet.paint(cover, x, top := round(y - middle), shade)
         sheet.mark(spans := [(x + a, x + b) for a, b in spans], top + middle, body, light)
         return spans

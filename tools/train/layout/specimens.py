@@ -18,7 +18,7 @@ from ..render.fonts import load_fonts
 from .proofs import Proof
 
 # Pages for each font.
-_PAGES = 4
+_PAGES_A_FONT = 4
 
 
 def worn(page: Grey, body: float, rng: random.Random) -> Grey:
@@ -35,7 +35,7 @@ def main(lang: str, fonts: str, text: str, folder: str) -> None:
     words = fold(read_text(Path(text))).split()
     Path(folder).mkdir(parents=True, exist_ok=True)
     for font in load_fonts([Path(fonts)], SCRIPTS[lang].consonants[:5] if lang in SCRIPTS else "aZ"):
-        for number in range(_PAGES):
+        for number in range(_PAGES_A_FONT):
             rng, stem = random.Random(number), Path(folder, f"{font.path.stem}-{number}")
             proof = Proof(font, words, lang, rng)
             cv2.imwrite(f"{stem}.png", worn(proof.draw("plain"), proof.body, rng))

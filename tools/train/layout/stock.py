@@ -24,10 +24,10 @@ from ..render.handwriting import Handwriting
 from ..render.style import MIDDLE, ROWS
 from ..render.typeset import Typesetter
 
-BODY = DRAWN_BODY / 2
+FACE_BODY = DRAWN_BODY / 2
 """Pixels of a plain letter in a face's pictures."""
 # The row of the body's middle in a face's pictures.
-CENTRE = MIDDLE / 2
+FACE_CENTRE = MIDDLE / 2
 # Words in each face.
 _WORDS = 44
 # Lone letters in each face, and as many numbers.
@@ -35,8 +35,8 @@ _SIGNS = 10
 
 
 @dataclass(frozen=True)
-class Face:
-    """Pictures in one typeface: uint8 ink, `ROWS` / 2 high, with the body's middle on row `CENTRE`."""
+class Typeface:
+    """Pictures in one typeface: uint8 ink, `ROWS` / 2 high, with the body's middle on row `FACE_CENTRE`."""
 
     words: list[Array]
     lone: list[Array]
@@ -45,17 +45,17 @@ class Face:
 
 @dataclass(frozen=True)
 class Stock:
-    faces: list[Face]
-    hands: list[Face]
+    faces: list[Typeface]
+    hands: list[Typeface]
     """Handwritten words, letters and digits."""
     photographs: list[Grey]
 
 
-def _face(words: Sequence[Array], lone: Sequence[Array]) -> Face:
+def _face(words: Sequence[Array], lone: Sequence[Array]) -> Typeface:
     def halved(picture: Array) -> Array:
         return cv2.resize(picture, (max(picture.shape[1] // 2, 1), ROWS // 2), interpolation=cv2.INTER_AREA)
 
-    return Face([*map(halved, words)], [*map(halved, lone or words)])
+    return Typeface([*map(halved, words)], [*map(halved, lone or words)])
 
 
 def script_faces(
@@ -65,7 +65,7 @@ def script_faces(
     corpus: Corpus,
     count: int,
     rng: random.Random,
-) -> list[Face]:
+) -> list[Typeface]:
     typesetter, faces = Typesetter(script, fonts, latin, corpus.sample_line()), []
     for _ in range(count):
         seed, digits = rng.random(), rng.choice((script.digits, string.digits))
@@ -80,7 +80,7 @@ def script_faces(
     return [face for face in faces if face.words]
 
 
-def other_face(font: Font, rng: random.Random) -> Face:
+def other_face(font: Font, rng: random.Random) -> Typeface:
     """Nonsense in a script that no model reads. The map must see it, so that it can be reported."""
     foreign = [c for c in sorted(font.chars) if "\u0600" <= c < "\u1100"]
     letters = [c for c in foreign if unicodedata.category(c) == "Lo"][:45] or list(string.ascii_lowercase)
@@ -98,7 +98,7 @@ def other_face(font: Font, rng: random.Random) -> Face:
     return _face(pictures, [])
 
 
-def hand_face(hand: Handwriting, rng: random.Random) -> Face:
+def hand_face(hand: Handwriting, rng: random.Random) -> Typeface:
     words = [hand.run("a" * rng.randint(2, 6), rng) for _ in range(_WORDS)]
     return _face(words, hand.signs("".join(rng.choices(hand.digits + "aaaaaaa", k=_WORDS)), rng))
 
@@ -113,7 +113,7 @@ def gather(
     seed: int,
 ) -> Stock:
     """`count` faces for each script that has both fonts and text, and one for each font of another script."""
-    rng, every, faces = random.Random(seed), load_fonts(fonts, ""), list[Face]()
+    rng, every, faces = random.Random(seed), load_fonts(fonts, ""), list[Typeface]()
     own = {
         script: [f for f in every if f.chars.issuperset(script.consonants[:5])] for script in SCRIPTS.values()
     }

@@ -20,23 +20,27 @@ from ...labelled import labelled_images
 from ..cards import write_card
 from ..graph import Graph
 from ..scorer import Scorer, wire
-from .pages import print_page, supplies
+from .pages import blank_page, print_page, supplies
 from .readings import ANSWERS, ByPlaces, ByText, examples
 
 # Units in each hidden layer.
-_WIDTH = 40
+_UNITS = 40
 # Networks whose scores are averaged. One alone has quirks of its own on any print that is unlike the drawn pages.
 _MEMBERS = 6
 # Steps of fitting each.
 _STEPS = 20_000
-# The power of a line's rightness that is fitted. One that is half right is of less than half the use.
-_STRICTNESS = 1.4
+# The power of a line's use that is fitted. One that is half right is of less than half the use.
+_STRICTNESS = 1.8
 # The share of the lines that are shown with nothing of their page, as in the line and sweep layouts.
 _PAGELESS = 0.2
 # Every so-manyth page is not fitted to, and measures the result.
 _KEPT_ASIDE = 10
 # Every so-manyth drawn page is a primer's, so that strange words in clear print are still text.
 _PRIMERS = 13
+# Every so-manyth is a tally, since other pages have too few lone digits and signs to tell them from specks.
+_TALLIES = 6
+# Every so-manyth is blank but for show-through, which then has no darker print to be paler than.
+_BLANKS = 23
 _SEEN = -len(ANSWERS)  # where the features of an example end
 log = logging.getLogger("lipiscan")
 
@@ -75,7 +79,11 @@ def _read_pages(job: LegibilityJob) -> Iterator[Array]:
                     job.fonts, job.text, job.english, job.letters, job.pictures, faces, job.seed
                 )
                 own = stores if number % _PRIMERS else replace(stores, readable=stores.primers)
-                grey, words = print_page(own, rng)
+                grey, words = (
+                    print_page(own, rng, tally=not number % _TALLIES)
+                    if number % _BLANKS
+                    else (blank_page(own, rng), [])
+                )
                 mark = ByPlaces(words)
             np.save(
                 part := path.with_suffix(".part.npy"), np.array(list(examples(grey, mark, rng)), np.float32)
@@ -88,9 +96,10 @@ def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:
     """The outputs are those of a `Verdict`."""
     pageless = (torch.rand(len(rows)) < _PAGELESS * net.training) & (rows[:, _SEEN] > 0)
     rows[pageless, _SEEN - PAGE_FEATURES : _SEEN] = 0
-    (printed, right, compared, chosen), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
-    wanted = torch.stack([printed, right**_STRICTNESS, right], 1)
-    weights = torch.stack([chosen, chosen * printed, compared * printed / 2], 1)
+    (printed, useful, right, compared, chosen, turned), scores = rows[:, _SEEN:].T, net(rows[:, :_SEEN])
+    wanted = torch.stack([printed, useful**_STRICTNESS, right, 1 - turned], 1)
+    ways = compared * printed
+    weights = torch.stack([chosen, chosen * printed, ways / 2, ways * (chosen * right + turned)], 1)
     loss = functional.binary_cross_entropy_with_logits(scores, wanted, weights, reduction="sum")
     return torch.div(loss, chosen.sum())
 
@@ -104,16 +113,16 @@ def train_legibility(job: LegibilityJob) -> None:
         for kept in (True, False)
     )
     torch.manual_seed(job.seed)
-    g, nets = Graph(), [Scorer(rows[:, :_SEEN], _WIDTH, len(Verdict._fields)) for _ in range(_MEMBERS)]
+    g, nets = Graph(), [Scorer(rows[:, :_SEEN], _UNITS, len(Verdict._fields)) for _ in range(_MEMBERS)]
     for net in nets:
         net.fit(rows, _STEPS, _loss)
         log.info("%d readings; the loss on pages kept aside is %.3f", len(rows), _loss(net, aside).item())
-    chances, odds = g.split(wire(nets, g, "features"), [2, 1])
+    chances, odds = g.split(wire(nets, g, "features"), [2, 2])
     g.op("Concat", g.op("Sigmoid", chances), g.op("Clip", odds, -30.0, 30.0), axis=1, out="verdict")
     make_folder(job.out)
     write_file(
         job.out / "legibility.onnx",
-        g.model("legibility", {"features": ["n", len(net.mean)]}, {"verdict": ["n", 3]}),
+        g.model("legibility", {"features": ["n", len(net.mean)]}, {"verdict": ["n", len(Verdict._fields)]}),
     )
     description = "whether a strip is print, and whether its reading is right"
     write_card(job.out, kind="legibility", name=job.out.name, description=description, **job.made)

@@ -17,7 +17,7 @@ from ....engine.order.words import kind_of
 from ....engine.scripts import SCRIPTS
 from ..layout import pictures
 from ..layout.sheet import Sheet, Type, between, clouds
-from ..layout.stock import Face, Stock, gather, is_foreign, other_face
+from ..layout.stock import Stock, Typeface, gather, is_foreign, other_face
 from ..order.pages import draw_page
 from ..render import figures, fittings
 from ..render.corpus import Corpus
@@ -64,7 +64,12 @@ def _case(sorts: Sequence[Sort]) -> _Case:
     return {kind: own or list(sorts) for kind, own in kinds.items()}
 
 
-def _unreadable(face: Face) -> _Case:
+def _lone_figures(case: _Case) -> list[Sort]:
+    sorts = case[WordKind.NUMBER] + case[WordKind.SIGN]
+    return [sort for sort in sorts if len(sort.text) == 1 and (sort.text.isdigit() or sort.text in "=+×-")]
+
+
+def _unreadable(face: Typeface) -> _Case:
     return _case([Sort(UNREADABLE, cv2.resize(word, None, fx=2, fy=2)) for word in face.words])
 
 
@@ -145,11 +150,14 @@ def supplies(
 
 
 class _Printer:
-    def __init__(self, stores: Supplies, rng: random.Random) -> None:
-        self._stores, self._rng = stores, rng
+    def __init__(self, stores: Supplies, rng: random.Random, tally: bool) -> None:
+        self._stores, self._rng, self._tally = stores, rng, tally
         self._body = between(rng, 11, 32) if rng.random() < 0.82 else between(rng, 5.5, 11)
         paper = rng.choice((1, rng.uniform(0.55, 1)))
-        self._layout = layout = draw_page(rng.getrandbits(60))
+        layouts = (draw_page(rng.getrandbits(60)) for _ in itertools.count())
+        self._layout = layout = next(
+            each for each in layouts if not tally or 2 * (each.owners[:, 2] >= 0).sum() > len(each.words)
+        )
         width, height = (
             layout.width * self._body,
             (layout.words[:, 2].max(initial=0) + rng.uniform(3, 12)) * self._body,
@@ -169,8 +177,9 @@ class _Printer:
     def _words(self, sheet: Sheet, shade: float, mixed: float) -> list[Printed]:
         rng, usual, cases, printed = self._rng, self._usual, dict[int, _Case](), []
         (rows, columns), marks = sheet.grey.shape, self._layout.marks.tolist()
-        for (left, right, y, size, kind), paragraph in zip(
-            self._layout.words.tolist(), self._layout.owners[:, 1], strict=True
+        coloured, shades = rng.choice((0, 0, 0.15, 0.4)), dict[int, float]()
+        for (left, right, y, size, kind), (paragraph, table) in zip(
+            self._layout.words.tolist(), self._layout.owners[:, 1:3], strict=True
         ):
             x, y, width, body = (
                 left * self._body - self._left,
@@ -182,11 +191,13 @@ class _Printer:
                 continue
             if paragraph not in cases:
                 cases[paragraph] = self._any_case(0.25) if rng.random() < mixed else usual
-            k = body / DRAWN_BODY
-            text, ink = min(
-                rng.choices(cases[paragraph][WordKind(int(kind))], k=14),
-                key=lambda sort: abs(sort.ink.shape[1] * k - width),
-            )
+                shades[paragraph] = shade + (sheet.paper - shade) * rng.uniform(0, 0.72) * (
+                    rng.random() < coloured
+                )
+            k, sorts = body / DRAWN_BODY, cases[paragraph][WordKind(int(kind))]
+            if self._tally and table >= 0 and rng.random() < (0.2 if kind == WordKind.LETTERS else 0.8):
+                sorts = [rng.choice(_lone_figures(cases[paragraph]) or sorts)]
+            text, ink = min(rng.choices(sorts, k=14), key=lambda sort: abs(sort.ink.shape[1] * k - width))
             width = min(max(width, 0.85 * k * ink.shape[1]), 1.15 * k * ink.shape[1])
             if width > (right - left + 0.3) * self._body + body / 2:
                 continue
@@ -196,7 +207,9 @@ class _Printer:
                 sheet.fill(
                     x - 0.2 * body, y - 1.1 * body, x + width + 1.5 * body, y + 1.3 * body, shade * 1.3
                 )
-            sheet.paint(cover / np.float32(255), x, y - MIDDLE * k, sheet.paper if reverse else shade)
+            sheet.paint(
+                cover / np.float32(255), x, y - MIDDLE * k, sheet.paper if reverse else shades[paragraph]
+            )
             if any(m[4] and m[0] < left < m[2] and m[1] < (y + self._top) / self._body < m[3] for m in marks):
                 continue  # a banner in a photograph is no part of the text
             if (
@@ -217,7 +230,7 @@ class _Printer:
             left = word.left - word.body * rng.uniform(0.2, 0.8) - cover.shape[1]
             beside = [w for w in words if w.right > left and w.left < word.left - 2]
             hidden = [w for w in beside if abs(w.y - y) < 0.8 * body + w.body]
-            if left > 0 and word in words and (number < 4 or not hidden):
+            if left > 0 and word in words and (number < 9 or not hidden):
                 for w in hidden:
                     sheet.fill(w.left - 1, w.y - 1.1 * w.body, w.right + 1, w.y + 1.2 * w.body, sheet.paper)
                     words.remove(w)
@@ -228,7 +241,7 @@ class _Printer:
         """Metal type has some that are as large as a letter, and hang clear of their line. They are no line."""
         rng, sheet = self._rng, self._sheet
         letters = [sort for sort in self._usual[WordKind.LETTERS] if len(sort.text) == 1]
-        for word in rng.sample(words, min(len(words), 12)) if letters and rng.random() < 0.3 else ():
+        for word in rng.sample(words, min(len(words), 12)) if letters and rng.random() < 0.5 else ():
             k = word.body * rng.uniform(0.65, 1) / DRAWN_BODY
             cover = cv2.resize(rng.choice(letters).ink, None, fx=k, fy=k) / np.float32(255)
             x, y = (
@@ -310,13 +323,26 @@ class _Printer:
             pictures.watermark(small, Type(rng.choice(self._stores.stock.faces), rng), rng)
         sheet.paint(1 - cv2.resize(small.grey, (columns, rows)), 0, 0, sheet.ink)
 
+    def _show_through(self, least: float, most: float) -> None:
+        """The limits are those of its darkness, as shares of the ink's."""
+        rng, sheet, body = self._rng, self._sheet, self._body
+        rows, columns = sheet.grey.shape
+        self._words(back := Sheet(rows, columns, 0, 1), 1, 0)
+        cover = cv2.GaussianBlur(back.grey[:, ::-1].copy(), (0, 0), body * rng.uniform(0.02, 0.1))
+        sheet.paint(cover * rng.uniform(least, most), 0, body * rng.uniform(0, 9), sheet.ink)
+
+    def blank(self) -> Grey:
+        """The back of a sheet, which has nothing but show-through."""
+        self._show_through(0.06, 0.3)
+        rows, columns = self._sheet.grey.shape
+        noise = clouds(self._rng, rows, columns, 1) * between(self._rng, 0.001, 0.015)
+        return _scanned(self._sheet.grey + noise, self._rng)
+
     def page(self) -> tuple[Grey, list[Printed]]:
         rng, sheet, body = self._rng, self._sheet, self._body
         rows, columns = sheet.grey.shape
-        if rng.random() < 0.3:  # show-through
-            self._words(back := Sheet(rows, columns, 0, 1), 1, 0)
-            cover = cv2.GaussianBlur(back.grey[:, ::-1].copy(), (0, 0), body * rng.uniform(0.02, 0.1))
-            sheet.paint(cover * rng.uniform(0.08, 0.4), 0, body * rng.uniform(0, 9), sheet.ink)
+        if rng.random() < 0.3:
+            self._show_through(0.08, 0.4)
         self._furniture()
         words = self._words(sheet, sheet.ink, rng.choice((0, 0.05, 0.3)))
         self._initials(words)
@@ -347,17 +373,25 @@ class _Printer:
             + clouds(rng, rows, columns, 1) * between(rng, 0.002, 0.04) * (sheet.paper - sheet.ink)
         )
         grey = 1 - grey if rng.random() < 0.04 else grey
-        data = cv2.imencode(
-            ".jpg",
-            (255 * grey).clip(0, 255).astype(np.uint8),
-            (cv2.IMWRITE_JPEG_QUALITY, rng.randint(35, 95)),
-        )
-        return np.asarray(cv2.imdecode(data[1], 0)), words
+        return _scanned(grey, rng), words
 
 
-def print_page(stores: Supplies, rng: random.Random) -> tuple[Grey, list[Printed]]:
-    """Nothing on a page that lies on its side, or in a mirror, is to be read as it lies."""
-    grey, words = _Printer(stores, rng).page()
+def _scanned(grey: Array, rng: random.Random) -> Grey:
+    levels = (255 * grey).clip(0, 255).astype(np.uint8)
+    data = cv2.imencode(".jpg", levels, (cv2.IMWRITE_JPEG_QUALITY, rng.randint(35, 95)))
+    return np.asarray(cv2.imdecode(data[1], 0))
+
+
+def blank_page(stores: Supplies, rng: random.Random) -> Grey:
+    return _Printer(stores, rng, False).blank()
+
+
+def print_page(stores: Supplies, rng: random.Random, tally: bool = False) -> tuple[Grey, list[Printed]]:
+    """Nothing on a page that lies on its side, or in a mirror, is to be read as it lies.
+
+    A `tally` is mostly tables, and many of their cells hold one digit or sign.
+    """
+    grey, words = _Printer(stores, rng, tally).page()
     if rng.random() < 0.04:
         width = grey.shape[1]
         return grey[:, ::-1], [

@@ -16,15 +16,18 @@ from ....engine.lending import when_needed
 from ....engine.model import Reading
 from ....engine.scripts import SCRIPTS
 from ....engine.text.cut import Strip, cut, cut_as_is
-from ....engine.text.legibility import Lately, features
+from ....engine.text.legibility import INDIC, Lately, features
 from ....engine.track import Track
 from ...measure.score import normalise
-from .pages import Printed
+from .pages import UNREADABLE, Printed
 
-ANSWERS = ("printed", "right", "compared", "chosen")
-"""Whether a strip is print; how right a reading is; whether it was read in every way; and whether a reader keeps it."""
+ANSWERS = ("printed", "useful", "right", "compared", "chosen", "turned")
+"""Whether a strip is print; how much use a reading is; how right it is, which is not at all in the wrong script;
+whether it was read in every way; whether a reader keeps it; and whether it is the wrong way round."""
+# The use of a misread letter or two. To drop them would be as many errors, and would lose those that were right.
+_SHORT_USE = 0.65
 # The share of the lines that are read in every way, however well the first did.
-_COMPARED = 0.3
+_COMPARED_SHARE = 0.3
 # The share of the pages that are read in one language, whatever they are in.
 _NAMED = 0.1
 # The share of the lines that are cut a little out of place or size, as worn ones are. They read poorly, but rightly.
@@ -45,6 +48,15 @@ def _bare(text: str) -> str:
     return _plain(text).replace(" ", "")
 
 
+def _text(reading: Reading) -> str:
+    return _bare("".join(span.text for span in reading.spans))
+
+
+def _scripts(text: str) -> set[int]:
+    """The Unicode blocks of its Indic letters and digits."""
+    return {ord(letter) // 128 for letter in INDIC.findall(text)}
+
+
 def _rightness(similarity: float, wrong: float, right: float) -> float:
     return min(max((similarity - wrong) / (right - wrong), 0), 1)
 
@@ -57,19 +69,19 @@ class ByPlaces:
     def __init__(self, words: Sequence[Printed]) -> None:
         self._words = sorted(words, key=lambda word: word.left)
 
-    def __call__(self, track: Track, text: str) -> float | None:
-        own = [
+    def truth(self, track: Track) -> str:
+        own = (
             w.text
             for w in self._words
             if min(w.right, track.right) - max(w.left, track.left) > 0.4 * (w.right - w.left)
             and abs(track.middle((w.left + w.right) / 2) - w.y) < 0.6 * w.body
             and 0.5 < track.body / w.body < 2
-        ]
-        return (
-            _rightness(Levenshtein.normalized_similarity(_bare("".join(own)), text), 0.2, 0.7)
-            if own
-            else None
         )
+        return _bare("".join(own))
+
+    def __call__(self, track: Track, text: str) -> float | None:
+        own = self.truth(track)
+        return _rightness(Levenshtein.normalized_similarity(own, text), 0.2, 0.7) if own else None
 
 
 class ByText:
@@ -79,6 +91,9 @@ class ByText:
 
     def __init__(self, truth: str) -> None:
         self._whole, self._words = _bare(truth), set(_plain(truth).split())
+
+    def truth(self, track: Track) -> str:
+        return self._whole
 
     def __call__(self, track: Track, text: str) -> float | None:
         if len(text) < 7:
@@ -116,23 +131,28 @@ def examples(grey: Grey, mark: ByPlaces | ByText, rng: random.Random) -> Iterato
 
     def read(model: Model, strip: Strip) -> tuple[Model, Strip, Reading, float | None]:
         reading = model.start(strip.ink, when_needed)()
-        return model, strip, reading, mark(upright.track, _bare("".join(span.text for span in reading.spans)))
+        return model, strip, reading, mark(upright.track, _text(reading))
 
     for upright, turned in _strips(grey, rng):
-        ways, compared = [read(models[0], upright)], rng.random() < _COMPARED
-        if compared or (ways[0][3] or 0) < 0.9:
+        ways, compared = [read(models[0], upright)], rng.random() < _COMPARED_SHARE
+        true = _scripts(truth := mark.truth(upright.track))
+        least = _SHORT_USE * (0 < len(truth) <= 2 and UNREADABLE not in truth)
+        if compared or (ways[0][3] or 0) < 0.9 or (true and not _scripts(_text(ways[0][2])) <= true):
             ways += [read(model, upright) for model in models[1:]]
             wrong = rng.choice((turned, turned, _mirrored(upright), _mirrored(upright), _mirrored(turned)))
             ways += [read(rng.choice(models), wrong)] if compared else []
-        marks = [way[3] or 0 for way in ways[: len(models)]]
+        in_script = [not true or _scripts(_text(way[2])) <= true for way in ways]
+        marks = [(way[3] or 0) * own for way, own in zip(ways[: len(models)], in_script, strict=False)]
         merits = [model.merit(reading) for model, _, reading, _ in ways[: len(models)]]
         best = int(np.argmax(marks if max(marks) > 0.5 else merits))
         chosen = best if not named and (max(marks) > marks[0] + 0.3 or not proven) else 0
         if max(marks) > 0.6 or mark.is_complete:
             for number, (model, strip, reading, right) in enumerate(ways):
-                answers = right is not None, right or 0, compared, number == chosen
-                yield np.append(features(model, strip, reading, lately.merit), answers)
-        lately.add(merits[chosen], upright.track.length)
+                own = in_script[number]
+                use = max(right or 0, least * own * (len(reading.units) <= 3))
+                answers = right is not None, use, (right or 0) * own, compared, number == chosen
+                yield np.append(features(model, strip, reading, lately), (*answers, number == len(models)))
+        lately = lately.after(merits[chosen], upright)
         if not named and marks[chosen] > 0.8 and upright.track.length > 6:
             models.insert(0, models.pop(chosen))
             proven = True

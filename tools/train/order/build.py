@@ -19,7 +19,7 @@ from ...measure.layouts import Layout, layout_files, read_layouts
 from ..cards import write_card
 from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
-from .examples import UNKNOWN, Example, example, stacked
+from .examples import IGNORED, Example, example, stacked
 from .network import OrderNetwork, load_onnx, to_onnx
 from .pages import draw_page
 
@@ -105,7 +105,7 @@ def _losses(net: OrderNetwork, batch: Example) -> Tensor:
     features, near, link, in_table, earlier, step, ends, offered, right, joint = map(torch.from_numpy, batch)
     answers, state = net.words(features.float(), near.long())
     scores = net.choices(state, ends, offered.float())
-    odds, known = scores[:, 0].clamp(-30, 30), earlier != UNKNOWN
+    odds, known = scores[:, 0].clamp(-30, 30), earlier != IGNORED
 
     def either(scores: Tensor, wanted: Tensor) -> Tensor:
         return functional.binary_cross_entropy_with_logits(scores, wanted.float(), reduction="sum") / len(

@@ -12,9 +12,9 @@ from ...measure.layouts import Layout
 from .wear import worn
 
 # The answer that PyTorch's losses ignore.
-UNKNOWN = -100
+IGNORED = -100
 # The sizes to which a long page is cut.
-_MOST_WORDS = (90, 200, 200, 320, 520)
+_PAGE_WORDS = (90, 200, 200, 320, 520)
 # Words whose middles are within this many bodies can be in one line.
 _SAME_ROW = 0.6
 # The most choices of a next line that are taught from one page.
@@ -47,13 +47,13 @@ class Example(NamedTuple):
 def _in_view(layout: Layout, rng: np.random.Generator) -> tuple[Layout, float, Array]:
     """The part of a page that a stream might hold, its horizon, and which words follow one that is not yet seen."""
     words, owners, marks, width = layout
-    ys, most = np.sort(words[:, 2]), rng.choice(_MOST_WORDS)
+    ys, most = np.sort(words[:, 2]), rng.choice(_PAGE_WORDS)
     start = rng.integers(max(len(ys) - most // 2, 1)) * (rng.random() < (0.8 if len(ys) > most else 0.3))
     top, horizon = ys[start], np.inf
     column_tops = words[1:, 2][np.diff(words[:, 2]) < -_COLUMN_RISE]
     if len(column_tops) and rng.random() < _EARLY_SHARE:
         horizon = rng.choice(column_tops) + rng.uniform(0.3, rng.choice((4, 9)))
-        top = ys[max(ys.searchsorted(horizon) - rng.choice(_MOST_WORDS[:2]), 0)]
+        top = ys[max(ys.searchsorted(horizon) - rng.choice(_PAGE_WORDS[:2]), 0)]
     elif start + most < len(ys):
         horizon = ys[start + most] + rng.uniform(0, 2)
         if rng.random() < 0.5:  # as if the page ended there
@@ -85,9 +85,9 @@ def example(layout: Layout, rng: np.random.Generator) -> Example:
     return Example(
         features.astype(np.float16),
         near.astype(np.int32),
-        np.where(right < 0, UNKNOWN, link),
+        np.where(right < 0, IGNORED, link),
         table >= 0,
-        np.where(near < 0, UNKNOWN, rank[near] < rank[:, None]).astype(np.int8),
+        np.where(near < 0, IGNORED, rank[near] < rank[:, None]).astype(np.int8),
         *_steps(Lines(boxes, near, lines), owners[rank], blocked[rank], horizon < np.inf, rng),
     )
 
@@ -110,7 +110,7 @@ def _steps(
     answered = np.isin(np.arange(len(last)), step[right])
     kept, ends = answered[step], np.vstack([lines.ends, [-1, -1]])
     joints = [
-        _joint(owners[ends[a, 1]], owners[ends[b, 0]]) if min(a, b) >= 0 else UNKNOWN
+        _joint(owners[ends[a, 1]], owners[ends[b, 0]]) if min(a, b) >= 0 else IGNORED
         for a, b in zip(last, wanted, strict=True)
     ]
     return [
@@ -127,7 +127,7 @@ def _joint(before: Array, after: Array) -> int:
     if table and before[2] >= 0:
         return Joint.NEXT_ROW if not row else Joint.SAME_PARAGRAPH if cell else Joint.NEXT_CELL
     if table and before[1] < 0:  # real layouts do not mark their paragraphs
-        return UNKNOWN
+        return IGNORED
     return Joint.SAME_PARAGRAPH if paragraph and table else Joint.NEW_PARAGRAPH
 
 

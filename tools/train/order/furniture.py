@@ -71,7 +71,10 @@ def letterhead(s: BoxSheet, span: Measure, y: float) -> float:
                 size,
             ),
         )
-    if s.odds(0.6):
+    if boxed and s.odds(0.5):
+        s.frame(span.part(1.03 - side, 1), y, y + 5 * s.pitch)
+        s.block(span.part(1.04 - side, 0.99), y + s.pitch / 2, s.some(2, 4), "centre", 0.85)
+    elif s.odds(0.6):
         own = span.part(1.02 - side, 1)
         bottom = max(bottom, s.block(own, low, s.some(2, 4), s.pick("left", "right"), size, 0.6, 2.1))
     if s.odds(0.6):

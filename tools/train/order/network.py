@@ -13,13 +13,13 @@ from ....engine.order.graph import Joint, Link, Ray
 from ..graph import Graph, Operations, Shapes
 
 # The size of a word's state.
-_WIDTH = 56
+_STATE_SIZE = 56
 # Hidden units in each round of messages.
-_HIDDEN = 88
+_ROUND_UNITS = 88
 # The size of what a word tells its neighbours.
 _MESSAGE = 12
 # Hidden units that first see a word, or a pair of lines.
-_PAIR = 96
+_FIRST_UNITS = 96
 # How many neighbours away each round of messages reaches, as a power of two. Long reaches see a whole column.
 _REACHES = (0, 0, 1, 0, 2, 0, 1, 0)
 
@@ -27,9 +27,9 @@ _REACHES = (0, 0, 1, 0, 2, 0, 1, 0)
 class _Round(nn.Module):
     def __init__(self) -> None:
         super().__init__()
-        self.tell = nn.Linear(_WIDTH, _MESSAGE)
-        self.hear = nn.Linear(_WIDTH + len(Ray) * _MESSAGE, _HIDDEN)
-        self.learn = nn.Linear(_HIDDEN, _WIDTH)
+        self.tell = nn.Linear(_STATE_SIZE, _MESSAGE)
+        self.hear = nn.Linear(_STATE_SIZE + len(Ray) * _MESSAGE, _ROUND_UNITS)
+        self.learn = nn.Linear(_ROUND_UNITS, _STATE_SIZE)
 
 
 def _normal(x: Tensor) -> Tensor:
@@ -45,11 +45,11 @@ def _taken(rows: Tensor, numbers: Tensor) -> Tensor:
 class OrderNetwork(nn.Module):
     def __init__(self, features: int, choice_features: int) -> None:
         super().__init__()
-        self.see, self.first = nn.Linear(features, _PAIR), nn.Linear(_PAIR, _WIDTH)
+        self.see, self.first = nn.Linear(features, _FIRST_UNITS), nn.Linear(_FIRST_UNITS, _STATE_SIZE)
         self.rounds = nn.ModuleList(_Round() for _ in _REACHES)
-        self.answer = nn.Linear(_WIDTH, len(Link) + 1 + len(Ray))
-        self.pair = nn.Linear(4 * _WIDTH + choice_features, _PAIR)
-        self.weigh, self.choose = nn.Linear(_PAIR, 64), nn.Linear(64, 1 + len(Joint))
+        self.answer = nn.Linear(_STATE_SIZE, len(Link) + 1 + len(Ray))
+        self.pair = nn.Linear(4 * _STATE_SIZE + choice_features, _FIRST_UNITS)
+        self.weigh, self.choose = nn.Linear(_FIRST_UNITS, 64), nn.Linear(64, 1 + len(Joint))
 
     def words(self, features: Tensor, near: Tensor) -> tuple[Tensor, Tensor]:
         """Each word's scores for its `Link`, for being in a table and for each `Ray`, and its state."""
@@ -98,7 +98,7 @@ def to_onnx(net: OrderNetwork) -> bytes:
         return g.op("Relu", y) if relu else y
 
     def normal(g: Operations, x: str) -> str:
-        return g.op("LayerNormalization", x, np.ones(_WIDTH))
+        return g.op("LayerNormalization", x, np.ones(_STATE_SIZE))
 
     def taken(g: Operations, rows: str, numbers: str) -> str:
         return g.op("Flatten", g.op("Gather", g.op("Pad", rows, np.array([0, 0, 1, 0])), numbers))

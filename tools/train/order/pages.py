@@ -122,6 +122,22 @@ def stepped(s: BoxSheet, span: Measure, y: float) -> float:
     return max(ends) + s.between(0, 2)
 
 
+def twins(s: BoxSheet, span: Measure, y: float) -> float:
+    """The same part of a form twice, side by side, as for two people or for a slip and its counterfoil."""
+    state, ends, framed = s.rng.getstate(), [], s.odds(0.75)
+    for own in (span.part(0, 0.5), span.part(0.5, 1)):
+        s.rng.setstate(state)
+        inner, parts = (
+            own.inset(s.between(0.5, 2), s.between(0.5, 3) + 3 * (not framed)),
+            (lists.blanks, lists.fields),
+        )
+        ends.append(flow(s, inner, y + 0.5, y + s.between(10, 60), s.pick(parts, parts[:1], parts[:1])))
+    if framed:
+        s.frame(span, y, max(ends))
+        s.upright((span.left + span.right) / 2, y, max(ends))
+    return max(ends) + s.between(0.5, 3)
+
+
 def _column(s: BoxSheet, span: Measure, y: float, until: float, parts: Sequence[Part], place: int) -> float:
     if span.width > 34 and parts is _NEWS and s.odds(0.4):
         return flow(s, span, prose.headline(s, span, y), until, (columns, prose.wrapped))
@@ -135,7 +151,7 @@ def _column(s: BoxSheet, span: Measure, y: float, until: float, parts: Sequence[
     return y
 
 
-_PARTED = (columns, stepped, furniture.side_by_side, prose.wrapped)
+_PARTED = (columns, stepped, twins, furniture.side_by_side, prose.wrapped)
 _TABLES = (tables.table, tables.contents, tables.chart, tables.sums)
 _OFFICE = (
     *[prose.prose, tables.table] * 4,
@@ -178,7 +194,7 @@ def _magazine(s: BoxSheet, span: Measure, y: float, height: float) -> float:
 
 
 def _cutting(s: BoxSheet, span: Measure, y: float, height: float) -> float:
-    title = prose.boxed_headline if span.width > 45 and s.odds(0.25) else prose.headline
+    title = prose.boxed_headline if span.width > 45 and s.odds(0.35) else prose.headline
     y = title(s, span, y) if s.odds(0.8) else y
     return flow(
         s,
@@ -240,6 +256,7 @@ def _form(s: BoxSheet, span: Measure, y: float, height: float) -> float:
     parts = (
         *[lists.filled_in] * 6,
         *[lists.captioned] * 2,
+        twins,
         lists.blanks,
         lists.fields,
         tables.table,

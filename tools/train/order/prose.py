@@ -76,7 +76,7 @@ def boxed_headline(s: BoxSheet, span: Measure, y: float) -> float:
         bottom = s.paragraph([box] * s.some(1, min(lines, 5)), bottom) + s.paragraph_space
     if s.odds(0.4):
         s.frame(Measure(box.left - 0.6, box.right + 0.6), y, bottom)
-    return max(end, bottom) + s.between(0.2, 2)
+    return max(end, bottom) + s.between(0, s.pick(0.5, 2))
 
 
 def wrapped(s: BoxSheet, span: Measure, y: float) -> float:

@@ -37,13 +37,13 @@ def worn(layout: Layout, rng: np.random.Generator) -> Layout:
     right += (
         body * rng.random(len(y)) * 0.7 * (rng.random(len(y)) < rng.choice((0, 0.1)))
     )  # a subscript's tail
-    # The line finder parts a line at a wide gap, and each stretch has its own height and size.
+    # The line finder parts a line at a wide gap, and each segment has its own height and size.
     apart = (np.diff(owners[:, 0]) != 0) | (left[1:] - right[:-1] > rng.uniform(1.2, 4))
-    stretch = np.concatenate([[0], apart.cumsum()])
-    centre, short = (np.bincount(stretch, left) / np.bincount(stretch))[stretch], np.bincount(stretch) < 2
+    segment = np.concatenate([[0], apart.cumsum()])
+    centre, short = (np.bincount(segment, left) / np.bincount(segment))[segment], np.bincount(segment) < 2
     tilt = shake(0.014) + shake(0.0002) * y
-    y = y + (body * shake(0.2, len(short))[stretch] + tilt * (centre - middle)) * (rng.random() < 0.75)
-    body = body * np.exp(shake(0.09, len(short)) * (1 + short))[stretch] * rng.uniform(0.85, 1.18)
+    y = y + (body * shake(0.2, len(short))[segment] + tilt * (centre - middle)) * (rng.random() < 0.75)
+    body = body * np.exp(shake(0.09, len(short)) * (1 + short))[segment] * rng.uniform(0.85, 1.18)
     kind = np.where(rng.random(len(y)) < 0.04, rng.integers(len(WordKind), size=len(y)), kind)
     marks = _seen_marks(marks, words, rng)
     marks[:, 0:3:2] += (moved(x := marks[:, 0:3:2].mean(1), marks[:, 1:4:2].mean(1)) - x)[:, None]

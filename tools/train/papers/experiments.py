@@ -16,7 +16,7 @@ from ..render.fonts import load_fonts
 
 Split = tuple[Array, Array]
 """Indices to train on, and to test on."""
-Row = tuple[str, str, str, str]
+Comparison = tuple[str, str, str, str]
 """The experiment, the paper's figure, ours on its kind of split, ours on unseen books, fonts or writers."""
 
 
@@ -72,7 +72,7 @@ class Experiments:
 
     def _sweep(
         self, name: str, letters: Letters, each: int | float, trials: Sequence[tuple[str, str, Recipe]]
-    ) -> Iterator[Row]:
+    ) -> Iterator[Comparison]:
         """Each trial is a title, the paper's figure, and changes to the shipped recipe."""
         vectors, described, splits = np.zeros(0), None, _splits(letters, each)
         for title, paper, changes in trials:
@@ -85,7 +85,7 @@ class Experiments:
             own, new = (percent(fit(recipe, vectors[a], y[a]).predict(vectors[b]) == y[b]) for a, b in splits)
             yield title, paper, own, new
 
-    def kunte(self) -> Iterator[Row]:
+    def kunte(self) -> Iterator[Comparison]:
         yield from self._sweep("kn-hu-rbf", self.kannada, 50, [("Hu moments", "82", {})])
         figures = zip(range(4, 11), ("91.8", "92.5", "94.2", "95.7", "96.3", "96.7", "96.8"), strict=True)
         trials = [
@@ -93,7 +93,7 @@ class Experiments:
         ]
         yield from self._sweep("kn-zernike-rbf", self.kannada, 50, trials)
 
-    def mamatha(self) -> Iterator[Row]:
+    def mamatha(self) -> Iterator[Comparison]:
         letters = rendered(
             "kn", self.kannada_fonts, self.recipes["kn-curvelet-knn"]["letters"], (18, 24, 30, 40, 56)
         )
@@ -108,7 +108,7 @@ class Experiments:
         ]
         yield from self._sweep("kn-curvelet-knn", letters, 0.8, [*trials, *more])
 
-    def vijaykumar(self) -> Iterator[Row]:
+    def vijaykumar(self) -> Iterator[Comparison]:
         plain = {"second_stage": False}
         rbf: list[tuple[str, str, Recipe]] = [
             (f"Haar, up to {n} units", "97.5" * (n == 1200), plain | {"classifier": f"rbf units={n}"})
@@ -123,7 +123,7 @@ class Experiments:
             "kn-subspace-knn", self.kannada, 32, [*knn, ("Subspace of 60, second stage", "about 99", {})]
         )
 
-    def babu(self) -> Iterator[Row]:
+    def babu(self) -> Iterator[Comparison]:
         letters = rendered("te", self.telugu_fonts, self.recipes["te-gegenbauer-knn"]["letters"], (22, 36))
         for kind, name in (
             ("gegenbauer", "te-gegenbauer-knn"),
@@ -141,7 +141,7 @@ class Experiments:
         ]
         yield from self._sweep("te-fringe-knn", letters, 0.5, trials)
 
-    def pant(self) -> Iterator[Row]:
+    def pant(self) -> Iterator[Comparison]:
         figures = {
             "numerals": (580, "94.44", 30, "87.50"),
             "vowels": (840, "86.04", 30, "79.15"),
@@ -160,7 +160,7 @@ class Experiments:
             trials.append((f"{name.title()}, MLP of {hidden}", mlp, {"classifier": f"mlp units={hidden}"}))
             yield from self._sweep("ne-geometry-rbf", self.nepali[chosen], 0.8, trials)
 
-    def shipped(self) -> Iterator[Row]:
+    def shipped(self) -> Iterator[Comparison]:
         """The shipped Kannada models on the real letters, none of which they have seen."""
         for name, recipe in self.recipes.items():
             if recipe["lang"] == "kn":

@@ -11,7 +11,7 @@ from ...measure.sheets import sheet_errors
 from ..glyphs.build import gather, save
 from ..glyphs.letters import Letters, from_npz
 from ..glyphs.recipes import Recipe, describe, fit, training_vectors
-from .experiments import Row, percent, rendered, subsets, unseen
+from .experiments import Comparison, percent, rendered, subsets, unseen
 
 
 def sheet_accuracy(folder: Path, letters: Letters, boxed: bool) -> str:
@@ -19,7 +19,7 @@ def sheet_accuracy(folder: Path, letters: Letters, boxed: bool) -> str:
     return f"{100 * (1 - errors / len(letters)):.1f}"
 
 
-def handwriting(recipe: Recipe, nhcd: Letters, dhcd: Path) -> Iterator[Row]:
+def handwriting(recipe: Recipe, nhcd: Letters, dhcd: Path) -> Iterator[Comparison]:
     test, extra = nhcd[unseen(nhcd)], from_npz(dhcd)
     vectors, labels = training_vectors(recipe, nhcd[~unseen(nhcd)] + extra, 1)
     fitted, x = fit(recipe, vectors, labels), describe(recipe, test)
@@ -50,7 +50,7 @@ def handwriting(recipe: Recipe, nhcd: Letters, dhcd: Path) -> Iterator[Row]:
     )
 
 
-def telugu(recipe: Recipe, fonts: Sequence[Path]) -> Iterator[Row]:
+def telugu(recipe: Recipe, fonts: Sequence[Path]) -> Iterator[Comparison]:
     drawn = rendered("te", fonts, recipe["letters"], (22, 36))
     test, train = drawn[unseen(drawn)], gather(recipe, list(fonts), [], [])
     fitted = fit(recipe, *training_vectors(recipe, train[~np.isin(train.groups, test.groups)], 1))

@@ -8,19 +8,19 @@ import sys
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 
-from ....device.output.pdf.font import ASCENT, DESCENT, NAME, WIDTH
+from ....device.output.pdf.font import ADVANCE, ASCENT, DESCENT, NAME
 
 
 def main(path: str) -> None:
     pen, builder = TTGlyphPen(None), FontBuilder(1000)
     pen.moveTo((0, DESCENT))
-    for corner in ((0, ASCENT), (WIDTH, ASCENT), (WIDTH, DESCENT)):
+    for corner in ((0, ASCENT), (ADVANCE, ASCENT), (ADVANCE, DESCENT)):
         pen.lineTo(corner)
     pen.closePath()
     builder.setupGlyphOrder([".notdef", "box"])
     builder.setupCharacterMap({})
     builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "box": pen.glyph()})
-    builder.setupHorizontalMetrics(dict.fromkeys((".notdef", "box"), (WIDTH, 0)))
+    builder.setupHorizontalMetrics(dict.fromkeys((".notdef", "box"), (ADVANCE, 0)))
     builder.setupHorizontalHeader(ascent=ASCENT, descent=DESCENT)
     builder.setupNameTable({"familyName": NAME, "styleName": "Regular", "psName": NAME}, mac=False)
     builder.setupPost(keepGlyphNames=False)

@@ -80,7 +80,7 @@ class Corpus:
             return False
 
     def sample_line(self) -> str:
-        """A fixed stretch of typical words, by which fonts are sized."""
+        """A fixed run of typical words, by which fonts are sized."""
         words = [w for text in self.texts for w in text[:: len(text) // 20 + 1]]
         return " ".join(w for w in words if not w.isascii())
 
@@ -161,7 +161,9 @@ class Corpus:
         if kind < 0.5:
             return figures.address(self.english, rng)
         word = rng.choice(self._narrow if self._narrow and rng.random() < 0.4 else self.english)
-        return word.upper() if kind < 0.6 else word.capitalize() if kind < 0.72 else word
+        if kind < 0.57:  # an abbreviation, whose small letter may differ from a capital only in size
+            return word[0].upper() + rng.choice(word.lower() + "sosc") + rng.choice(("", ".", ".:"))
+        return word.upper() if kind < 0.65 else word.capitalize() if kind < 0.75 else word
 
     def _syllable(self, rng: random.Random) -> str:
         s = self.script

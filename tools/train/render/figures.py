@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ....engine.scripts.base import RAISED_DIGITS
 
 # In these patterns, 9 is any digit and N is a number of one to four digits.
-_PLAIN = ("N", "N", "N", "N.", "(N)", "N)", "9", "99", "9.")
+_PLAIN_NUMBERS = ("N", "N", "N", "N.", "(N)", "N)", "9", "99", "9.")
 _COMPOUND = (
     *(
         "99-99-9999",
@@ -49,11 +49,11 @@ _SIGNED = (
     "©9999",
 )
 # The codes of banks, vehicles, taxes and files. A is any capital, and 0 is itself.
-_CODES = (
+_CODE_PATTERNS = (
     *("AAAA0999999", "AAAA0009999", "AA09AA9999", "AA-09-A-9999", "AAAAA9999A", "99999999A", "A9999999"),
     *("AAA9999999", "AA/99/9999", "A0A99", "99AA0", "AA09", "9A", "9/9/9(999)", "AA-N", "A.A.A."),
 )
-_ADDRESSES = (
+_ADDRESS_PATTERNS = (
     *("https://www.W.D/W", "http://W.D/W/W", "https://W.W.D/W/N", "www.W.D", "www.WW.D", "W.D/W?W=N"),
     *("W@W.D", "W.WN@W.D", "W_W@gmail.com", "W_W", "W_W_N", "W.pdf"),
 )
@@ -77,7 +77,7 @@ def number(own_digits: str, rng: random.Random) -> str:
     if kind < 0.22:
         return _filled(rng.choice(_SIGNED), string.digits, rng)
     return _filled(
-        rng.choice(_PLAIN if kind < (0.42 if own_digits[0] == "०" else 0.55) else _COMPOUND),
+        rng.choice(_PLAIN_NUMBERS if kind < (0.42 if own_digits[0] == "०" else 0.55) else _COMPOUND),
         rng.choice((own_digits, string.digits)),
         rng,
     )
@@ -90,7 +90,7 @@ def cell(own_digits: str, rng: random.Random) -> str:
 
 
 def code(rng: random.Random) -> str:
-    pattern = _filled(rng.choice(_CODES), string.digits, rng)
+    pattern = _filled(rng.choice(_CODE_PATTERNS), string.digits, rng)
     # A ring or a stroke where letters meet digits is nearly always a digit, since codes avoid O and I there.
     pattern = re.sub(r"A(?=\d)|(?<=\d)A", lambda _: rng.choice("bcdefghjklmnpqrstuvwxyz"), pattern)
     return re.sub("A", lambda _: rng.choice(string.ascii_uppercase), pattern).upper()
@@ -103,7 +103,9 @@ def address(words: Sequence[str], rng: random.Random) -> str:
         return re.sub("[^a-z]", "", rng.choice(words).lower())[:8] or "a"
 
     whole = re.sub(
-        "W", word, _filled(rng.choice(_ADDRESSES), string.digits, rng).replace("D", rng.choice(_DOMAINS))
+        "W",
+        word,
+        _filled(rng.choice(_ADDRESS_PATTERNS), string.digits, rng).replace("D", rng.choice(_DOMAINS)),
     )
     start = rng.choice((0, max(len(whole) - 20, 0)))
     return whole[start : start + 20].lstrip(".:?")

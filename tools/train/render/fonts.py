@@ -23,7 +23,7 @@ from ....engine.track import measure
 DRAWN_BODY = 2 * BODY
 """Lines are drawn at twice the strip's size, so that wear can act on parts of a stroke."""
 _SETS = [f"ss{number:02}" for number in range(1, 21)]  # OpenType's stylistic sets
-_SUFFIXES = {".ttf", ".otf", ".woff"}
+_FONT_SUFFIXES = {".ttf", ".otf", ".woff"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -163,7 +163,7 @@ def load_fonts(paths: Iterable[Path], needed: str) -> list[Font]:
     """The fonts among these files and folders that have every character of `needed`."""
     paths = list(paths)
     files = [f for p in paths for f in (sorted(p.rglob("*")) if p.is_dir() else [p])]
-    fonts = [Font(f) for f in files if f.suffix.lower() in _SUFFIXES]
+    fonts = [Font(f) for f in files if f.suffix.lower() in _FONT_SUFFIXES]
     fonts = [font for font in fonts if font.chars.issuperset(needed)]
     if not fonts:
         raise InputError(f"{', '.join(map(str, paths))}: no font here has the letters {needed}")

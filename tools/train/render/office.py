@@ -14,14 +14,14 @@ from .fonts import DRAWN_BODY, Font, Glyph
 # Letters that are another one with the right half of क after it.
 _HOOKED = {"क्र": "त्र", "झ": "भ", "फ": "प", "क्त": "त्त"}
 # A halant that may show, unless ि or ra follows, which would change places if it did.
-_HALANT = re.compile("([क-यल-ह])्(?![क-ह]ि|र)(?=[क-ह])")
+_SHOWN_HALANT = re.compile("([क-यल-ह])्(?![क-ह]ि|र)(?=[क-ह])")
 # Letters whose half form these faces seldom have.
 _WHOLE = "ङछटठडढदफह"
 
 
 def with_halants(run: str, rng: random.Random) -> str:
     """`run`, so spelt that a font draws some halants in place of its half forms and ligatures."""
-    return _HALANT.sub(lambda m: m[0] + ZWNJ * (rng.random() < (0.7 if m[1] in _WHOLE else 0.04)), run)
+    return _SHOWN_HALANT.sub(lambda m: m[0] + ZWNJ * (rng.random() < (0.7 if m[1] in _WHOLE else 0.04)), run)
 
 
 def _stem(bitmap: Array) -> tuple[int, int]:

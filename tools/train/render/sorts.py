@@ -96,8 +96,8 @@ def part(bitmap: Array, loose: float, rng: random.Random) -> tuple[Array, float]
 
 def astray(glyph: Glyph, font: Font, most: float, rng: random.Random) -> tuple[Array, float, float]:
     """A mark with its left and top, in another size and place. One below its letter may hang clear of it."""
-    size = rng.uniform(0.7, 1.1)
-    bitmap = resized(glyph.bitmap, size * rng.uniform(0.9, 1.1), size)
+    size = rng.uniform(0.65, 1.1)
+    bitmap = resized(glyph.bitmap, size * rng.uniform(0.7, 1.1), size)
     left = glyph.left + (glyph.bitmap.shape[1] - bitmap.shape[1]) * 0.7 + rng.uniform(-most, most) * 0.7
     if glyph.top > font.middle:
         return bitmap, left, glyph.top + rng.uniform(0, most)

@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ....engine.scripts import Script
 from ....engine.text.strip import CENTRE, HEIGHT
@@ -11,8 +12,17 @@ from .fonts import DRAWN_BODY, Font, Glyph
 ROWS = 2 * HEIGHT + 32
 # The row of its body's middle.
 MIDDLE = 2 * CENTRE + 16
-# The share of the lines in digital type that are set just as their font would have them.
-_TYPED_SHARE = 0.3
+
+
+class Shares(NamedTuple):
+    """How often a line is set in each of some ways."""
+
+    spaced: float = 0.02
+    """Of the lines: headings whose letters stand apart."""
+    typed: float = 0.3
+    """Of the lines in digital type: those that are set just as their font would have them."""
+    tabs: float = 0.03
+    """Of the spaces: those that are several times as wide as the line's others."""
 
 
 @dataclass(frozen=True)
@@ -58,9 +68,8 @@ def choose_style(
     sets: list[str],
     borrowed: dict[str, Glyph],
     rng: random.Random,
-    spaced: float,
+    shares: Shares,
 ) -> Style:
-    """`spaced` is the chance of a heading whose letters stand apart."""
     hung = script.subscripts
 
     def seed(chance: float) -> int:
@@ -72,8 +81,8 @@ def choose_style(
     space = rng.uniform(0.3, 0.8) if rng.random() < 0.65 else rng.uniform(0.8, 1.6)
     if not metal and rng.random() < 0.2:  # a tight line, as newspapers set them
         space, tracking = rng.uniform(0.15, 0.32), min(tracking, 0)
-    if apart := rng.random() < spaced:
-        tracking = rng.uniform(0.15, 0.9 if hung else 0.5)
+    if apart := rng.random() < shares.spaced:
+        tracking = rng.uniform(0.15, 1.2 if hung else 0.7)
         space = tracking * rng.uniform(0.4, 1.2) + rng.uniform(0.3, 0.7)
     beside, office = hung and not metal and rng.random() < 0.25, seed(0.4 * (not hung and not metal))
     style = Style(
@@ -86,7 +95,7 @@ def choose_style(
         tracking=tracking * DRAWN_BODY,
         loose=loose,
         own_width=rng.uniform(0.1, 0.8) if rng.random() < (0.75 if metal else 0.2) else 0.0,
-        drop=(rng.uniform(-0.3, 0.12) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
+        drop=(rng.uniform(-0.5, 0.12) if beside else rng.uniform(-0.08, 0.18)) * DRAWN_BODY,
         tucked=not (metal or beside) and rng.random() < 0.5,
         typed=False,
         beside=beside,
@@ -106,7 +115,7 @@ def choose_style(
         office=office,
         accents=rng.random() < (0.01 if hung else 0.02),
     )
-    if metal or apart or rng.random() > _TYPED_SHARE:
+    if metal or apart or rng.random() > shares.typed:
         return style
     space = max(font.shape(" ")[0].advance, 0.3 * DRAWN_BODY) * rng.choice((1, 1, rng.uniform(0.85, 1.8)))
     return replace(style, typed=True, space=space, tracking=0, beside=False, under=False, astray=0)

@@ -19,18 +19,18 @@ from .fonts import DRAWN_BODY, Font, Glyph
 from .handwriting import Handwriting
 from .oldforms import OldForms, bowed, northern, prongs, swapped
 from .signs import DRAWN_SIGNS, drawn_sign
-from .style import MIDDLE, ROWS, Style, choose_style
+from .style import MIDDLE, ROWS, Shares, Style, choose_style
 
-# The share of the lines that are headings whose letters stand apart.
-_SPACED_SHARE = 0.02
-# The share of the spaces that are several times as wide as the line's others.
-_TAB_SHARE = 0.03
-
+_USUAL_SHARES = Shares()
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
-_MARKS = re.escape("".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%"))))
-_RUNS = re.compile(f"[A-Za-z0-9@&%]+|[{RAISED_DIGITS}]+|[{_MARKS}]|[^!-~{_MARKS}{RAISED_DIGITS}]+")
+_PUNCTUATION_CLASS = re.escape(
+    "".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%")))
+)
+_RUNS = re.compile(
+    f"[A-Za-z0-9@&%]+|[{RAISED_DIGITS}]+|[{_PUNCTUATION_CLASS}]|[^!-~{_PUNCTUATION_CLASS}{RAISED_DIGITS}]+"
+)
 _LOWERED = str.maketrans(RAISED_DIGITS, "0123456789")
-Placed = tuple[Array, float, float]
+PlacedBitmap = tuple[Array, float, float]
 """A bitmap, with its left and top."""
 
 
@@ -55,15 +55,10 @@ class Typesetter:
         self._reph = re.compile(f"(?<!{script.virama}){script.reph_unit}(?=[{script.consonants}])")
 
     def line(
-        self,
-        words: Iterable[str],
-        width: int,
-        rng: random.Random,
-        spaced: float = _SPACED_SHARE,
-        tabs: float = _TAB_SHARE,
+        self, words: Iterable[str], width: int, rng: random.Random, shares: Shares = _USUAL_SHARES
     ) -> tuple[Array, list[str]]:
         """As many words as fit: ink (uint8, `ROWS` by `width`, 255 is ink) and their units."""
-        style = self._style(rng, spaced)
+        style = self._style(rng, shares)
         canvas = np.zeros((ROWS, width), np.uint8)
         units: list[str] = []
         x = rng.uniform(2, 34) if rng.random() < 0.85 else rng.uniform(8, width / 3)
@@ -76,7 +71,7 @@ class Typesetter:
                 start = x - (style.space - room) * (x > style.space)
                 if not text or start + ink.shape[1] < width - 4:
                     stamp(canvas, ink, start, 0)
-                    units += [" "] * bool(units and text) + list(text)
+                    units += [" "] * bool(units and text.strip(":")) + list(text)
                     x = start + ink.shape[1] + room
             if not style.font.has_reph:
                 word = self._reph.sub(self.script.ra + ZWJ + self.script.virama, word)
@@ -96,7 +91,9 @@ class Typesetter:
             units += [" ", *spelt] if units and word[0] not in ".,;:?!)" else spelt
             # Latin letters have side bearings of their own, and no printer sets their words as tightly.
             space = max(style.space, 0.34 * DRAWN_BODY) if word.isascii() else style.space
-            x = end + space * (rng.uniform(0.85, 1.2) if rng.random() < 1 - tabs else rng.uniform(2, 6))
+            x = end + space * (
+                rng.uniform(0.85, 1.2) if rng.random() < 1 - shares.tabs else rng.uniform(2, 6)
+            )
         return canvas, units
 
     def _fittings(self, style: Style, rng: random.Random) -> Callable[[], tuple[Array, str, float]] | None:
@@ -124,8 +121,14 @@ class Typesetter:
             text = "".join(rng.choices(hand.digits, k=rng.randint(1, 8)))
             return hand.run(text, rng), text, 2 * wide
 
+        def led() -> tuple[Array, str, float]:
+            colon = self._pictures(":" * (rng.random() < 0.4), style, rng)
+            gap = np.zeros((ROWS, rng.choice((0, 2, 5, 12))), np.uint8)
+            ink = np.hstack([*colon, gap, fittings.leader(random.Random(seed))])
+            return ink, ":" * len(colon), rng.uniform(0, 0.7 if colon else 0.3) * DRAWN_BODY
+
         if kind < 0.04:
-            return lambda: (fittings.leader(random.Random(seed)), "", rng.uniform(0, 0.3) * DRAWN_BODY)
+            return led
         if kind < 0.09:
             return lambda: (fittings.cell_edge(rng), "", rng.uniform(0, 0.3) * DRAWN_BODY)
         if kind < 0.115:
@@ -134,7 +137,7 @@ class Typesetter:
 
     def word_pictures(self, words: Iterable[str], rng: random.Random) -> list[Array]:
         """Each word that can be set, all in one style: ink of `ROWS` rows, trimmed at its sides."""
-        return self._pictures(words, self._style(rng, 0), rng)
+        return self._pictures(words, self._style(rng, Shares(spaced=0)), rng)
 
     def _pictures(self, words: Iterable[str], style: Style, rng: random.Random) -> list[Array]:
         pictures = []
@@ -147,11 +150,13 @@ class Typesetter:
             pictures += [canvas[:, left : left + width]] if width else []
         return pictures
 
-    def _style(self, rng: random.Random, spaced: float) -> Style:
+    def _style(self, rng: random.Random, shares: Shares) -> Style:
         font, sets, borrowed = self._forms.choose(rng.choices(self._fonts, self._weights)[0], rng)
-        return choose_style(self.script, font, rng.choice(self._latin), sets, borrowed, rng, spaced)
+        return choose_style(self.script, font, rng.choice(self._latin), sets, borrowed, rng, shares)
 
-    def _word(self, word: str, style: Style, x: float, rng: random.Random) -> tuple[list[Placed], float]:
+    def _word(
+        self, word: str, style: Style, x: float, rng: random.Random
+    ) -> tuple[list[PlacedBitmap], float]:
         """Bitmaps with their places, and the word's right edge. No bitmaps if no font has its letters."""
         pen, runs = _Pen(x, x, []), _RUNS.findall(word)
         for i, run in enumerate(runs):
@@ -287,7 +292,7 @@ class _Pen:
     x: float
     end: float
     """The right edge of the ink so far."""
-    placed: list[Placed]
+    placed: list[PlacedBitmap]
 
     def put(self, bitmap: Array, left: float, top: float, advance: float, reach: float = 1.0) -> None:
         """`reach` is the share of the bitmap's width that counts towards the word's edge."""

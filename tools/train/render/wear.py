@@ -62,7 +62,7 @@ class Press:
             least, most = (0.68, 1.5) if latin else (0.8, 1.3)
             body = min(max(own * rng.lognormvariate(0, 0.04), least * DRAWN_BODY), most * DRAWN_BODY)
         elif latin:  # beside the page's script, and scaled by that
-            body *= rng.lognormvariate(0, 0.14)
+            body *= rng.lognormvariate(0.04, 0.18)
         titled = not printed and rng.random() < _TITLE_SHARE
         page = _as_title(type_, rng) if titled else type_.copy()
         for side in (-1, 1):

@@ -20,7 +20,7 @@ from .real import RealWord, real_line
 # Lines in a batch.
 LINES = 16
 # Strip columns in each.
-WIDTH = 352
+LINE_COLUMNS = 352
 # The most real lines in a batch.
 _MOST_REAL = 5
 # The share of the lines that hold no text.
@@ -34,7 +34,7 @@ _WORDS_A_LINE = 1000
 class Batches:
     def __init__(self, corpus: Corpus, typesetter: Typesetter, seed: int) -> None:
         self._corpus, self._typesetter, self._seed = corpus, typesetter, seed
-        self._press = Press(WIDTH, seed)
+        self._press = Press(LINE_COLUMNS, seed)
         self._index = {unit: i for i, unit in enumerate(corpus.script.units)}
         self.real: list[RealWord] = []
 
@@ -43,7 +43,7 @@ class Batches:
         return np.concatenate([self.batch(step)[0] for step in range(6)])
 
     def batch(self, step: int, short: bool = False) -> tuple[Array, list[list[int]]]:
-        """Ink of shape (LINES, 1, 40, WIDTH) and each line's classes. Short lines are easier to align."""
+        """Ink of shape (LINES, 1, 40, LINE_COLUMNS) and each line's classes. Short lines are easier to align."""
         rng = random.Random(self._seed * 1_000_003 + step)
         real = min(-(-len(self.real) // _WORDS_A_LINE), _MOST_REAL)
         set_lines = []
@@ -53,7 +53,7 @@ class Batches:
             if rng.random() < _CELL_SHARE:
                 words, count = iter([figures.cell(self._corpus.script.digits, rng)]), 1
             # Narrow and wide type, and a hand scanner's changing speed, all change the aspect.
-            width = round(2 * WIDTH * rng.lognormvariate(0.02, 0.13 if rng.random() < 0.88 else 0.27))
+            width = round(2 * LINE_COLUMNS * rng.lognormvariate(0.02, 0.13 if rng.random() < 0.88 else 0.27))
             set_lines.append(self._typesetter.line((next(words) for _ in range(count)), width, rng))
         lines = []
         for i, (type_, units) in enumerate(set_lines):

@@ -25,7 +25,7 @@ from ..checkpoints import load_checkpoint, save_checkpoint
 from ..muon import Muon
 from ..render.corpus import Corpus
 from .align import read_lines
-from .batches import LINES, WIDTH, Batches, open_batches
+from .batches import LINE_COLUMNS, LINES, Batches, open_batches
 from .export import export_features
 from .fit import disagreement
 from .network import Network
@@ -42,7 +42,7 @@ _INK_STEPS = 170
 # Lines of a batch that come straight from real pages. The drawn lines hold worn real words too.
 _REAL_LINES = 4
 # The share of the lines that are upside down, since the reader must know those by their distance.
-_TURNED = 0.03
+_UPSIDE_DOWN_SHARE = 0.03
 # The spread of a line's width, as a log.
 _STRETCH = 0.06
 # The spread of its size, as a log.
@@ -67,7 +67,6 @@ class FastJob:
     text: list[Path]
     english: list[Path]
     pages: list[Path]
-    letters: list[Path]
     out: Path
     work: Path
     steps: int
@@ -81,7 +80,7 @@ def train_fast(job: FastJob) -> None:
     make_folder(job.work)
     teacher = TextModel(job.model, read_card(job.model))
     batches, families = open_batches(
-        Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed, job.letters
+        Corpus(teacher.script, job.text, job.english), job.fonts, job.latin_fonts, job.seed
     )
     real, batches.real = _real_lines(teacher, job.pages)
     drawn = _drawn_lines(batches, -(-job.steps // _REUSE), job.work / f"lines-{job.seed}.npy")
@@ -114,33 +113,35 @@ def _real_lines(model: TextModel, folders: list[Path]) -> tuple[Array, list[Real
 
 
 def _drawn_lines(batches: Batches, count: int, path: Path) -> Array:
-    """uint8, (count × LINES, 40, WIDTH). They are kept on disk, for a resumed run."""
+    """uint8, (count × LINES, 40, LINE_COLUMNS). They are kept on disk, for a resumed run."""
     if not path.exists():
         partial = path.with_suffix(".part")
         with writing(path):
-            lines = np.lib.format.open_memmap(partial, "w+", np.uint8, (count, LINES, HEIGHT, WIDTH))
+            lines = np.lib.format.open_memmap(partial, "w+", np.uint8, (count, LINES, HEIGHT, LINE_COLUMNS))
             for number in range(count):
                 lines[number] = batches.batch(number)[0][:, 0] * _INK_STEPS
             lines.flush()
             os.replace(partial, path)
-    return np.asarray(np.load(path, mmap_mode="r")).reshape(-1, HEIGHT, WIDTH)
+    return np.asarray(np.load(path, mmap_mode="r")).reshape(-1, HEIGHT, LINE_COLUMNS)
 
 
 def _batch(drawn: Array, real: Array, rng: np.random.Generator) -> Array:
-    ink = np.empty((LINES, 1, HEIGHT, WIDTH), np.float32)
+    ink = np.empty((LINES, 1, HEIGHT, LINE_COLUMNS), np.float32)
     for number in range(LINES):
-        if number < _REAL_LINES and real.shape[1] > 2 * WIDTH:
-            line = real[:, (start := rng.integers(real.shape[1] - 2 * WIDTH)) : start + 2 * WIDTH]
+        if number < _REAL_LINES and real.shape[1] > 2 * LINE_COLUMNS:
+            line = real[
+                :, (start := rng.integers(real.shape[1] - 2 * LINE_COLUMNS)) : start + 2 * LINE_COLUMNS
+            ]
         else:
             line = drawn[rng.integers(len(drawn))]
         size = rng.lognormal(0, _SCALE)
         across, down = size * rng.lognormal(0, _STRETCH), size
         x, y = int(rng.integers(STRIDE)), CENTRE * (1 - down) + rng.normal(0, _SHIFT)
-        if rng.random() < _TURNED:
-            across, down, x, y = -across, -down, WIDTH, 2 * CENTRE - y
+        if rng.random() < _UPSIDE_DOWN_SHARE:
+            across, down, x, y = -across, -down, LINE_COLUMNS, 2 * CENTRE - y
         matrix = np.array([[across, 0, x], [0, down, y]], float)
         # Bilinear sampling would blur every line a little, and the strips of a sharp scan are not blurred.
-        ink[number, 0] = cv2.warpAffine(line, matrix, (WIDTH, HEIGHT), flags=cv2.INTER_CUBIC)
+        ink[number, 0] = cv2.warpAffine(line, matrix, (LINE_COLUMNS, HEIGHT), flags=cv2.INTER_CUBIC)
     return ink / np.float32(_INK_STEPS)
 
 

@@ -25,7 +25,7 @@ from .restore import measure_norm, restore
 from .save import save_model
 
 # The least cosine between two networks' filters. A long stage leaves about 0.7, and unrelated networks have 0.
-_ALIKE = 0.5
+_LEAST_COSINE = 0.5
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def train_mean(job: MeanJob) -> None:
     sample = open_batches(corpus, job.fonts, job.latin_fonts, job.seed)[0].sample()
     networks = [restore(f, len(card["glyphs"]), sample) for f, card in zip(job.models, cards, strict=True)]
     for folder, network in zip(job.models, networks, strict=True):
-        if network.separable != networks[0].separable or _likeness(networks[0], network) < _ALIKE:
+        if network.separable != networks[0].separable or _likeness(networks[0], network) < _LEAST_COSINE:
             raise UsageError(
                 f"{folder}: it was trained apart from {job.models[0]}, so their mean would not read"
             )

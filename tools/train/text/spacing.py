@@ -31,6 +31,7 @@ from ..counting import build_ngram, token_stream
 from ..graph import Graph
 from ..render.corpus import Corpus
 from ..render.fonts import Font, load_fonts
+from ..render.style import Shares
 from ..render.typeset import Typesetter
 from ..render.wear import Press
 from ..scorer import Scorer, wire
@@ -38,21 +39,29 @@ from .align import TrueLine, true_lines
 from .real import WORST_LINE
 
 # Strip columns of a drawn line, which are as many as a newspaper's column has.
-_WIDTH = 600
+_DRAWN_COLUMNS = 600
 # The share of the drawn lines that are headings whose letters stand apart.
-_SPACED = 0.07
+_SPACED = 0.05
+# The same for lines of one word, since the line finder parts such a heading at its wide spaces.
+_SPACED_WORDS = 0.35
 # The share that are rows of lone letters, which look like those.
 _CHARTS = 0.03
+# The share of the lines in digital type that are set just as their font would have them, as most documents now are.
+_TYPED = 0.6
 # The shares of a line's spaces that may be tabs. The rows of forms and lists have many.
 _TABS = (0, 0.02, 0.05, 0.35)
 # The share of each text that the n-gram has counted. Lines are drawn from the rest.
 _COUNTED = 0.8
 # Units in each hidden layer.
 _UNITS = 64
-# Steps of fitting.
+# Networks whose scores are averaged, since each has quirks of its own.
+_MEMBERS = 3
+# Steps of fitting each.
 _STEPS = 16_000
 # The share of the gaps that are shown without the n-gram, as under --no-ngram.
 _BY_SHAPE = 0.15
+# How many of the first features come from the n-gram. The next is the decoder's own answer.
+_BY_NGRAM = 3
 # Every so-manyth line is not fitted to, and measures the result.
 _KEPT_ASIDE = 10
 log = logging.getLogger("lipiscan")
@@ -73,17 +82,17 @@ class SpacingJob:
 def _drawn_lines(
     model: TextModel, corpus: Corpus, fonts: list[Font], latin: list[Font], job: SpacingJob
 ) -> Iterator[TrueLine]:
-    script, rng, press = model.script, random.Random(job.seed), Press(_WIDTH, job.seed)
+    script, rng, press = model.script, random.Random(job.seed), Press(_DRAWN_COLUMNS, job.seed)
     setter, before = Typesetter(script, fonts, latin, corpus.sample_line()), None
     for _ in range(job.count):
         letters, is_chart = script.vowels + script.consonants, rng.random() < _CHARTS
         sign = rng.choice(("", "", "", rng.choice(script.signs)))
         chart = (c + sign * (c in script.consonants) for c in letters[rng.randrange(len(letters) - 4) :])
-        words = islice(
-            chart if is_chart else corpus.words(rng), rng.choice((1, 2, 3, 99, 99, 99, 99, 99)) + 3 * is_chart
-        )
-        width = round(2 * _WIDTH * rng.lognormvariate(0, 0.12))
-        type_, units = setter.line(words, width, rng, _SPACED * (not is_chart), rng.choice(_TABS))
+        count = rng.choice((1, 2, 3, 99, 99, 99, 99, 99))
+        words = islice(chart if is_chart else corpus.words(rng), count + 3 * is_chart)
+        spaced = 0 if is_chart else _SPACED_WORDS if count == 1 else _SPACED
+        width = round(2 * _DRAWN_COLUMNS * rng.lognormvariate(0, 0.12))
+        type_, units = setter.line(words, width, rng, Shares(spaced, _TYPED, rng.choice(_TABS)))
         yield TrueLine(to_ink(press.scan(type_, type_ if before is None else before, rng)), units)
         before = type_
 
@@ -142,7 +151,7 @@ def _lines(job: SpacingJob) -> Iterator[Array]:
 
 
 def _loss(net: Scorer, rows: torch.Tensor) -> torch.Tensor:
-    rows[torch.rand(len(rows)) < _BY_SHAPE * net.training, 0] = 0
+    rows[torch.rand(len(rows)) < _BY_SHAPE * net.training, :_BY_NGRAM] = 0
     return functional.binary_cross_entropy_with_logits(net(rows[:, :-1]), rows[:, -1:])
 
 
@@ -157,14 +166,16 @@ def train_spacing(job: SpacingJob) -> None:
         for kept in (True, False)
     )
     torch.manual_seed(job.seed)
-    net = Scorer(rows[:, :-1], _UNITS, 1)
-    net.fit(rows, _STEPS, _loss)
-    before, after = ((own != aside[:, -1]).sum() for own in (aside[:, 1], net(aside[:, :-1])[:, 0] > 0))
+    nets = [Scorer(rows[:, :-1], _UNITS, 1) for _ in range(_MEMBERS)]
+    for net in nets:
+        net.fit(rows, _STEPS, _loss)
+    odds = torch.stack([net(aside[:, :-1])[:, 0] for net in nets]).mean(0)
+    before, after = ((own != aside[:, -1]).sum() for own in (aside[:, _BY_NGRAM], odds > 0))
     log.info(
         "of %d doubtful gaps kept aside, %d are wrong, where the decoder had %d", len(aside), after, before
     )
     g = Graph()
-    g.op("Sigmoid", wire([net], g, "features"), out="chances")
+    g.op("Sigmoid", wire(nets, g, "features"), out="chances")
     make_folder(job.out)
     write_file(
         job.out / "spacing.onnx",
