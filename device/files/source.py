@@ -14,7 +14,7 @@ import numpy as np
 
 from ...engine import InputError
 from ..stream import POLL, Item, Origin, PageDone, PageStart, Stop, page_items
-from ..wire import recording
+from ..wire import RECORDING_MAGIC
 from . import pnm
 from .choices import FileChoices
 from .images import closing_fault, decode_page, opened
@@ -26,12 +26,12 @@ _FILE_CHUNK = 1 << 22
 # Bytes that a pipe is asked to hold, and that are read from it at a time. The engine overlaps the steps within those.
 _PIPE_CHUNK = 1 << 19
 _PLAIN = FileChoices()
-_SNIFF = len(recording.MAGIC)
+_SNIFF = len(RECORDING_MAGIC)
 
 
 def is_streamed(start: bytes) -> bool:
     """Whether a file that starts so is read bit by bit, rather than decoded a page at a time."""
-    return start.startswith(recording.MAGIC) or bool(pnm.MAGIC.match(start))
+    return start.startswith(RECORDING_MAGIC) or bool(pnm.MAGIC.match(start))
 
 
 def first_bytes(path: Path) -> bytes:
@@ -63,8 +63,10 @@ def chunk_items(
     while len(start) < _SNIFF and (more := next(chunks, b"")):
         start += more
     whole = chain([start], chunks)
-    if start.startswith(recording.MAGIC):
-        yield from _chosen(recording.recording_items(whole, name, pace), choices)
+    if start.startswith(RECORDING_MAGIC):
+        from ..wire.recording import recording_items
+
+        yield from _chosen(recording_items(whole, name, pace), choices)
     elif is_streamed(start):
         items = _chosen(pnm.pnm_items(whole, name), choices)
         yield from _by_columns(items, name) if choices.sweep else items

@@ -10,10 +10,10 @@ import numpy as np
 from ...engine import InputError
 from ..output.sinks import FileSink
 from ..stream import Ending, Item, PageDone, PageStart, Stop
+from . import RECORDING_MAGIC
 from .protocol import VERSION, Decoder, Encoder, status_after
 
-MAGIC = b"LSCAN"
-HEADER = MAGIC + bytes([VERSION])
+HEADER = RECORDING_MAGIC + bytes([VERSION])
 
 
 class Recorder:
@@ -67,7 +67,7 @@ def recording_items(chunks: Iterable[bytes], name: object, pace: Stop | None = N
         if missing := len(HEADER) - len(header):
             header, chunk = header + chunk[:missing], chunk[missing:]
             if len(header) == len(HEADER) and header != HEADER:
-                known = header.startswith(MAGIC)
+                known = header.startswith(RECORDING_MAGIC)
                 problem = (
                     f"recording format {header[-1]} is unknown to this release"
                     if known

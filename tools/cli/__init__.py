@@ -117,7 +117,8 @@ def _run(argv: Sequence[str]) -> int:
 
     log = logging.getLogger("lipiscan")
     try:
-        arguments = _parse(argv)
+        with _uncollected():
+            arguments = _parse(argv)
         code = int(arguments.run(arguments))
         sys.stdout.flush()
         return code

@@ -5,8 +5,8 @@ import logging
 import os
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from ...device.files.folders import is_scan
 from ...device.output.batch import Batch
@@ -23,8 +23,7 @@ from ...engine import UsageError
 log = logging.getLogger("lipiscan")
 
 
-@dataclass(frozen=True)
-class Destinations:
+class Destinations(NamedTuple):
     settings: argparse.Namespace
     """With `to`, `out_dir`, and the settings of serial output."""
     formats: list[str]
