@@ -9,8 +9,8 @@ from lipiscan.engine.model import read_card
 from lipiscan.engine.scripts import SCRIPTS
 from lipiscan.tools.measure.score import normalise
 
-# What the models do not yet read in these typefaces: the sign of vocalic ḷ.
-MISREAD = {"kn": "", "te": "", "ne": "ॢ"}
+# What the models do not yet read in these typefaces: the sign of vocalic ḷ, and Sanskrit's long ṝ, which passes for ṛ.
+MISREAD = {"kn": "", "te": "", "ne": "ॢॠ"}
 FAMILIES = {"kn": "Hubballi", "te": "Mandali", "ne": "Sarai"}
 
 

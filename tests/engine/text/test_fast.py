@@ -21,7 +21,7 @@ def confidences(image, name, **settings):
 @pytest.mark.parametrize("lang", ["kn", "te", "ne"])
 def test_it_reads_each_script_with_another_extractor(lang):
     assert cer(truth(lang), lines(page(lang), lang, fast=True)) < 1
-    blurred = cv2.GaussianBlur(page(lang), (0, 0), 2)  # clear print may need no second look
+    blurred = cv2.GaussianBlur(page(lang), (0, 0), 2.6)  # clear print may need no second look
     fast = confidences(blurred, lang, fast=True)
     assert fast != confidences(blurred, lang)
     assert confidences(blurred, "auto", fast=True) == fast

@@ -22,6 +22,8 @@ from .signs import DRAWN_SIGNS, drawn_sign
 from .style import MIDDLE, ROWS, Shares, Style, choose_style
 
 _USUAL_SHARES = Shares()
+# How many families one counts for, if many documents use it. Nepal's offices write Unicode in Kalimati.
+_PREVALENT = {"Kalimati": 8}
 _LATIN_SAMPLE = "Their quick brown foxes jumped over 2 lazy dogs in the summer"
 _PUNCTUATION_CLASS = re.escape(
     "".join(sorted(set(PUNCTUATION + SIGNS + "‘’“”–|") - set(RAISED_DIGITS + "@&%")))
@@ -50,7 +52,7 @@ class Typesetter:
             font.fit(_LATIN_SAMPLE, DRAWN_BODY * 0.95)
         # Families count about alike, however many weights they come in.
         sizes = Counter(font.family for font in fonts)
-        self._weights = [sizes[font.family] ** -0.7 for font in fonts]
+        self._weights = [_PREVALENT.get(font.family, 1) * sizes[font.family] ** -0.7 for font in fonts]
         self._forms = OldForms(script, fonts)
         self._reph = re.compile(f"(?<!{script.virama}){script.reph_unit}(?=[{script.consonants}])")
 
