@@ -16,7 +16,6 @@ from .order.page_order import PageOrder
 from .order.places import Placed
 from .text.cut import Observer, cut
 from .text.detect import Attempt, CutLine, Detector
-from .text.language.digits import Zeros
 from .text.unread import Report, UnreadPrint
 from .track import Mark
 
@@ -58,7 +57,6 @@ class Page:
         self.detector = Detector(model, turns=model.turns)
         self._undecided: list[CutLine] = []
         self._unread = UnreadPrint(self.detector, partial(other_scripts, model))
-        self._zeros = Zeros()
         self._order = PageOrder(width, chart=model.forms)
 
     @property
@@ -137,4 +135,4 @@ class Page:
         if attempt.is_text:
             self.bend = max(self.bend, strip.track.bent)
             words = [within(word, self.width, self.rows_read) for word in strip.words(reading.spans)]
-            self._order.add_words(strip.track, [*map(self._zeros.settled, words)], model.lang)
+            self._order.add_words(strip.track, words, model.lang)

@@ -20,7 +20,7 @@ from .extractor import Extractor, in_doubt
 from .language.decode import BeamDecoder, Decoded
 from .language.digits import DigitSets
 from .language.ngram import Ngram
-from .language.tidy import tidied
+from .language.ones import with_ones
 from .spacing import Spacing, gap_at, inked_columns, shipped_spacer
 from .strip import STRIDE
 
@@ -207,7 +207,7 @@ class TextModel(Model):
                 near = 1 - _FAR_CONFIDENCE + _FAR_CONFIDENCE * min(nearness[own])
                 spans.append(Span(text, start, end, sure * near))
                 widths.append(spaces[number][0])
-        return tuple(tidied(spans, widths[1:], dandas=not self.script.subscripts))
+        return tuple(with_ones(spans, widths[1:]) if self.script.subscripts else spans)
 
     def familiarity(self, reading: Reading) -> float:
         """Digits and English are alike in every language, so they count only in a line that has nothing else."""

@@ -1,4 +1,4 @@
-"""What the language adds to the shapes: the n-gram, its beam, and the patterns of numbers and addresses.
+"""What the language adds to the shapes: the n-gram, its beam, and the digits of a number.
 
 It may import `scripts`, `text/strip` and the top of `engine`.
 """

@@ -1,22 +1,17 @@
 """Some digits of a script are printed almost as Western ones are, and only their company tells them apart."""
 
-import re
 import string
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
 
 from ...arrays import Array
-from ...events import Word
-from ...model import SURE_WORD
 from ...scripts import Script
 from .decode import Decoded
 
 # No digit counts as less likely than this, or one blot would decide a whole number.
 _UNLIKELY = 1e-4
-_DIGIT = re.compile(r"\d")
 
 
 class DigitSets:
@@ -41,17 +36,3 @@ class DigitSets:
                     if units[i] not in best:
                         units[i] = best[int(row[best].argmax())]
                         decoded.sureness[i] /= 2
-
-
-class Zeros:
-    """A zero alone looks the same in every set of digits, so a doubtful one follows the last number of its page."""
-
-    def __init__(self) -> None:
-        self._zero = ""
-
-    def settled(self, word: Word) -> Word:
-        if telling := next(filter(int, _DIGIT.findall(word.text)), ""):
-            self._zero = chr(ord(telling) - int(telling))
-        elif self._zero and word.confidence < SURE_WORD and not any(map(str.isalpha, word.text)):
-            return replace(word, text=_DIGIT.sub(self._zero, word.text))
-        return word

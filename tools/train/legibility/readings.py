@@ -40,7 +40,7 @@ def _models() -> list[Model]:
 
 
 def _plain(text: str) -> str:
-    """A zero alone looks the same in every set of digits, and the page settles which it is."""
+    """A zero alone looks the same in every set of digits, so any will do."""
     return normalise(text).translate({ord(script.digits[0]): "0" for script in SCRIPTS.values()})
 
 
