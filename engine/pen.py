@@ -18,7 +18,7 @@ from .text.sweep import Grip, Sweep, Try
 _USUAL_BODY = 22
 # The most windows' heights that a sweep is held for, until it is known to go forward.
 _LONGEST = 500
-# The evidence in nats that proves a sweep to go forward. Lines that are swept the wrong way stay under 4.
+# The evidence in nats that proves a sweep to go forward. About one wrong-way line in a thousand reaches it.
 _FORWARD = 5.0
 # Readings that make no sense, after which a sweep is not read as it comes.
 _MOST_FAILURES = 3
