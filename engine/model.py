@@ -102,12 +102,6 @@ def read_card(folder: Path) -> dict[str, Any]:
     return dict(card)
 
 
-def softmax(scores: Array) -> Array:
-    """Along the last axis."""
-    odds = np.exp(scores - scores.max(-1, keepdims=True))
-    return np.asarray(odds / odds.sum(-1, keepdims=True))
-
-
 def open_array(path: Path) -> Array:
     """Mapped, not read, so that processes share it."""
     try:

@@ -10,7 +10,7 @@ from helpers import cer, cli, font, lines, model, page, truth, zoom
 from lipiscan.engine import Reader
 from lipiscan.engine.layout.textmap import TextMap
 from lipiscan.engine.model import open_network, read_card
-from lipiscan.engine.order.network import OrderModel
+from lipiscan.engine.order.network import ORDER_FILES, OrderModel
 from lipiscan.engine.text.legibility import Lately, Legibility
 from lipiscan.engine.text.spacing import Spacer
 from lipiscan.models import FOLDER
@@ -157,7 +157,8 @@ def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_
 
     monkeypatch.setattr("lipiscan.tools.train.order.build._WARM_UP", 1)
     train_twice(monkeypatch, capsys, "order.build", tmp_path, "order", "--steps", 64)
-    assert (tmp_path / "whole/order.onnx").read_bytes() == (tmp_path / "parts/order.onnx").read_bytes()
+    for name in ORDER_FILES:
+        assert (tmp_path / "whole" / name).read_bytes() == (tmp_path / "parts" / name).read_bytes()
     seen = example(draw_page(5), np.random.default_rng(0))
     features, near = seen.features.astype(np.float32), seen.near.astype(np.int64)
     net = OrderNetwork(features.shape[1], seen.choice_features.shape[1])
@@ -165,7 +166,7 @@ def test_an_interrupted_order_run_ends_as_an_uninterrupted_one_and_exports_what_
     states = net.words(torch.from_numpy(features), torch.from_numpy(near))[1].detach().numpy()
     assert OrderModel(tmp_path / "whole").words(features, near)[2] == pytest.approx(states, abs=1e-3)
     again = OrderNetwork(features.shape[1], seen.choice_features.shape[1])
-    load_onnx(again, tmp_path / "whole/order.onnx")
+    load_onnx(again, tmp_path / "whole")
     assert all(map(torch.equal, net.parameters(), again.parameters()))
 
 

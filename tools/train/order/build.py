@@ -135,7 +135,7 @@ def train_order(job: OrderJob) -> None:
     if done:
         print(f"resuming at step {done}", file=sys.stderr)
     elif job.starts:
-        load_onnx(net, *(folder / "order.onnx" for folder in job.starts))
+        load_onnx(net, *job.starts)
     losses, began, rate = [], time.monotonic(), _RATE * min(job.steps / _LONG_RUN if job.starts else 1, 1)
     for step in range(done, job.steps):
         parts = _losses(net, batches(step))
@@ -154,6 +154,7 @@ def train_order(job: OrderJob) -> None:
             print(f"step {step + 1} loss {means.sum():.3f} {means.round(3)} {seconds:.0f} s", file=sys.stderr)
             losses = []
     make_folder(job.out)
-    write_file(job.out / "order.onnx", to_onnx(net))
+    for name, data in to_onnx(net).items():
+        write_file(job.out / name, data)
     description = "the reading order: links words into lines, and picks the next line or waits"
     write_card(job.out, kind="order", name=job.out.name, description=description, **job.made)

@@ -1,5 +1,6 @@
 """The order's network in PyTorch, and the same in ONNX."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from ....engine.order.graph import Joint, Link, Ray
-from ..graph import Graph, Operations, Shapes
+from ....engine.order.network import ORDER_FILES
+from ..graph import Graph, Shapes
 
 # The size of a word's state.
 _STATE_SIZE = 56
@@ -74,58 +76,58 @@ class OrderNetwork(nn.Module):
         return scores
 
 
-def _weights(path: Path) -> list[Tensor]:
-    """Those of a file that `to_onnx` wrote, in which the layers stand in the network's own order."""
-    whole = onnx.load(path).graph
-    branches = {each.name: each.g for each in whole.node[-1].attribute}
-    graphs = branches["then_branch"], branches["else_branch"]
-    held = {each.name: onnx.numpy_helper.to_array(each) for g in (whole, *graphs) for each in g.initializer}
-    nodes = (node for g in graphs for node in g.node if node.op_type == "Gemm")
-    return [torch.tensor(held[name]) for node in nodes for name in node.input[1:]]
+def _weights(folder: Path) -> Iterator[Tensor]:
+    """Those of the files that `to_onnx` gave, in which the layers stand in the network's own order."""
+    for graph in (onnx.load(folder / name).graph for name in ORDER_FILES):
+        held = {each.name: onnx.numpy_helper.to_array(each) for each in graph.initializer}
+        for node in graph.node:
+            if node.op_type == "Gemm":
+                yield from (torch.tensor(held[name]) for name in node.input[1:])
 
 
-def load_onnx(net: OrderNetwork, *paths: Path) -> None:
+def load_onnx(net: OrderNetwork, *folders: Path) -> None:
     """Take the weights of a model, or the mean of those of several stages of one."""
-    means = (torch.stack(each).mean(0) for each in zip(*map(_weights, paths), strict=True))
+    means = (torch.stack(each).mean(0) for each in zip(*map(_weights, folders), strict=True))
     net.load_state_dict(dict(zip(net.state_dict(), means, strict=True)))
 
 
-def to_onnx(net: OrderNetwork) -> bytes:
-    """One file with two uses. Given the neighbours' `numbers` it does `words`, and given none, `choices`."""
+def to_onnx(net: OrderNetwork) -> dict[str, bytes]:
+    """The model's files, by name."""
+    return dict(zip(ORDER_FILES, (_words_graph(net), _choices_graph(net)), strict=True))
 
-    def linear(g: Operations, layer: nn.Linear, x: str, relu: bool = False) -> str:
-        y = g.op("Gemm", x, layer.weight.detach().numpy(), layer.bias.detach().numpy(), transB=1)
-        return g.op("Relu", y) if relu else y
 
-    def normal(g: Operations, x: str) -> str:
-        return g.op("LayerNormalization", x, np.ones(_STATE_SIZE))
+def _linear(g: Graph, layer: nn.Linear, x: str, relu: bool = False) -> str:
+    y = g.op("Gemm", x, layer.weight.detach().numpy(), layer.bias.detach().numpy(), transB=1)
+    return g.op("Relu", y) if relu else y
 
-    def taken(g: Operations, rows: str, numbers: str) -> str:
-        return g.op("Flatten", g.op("Gather", g.op("Pad", rows, np.array([0, 0, 1, 0])), numbers))
 
-    w, reaches = Operations("w"), ["numbers"]
+def _words_graph(net: OrderNetwork) -> bytes:
+    g, reaches, one_more = Graph(), ["near"], np.array([0, 0, 1, 0])
     for _ in range(max(_REACHES)):
-        padded = w.op("Pad", reaches[-1], np.array([0, 0, 1, 0]), np.array(-1))
-        reaches.append(w.op("GatherElements", padded, reaches[-1]))
-    state = linear(w, net.first, linear(w, net.see, "features", relu=True))
+        reaches.append(g.op("GatherElements", g.op("Pad", reaches[-1], one_more, np.array(-1)), reaches[-1]))
+    state = _linear(g, net.first, _linear(g, net.see, "features", relu=True))
     layer: Any
     for layer, reach in zip(net.rounds, _REACHES, strict=True):
-        own = normal(w, state)
-        heard = w.op("Concat", own, taken(w, linear(w, layer.tell, own), reaches[reach]), axis=1)
-        state = w.op("Add", state, linear(w, layer.learn, linear(w, layer.hear, heard, relu=True)))
-    state = normal(w, state)
-    words = w.op("Concat", w.columns(linear(w, net.answer, state), 0, len(Link) + 1), state, axis=1)
-    c = Operations("c")
-    hidden = linear(c, net.pair, "features", relu=True)
-    choices = linear(c, net.choose, linear(c, net.weigh, hidden, relu=True))
+        own = g.op("LayerNormalization", state, np.ones(_STATE_SIZE))
+        told = g.op("Gather", g.op("Pad", _linear(g, layer.tell, own), one_more), reaches[reach])
+        heard = _linear(g, layer.hear, g.op("Concat", own, g.op("Flatten", told), axis=1), relu=True)
+        state = g.op("Add", state, _linear(g, layer.learn, heard))
+    state = g.op("LayerNormalization", state, np.ones(_STATE_SIZE), out="states")
+    links, tabled, _ = g.split(_linear(g, net.answer, state), (len(Link), 1, len(Ray)))
+    g.op("Softmax", links, axis=1, out="links")
+    g.op("Identity", tabled, out="tabled")
+    inputs: Shapes = {"features": ["words", net.see.in_features], "near": ["words", len(Ray)]}
+    outputs: Shapes = {"links": ["words", len(Link)], "tabled": ["words", 1], state: ["words", _STATE_SIZE]}
+    return g.model("words", inputs, outputs, in_integers=["near"])
 
-    def branch(g: Operations, out: str) -> onnx.GraphProto:
-        end = onnx.helper.make_tensor_value_info(out, onnx.TensorProto.FLOAT, None)
-        return onnx.helper.make_graph(g.nodes, out, [], [end])
 
+def _choices_graph(net: OrderNetwork) -> bytes:
     g = Graph()
-    g.constants += w.constants + c.constants  # onnxruntime would keep several copies of those in a branch
-    of_words = g.op("Greater", g.op("Size", "numbers"), np.array(0))
-    g.op("If", of_words, then_branch=branch(w, words), else_branch=branch(c, choices), out="scores")
-    inputs: Shapes = {"features": ["rows", "features"], "numbers": ["words", len(Ray)]}
-    return g.model("order", inputs, {"scores": ["rows", "scores"]}, in_integers=["numbers"])
+    hidden = _linear(g, net.weigh, _linear(g, net.pair, "features", relu=True), relu=True)
+    odds, joints = g.split(_linear(g, net.choose, hidden), (1, len(Joint)))
+    g.op("Softmax", odds, axis=0, out="chances")
+    g.op("ArgMax", joints, axis=1, keepdims=0, out="joints")
+    outputs: Shapes = {"chances": ["choices", 1], "joints": ["choices"]}
+    return g.model(
+        "choices", {"features": ["choices", net.pair.in_features]}, outputs, in_integers=["joints"]
+    )
