@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Grey
 
 # The most pixels of spare room. A smaller band has room for as many rows again as it holds.
-_MOST_SPARE = 1 << 19
+_MOST_SPARE = 1 << 18
 # Pixels in the first buffer, which few pages outgrow. A band that moves to a larger one is in memory twice.
 _RESERVED = 6_000_000
 

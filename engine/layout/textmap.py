@@ -21,7 +21,7 @@ CORE_COLUMN = 2
 NO_GREY = 192
 """The grey that is 0 to the network, and so stands for all that lies beyond the page."""
 # The most map pixels in one run. The network takes some 40 bytes of memory for each.
-_PIXELS_A_RUN = 40_000
+_PIXELS_A_RUN = 20_000
 
 
 class Plane(IntEnum):

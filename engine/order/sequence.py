@@ -17,7 +17,7 @@ from .words import PageWord
 # While the page is still coming, a line goes out only if each decision about it is as likely as this.
 SURE_CHOICE = 0.99
 # Bodies above the highest waiting word, within which lines that have gone out are still shown to the network.
-_SHOWN_ABOVE = 3
+_SHOWN_ABOVE = 6
 # The share by which the height of what is waiting must grow before it is looked at again. This keeps time linear.
 _GROWTH = 0.15
 # With more words waiting than this, they are read as if the page had ended. This bounds memory on an endless roll.

@@ -1,11 +1,9 @@
 """Glyph units in drawing order to well-formed NFC, whatever the classifier said."""
 
-import re
-import string
 import unicodedata
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache
 
 from . import ZWJ, ZWNJ, Script
 
@@ -56,33 +54,6 @@ def mend(units: Sequence[str], script: Script) -> list[str]:
         elif in_word and script.reph and unit == script.digits[9] and after not in digits[1:9]:
             out[i] = script.reph_unit
     return out
-
-
-class WordTexts:
-    """What `compose` makes of a word's mended units, which are given as a byte for each one's place in `units`.
-
-    Syllables recur far more than words do, so their texts are kept.
-    """
-
-    def __init__(self, units: Sequence[str], script: Script) -> None:
-        def any_of(wanted: Container[str]) -> bytes:
-            return re.escape(bytes(i for i, unit in enumerate(units) if unit in wanted))
-
-        self._units, self._script = units, script
-        dependent = any_of(dependent_units(script))
-        self._syllables = re.compile(b"[^%b][%b]*" % (dependent, dependent))
-        # What `mend` may change, and a virama, on which the next syllable depends.
-        entangled = any_of({*script.digits, *string.digits, "o", script.visarga, script.virama})
-        self._entangled = re.compile(b"[%b]|^[%b]" % (entangled, any_of({script.anusvara})))
-        self._kept = lru_cache(maxsize=1024)(self._composed)
-
-    def __call__(self, word: bytes) -> str:
-        if not self._script.subscripts or self._entangled.search(word):
-            return compose(mend([self._units[unit] for unit in word], self._script), self._script)
-        return "".join(map(self._kept, self._syllables.findall(word)))
-
-    def _composed(self, syllable: bytes) -> str:
-        return compose([self._units[unit] for unit in syllable], self._script)
 
 
 def compose(units: Sequence[str], script: Script) -> str:

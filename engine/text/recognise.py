@@ -14,7 +14,7 @@ from ..errors import UsageError
 from ..lending import Lender
 from ..model import Model, Reading, Span, open_array, open_network
 from ..scripts import SCRIPTS
-from ..scripts.compose import WordTexts, dependent_units
+from ..scripts.compose import compose, dependent_units, mend
 from ..scripts.spell import UnspellableError, spell
 from .extractor import Extractor, in_doubt
 from .language.decode import BeamDecoder, Decoded
@@ -92,7 +92,7 @@ class TextModel(Model):
         self._own_letters = bytes.maketrans(others, bytes([self._space] * len(others)))
         self._dependent = {i for i, unit in enumerate(self.units) if unit in dependent_units(self.script)}
         self._kinds = [[bool(kind.match(unit)) for kind in _UNIT_KINDS] for unit in self.units]
-        self._digits, self._text = DigitSets(self.units, self.script), WordTexts(self.units, self.script)
+        self._digits = DigitSets(self.units, self.script)
         self.turns = chars is None
         self._allowed = None if chars is None else self._mask(chars)
         self._near, self._far = card["distance"]["near"], card["distance"]["far"]
@@ -195,7 +195,8 @@ class TextModel(Model):
         padded = inked + _APART
         spans, widths = [], []  # and the width of the space before each
         for number, (before, after) in enumerate(pairwise([-1, *gaps, len(units)])):
-            if text := self._text(bytes(units[(own := slice(before + 1, after))])):
+            own = slice(before + 1, after)
+            if text := compose(mend([self.units[unit] for unit in units[own]], self.script), self.script):
                 first, last = at[own.start] * STRIDE, at[own.stop - 1] * STRIDE
                 start = max(min(spaces[number][1], first), first - _REACH, inked.rfind(_APART, 0, first))
                 end = min(

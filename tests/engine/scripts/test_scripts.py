@@ -1,4 +1,3 @@
-import random
 import unicodedata
 
 import pytest
@@ -6,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lipiscan.engine.scripts import SCRIPTS, ZWJ, ZWNJ
-from lipiscan.engine.scripts.compose import WordTexts, compose, mend
+from lipiscan.engine.scripts.compose import compose, mend
 from lipiscan.engine.scripts.spell import UnspellableError, spell
 
 KN, TE, NE = SCRIPTS.values()
@@ -46,16 +45,6 @@ def test_any_units_compose_to_well_formed_text(script, data):
     assert unicodedata.is_normalized("NFC", text)
     assert not any(unicodedata.category(word[0]).startswith("M") for word in text.split())
     spell(text, script)
-
-
-@pytest.mark.parametrize("script", SCRIPTS.values(), ids=SCRIPTS)
-def test_a_word_put_together_from_kept_syllables_is_the_word_composed_whole(script):
-    rng, units = random.Random(0), script.units
-    text = WordTexts(units, script)
-    pool = [*units[2:], *[script.anusvara, script.visarga, script.virama, "0", "o", script.digits[9]] * 9]
-    for _ in range(5000):
-        word = rng.choices(pool, k=rng.randint(1, 5))
-        assert text(bytes(map(units.index, word))) == compose(mend(word, script), script)
 
 
 @pytest.mark.parametrize(
