@@ -4,7 +4,6 @@ python -m lipiscan.tools.train.layout.filled FONTS TEXT COUNT FOLDER LETTERS.npz
 """
 
 import random
-import sys
 from pathlib import Path
 
 import cv2
@@ -18,6 +17,7 @@ from ..render.fonts import DRAWN_BODY, Font, load_fonts
 from ..render.handwriting import Handwriting
 from ..render.style import MIDDLE
 from ..render.typeset import stamp
+from .standalone import run_alone
 
 # The rows of a form.
 _FIELDS = 10
@@ -45,18 +45,18 @@ def filled_form(
     return cv2.resize(245 - ink // 8 * 7, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA), truth
 
 
-def main(fonts: str, text: str, count: str, folder: str, *letters: str) -> None:
-    script, hand = SCRIPTS["ne"], Handwriting([Path(path) for path in letters], aside=True)
-    faces, corpus = load_fonts([Path(fonts)], script.consonants[:5]), Corpus(script, [Path(text)], [])
+def main(fonts: Path, text: Path, count: int, folder: Path, *letters: Path) -> None:
+    script, hand = SCRIPTS["ne"], Handwriting(letters, aside=True)
+    faces, corpus = load_fonts([fonts], script.consonants[:5]), Corpus(script, [text], [])
     words = [word for word in corpus.texts[0][:20_000] if word[0] in script.consonants and 3 < len(word) < 10]
     words = [word for word in words if all("\u0900" <= c < "\u0964" for c in word)]
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for number in range(int(count)):
-        rng, stem = random.Random(number), Path(folder, f"form-{number}")
+    folder.mkdir(parents=True, exist_ok=True)
+    for number in range(count):
+        rng, stem = random.Random(number), folder / f"form-{number}"
         image, truth = filled_form(rng.choice(faces), rng.sample(words, _FIELDS), hand, rng)
         cv2.imwrite(f"{stem}.png", image)
         Path(f"{stem}.gt.txt").write_text("\n".join(truth) + "\n", "utf-8")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_alone(main, __doc__)

@@ -4,7 +4,6 @@ python -m lipiscan.tools.train.layout.proofs LANG FONTS TEXT COUNT FOLDER
 """
 
 import random
-import sys
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -18,6 +17,7 @@ from ..render.corpus import Corpus
 from ..render.draw import draw_text
 from ..render.fonts import Font, load_fonts
 from .sheet import clouds
+from .standalone import run_alone
 
 # The height of the canvas, which is trimmed afterwards.
 _CANVAS_ROWS = 6000
@@ -247,17 +247,17 @@ KINDS = (
 )
 
 
-def main(lang: str, fonts: str, text: str, count: str, folder: str) -> None:
+def main(lang: str, fonts: Path, text: Path, count: int, folder: Path) -> None:
     script = SCRIPTS[lang]
-    faces = load_fonts([Path(fonts)], script.consonants[:5] + "0123456789.")
-    words = max(Corpus(script, [Path(text)], []).texts, key=len)[:20_000]
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for number in range(int(count)):
+    faces = load_fonts([fonts], script.consonants[:5] + "0123456789.")
+    words = max(Corpus(script, [text], []).texts, key=len)[:20_000]
+    folder.mkdir(parents=True, exist_ok=True)
+    for number in range(count):
         rng, kind = random.Random(f"{lang} {number}"), KINDS[number % len(KINDS)]
-        proof, stem = Proof(rng.choice(faces), words, lang, rng), Path(folder, f"{kind}-{lang}-{number}")
+        proof, stem = Proof(rng.choice(faces), words, lang, rng), folder / f"{kind}-{lang}-{number}"
         cv2.imwrite(f"{stem}.png", proof.draw(kind))
         Path(f"{stem}.gt.txt").write_text("\n".join(proof.truth) + "\n", "utf-8")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_alone(main, __doc__, lang=[*SCRIPTS])

@@ -4,18 +4,20 @@ python -m lipiscan.tools.train.layout.specimens LANG FONTS TEXT FOLDER
 """
 
 import random
-import sys
 from pathlib import Path
 
 import cv2
 import numpy as np
 
+from ....engine import InputError
 from ....engine.arrays import Grey
 from ....engine.scripts import SCRIPTS
 from ....engine.scripts.spell import fold
 from ...textfile import read_text
+from ..render.corpus import text_files
 from ..render.fonts import load_fonts
 from .proofs import Proof
+from .standalone import run_alone
 
 # Pages for each font.
 _PAGES_A_FONT = 4
@@ -31,16 +33,18 @@ def worn(page: Grey, body: float, rng: random.Random) -> Grey:
     return np.asarray(cv2.imdecode(cv2.imencode(".jpg", grey, (cv2.IMWRITE_JPEG_QUALITY, 60))[1], 0))
 
 
-def main(lang: str, fonts: str, text: str, folder: str) -> None:
-    words = fold(read_text(Path(text))).split()
-    Path(folder).mkdir(parents=True, exist_ok=True)
-    for font in load_fonts([Path(fonts)], SCRIPTS[lang].consonants[:5] if lang in SCRIPTS else "aZ"):
+def main(lang: str, fonts: Path, text: Path, folder: Path) -> None:
+    words = [word for file in text_files([text]) for word in fold(read_text(file)).split()]
+    if not words:
+        raise InputError(f"{text}: no text")
+    folder.mkdir(parents=True, exist_ok=True)
+    for font in load_fonts([fonts], SCRIPTS[lang].consonants[:5] if lang in SCRIPTS else "aZ"):
         for number in range(_PAGES_A_FONT):
-            rng, stem = random.Random(number), Path(folder, f"{font.path.stem}-{number}")
+            rng, stem = random.Random(number), folder / f"{font.path.stem}-{number}"
             proof = Proof(font, words, lang, rng)
             cv2.imwrite(f"{stem}.png", worn(proof.draw("plain"), proof.body, rng))
             Path(f"{stem}.gt.txt").write_text("\n".join(proof.truth) + "\n", "utf-8")
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    run_alone(main, __doc__, lang=[*SCRIPTS, "en"])
