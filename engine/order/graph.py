@@ -78,8 +78,6 @@ _STEEP = 8
 FAR = 40
 # Words are described in groups of this many, and look for neighbours as far as this many words to each side in y.
 _GROUP = 192
-# What is told of the walls round a word: for each side, and for a rule and a picture, three lengths.
-_WALLS = 4, 2, 3
 _NOWHERE = np.float32(np.inf)
 
 
@@ -161,9 +159,7 @@ def _walls(words: Array, marks: Array) -> Array:
     left, right, y, body, _ = words.T[..., None]
     x, reach = (left + right) / 2, FAR * body.max()
     close = marks[(marks[:, 1] < y.max() + reach) & (marks[:, -2] > y.min() - reach)]
-    if not len(close):
-        return np.full((len(words), *_WALLS), _NOWHERE)
-    lefts, tops, rights, bottoms, pictured = close.T
+    lefts, tops, rights, bottoms, pictured = np.vstack([close, np.full(marks.shape[1], np.nan, np.float32)]).T
     beside, across = (tops - body / 2 < y) & (y < bottoms + body / 2), (lefts < right) & (left < rights)
     beside &= bottoms > tops
     across &= rights > lefts

@@ -85,12 +85,15 @@ class Benchmark:
                     self._read(copies, "--fast"),
                     self._read(images),
                     self._read(images, threads=2),
-                    timed([*LIPISCAN, "read", "-", "--lang", self._lang, "--threads", "2"], stream),
+                    *(
+                        timed([*LIPISCAN, "read", "-", "--lang", self._lang, "--threads", n], stream)
+                        for n in "12"
+                    ),
                     self._tesseract(listing),
                 )
                 for _ in range(ROUNDS)
             ]
-        _, plain, fast, given, shared, piped, theirs = zip(*rounds, strict=True)
+        _, plain, fast, given, shared, alone, piped, theirs = zip(*rounds, strict=True)
         their_cpu = median(run.cpu for run in theirs)
         for kind, runs in ("as PGM", plain), ("as PGM with --fast", fast), ("as given", given):
             cpu = median(run.cpu for run in runs)
@@ -101,6 +104,8 @@ class Benchmark:
             "One stream on two cores, wall against CPU",
             f"{median(run.wall / run.cpu for run in piped):.2f}",
         )
+        gains = (two.wall / one.wall for one, two in zip(alone, piped, strict=True))
+        yield "The same, against the wall time of one thread", f"{median(gains):.2f}"
         cold = [
             [(self._read([image]).wall, self._tesseract(image).wall) for _ in range(ROUNDS)]
             for image in _some(self._images)
