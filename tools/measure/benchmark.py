@@ -105,7 +105,7 @@ class Benchmark:
             f"{median(run.wall / run.cpu for run in piped):.2f}",
         )
         gains = (two.wall / one.wall for one, two in zip(alone, piped, strict=True))
-        yield "The same, against the wall time of one thread", f"{median(gains):.2f}"
+        yield "The same, against one thread's wall", f"{median(gains):.2f}"
         cold = [
             [(self._read([image]).wall, self._tesseract(image).wall) for _ in range(ROUNDS)]
             for image in _some(self._images)
