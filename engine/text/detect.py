@@ -61,7 +61,7 @@ class CutLine:
         if (way := _Way(model.lang, flipped)) not in self.readings:
             ink = self.strips[flipped].ink
             if self._on_page:
-                self.readings[way] = (self._started.get(way) or model.start(ink, when_needed))()
+                self.readings[way] = (self._started.pop(way, None) or model.start(ink, when_needed))()
             else:
                 self.readings[way] = model.read([ink])[0]
         return self.readings[way]

@@ -16,8 +16,8 @@ TOKEN_BITS = 8
 CONTEXT_MASK = (1 << TOKEN_BITS * (ORDER - 1)) - 1
 # The cost in nats of a unit that the training text never had: about one in a million.
 _UNSEEN = 14.0
-REMEMBERED = 1024
-"""How many answers about n-grams are kept. More would take memory and save no time."""
+REMEMBERED = 320
+"""How many answers about n-grams are kept. More would take memory and save little time."""
 STEP = 1 / 12
 """Nats for each count of a stored cost."""
 
