@@ -24,7 +24,7 @@ from .limits import MAX_PIXELS, check_size
 # Bytes read from a file at a time: a whole book page.
 _FILE_CHUNK = 1 << 22
 # Bytes that a pipe is asked to hold, and that are read from it at a time. The engine overlaps the steps within those,
-# but twice as many add 2 MB to the peak of memory.
+# but twice as many add 1 to 2 MB to the peak of memory.
 _PIPE_CHUNK = 1 << 18
 _PLAIN = FileChoices()
 _SNIFF = len(RECORDING_MAGIC)
