@@ -13,7 +13,7 @@ from .limits import check_size
 MAGIC = re.compile(rb"P[1-7][\s#]")
 _GAP = rb"(?:\s|#[^\n\r]*[\n\r])+"
 _HEADER_FIELD = _GAP + rb"(\d{1,12})"
-_HEADERS = rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_HEADER_FIELD,) * 5)
+_PNM_HEADER = re.compile(rb"P([14])%b%b()\s|P([2356])%b%b%b\s" % ((_HEADER_FIELD,) * 5))
 _PAM_HEADER = re.compile(rb"P7\n(.*?\n)ENDHDR\n", re.DOTALL)
 _PAM_FIELDS = (b"WIDTH", b"HEIGHT", b"DEPTH", b"MAXVAL")
 # The most bytes of a header, with its comments.
@@ -23,7 +23,7 @@ _LONGEST_HEADER = 65_536
 def pnm_items(chunks: Iterator[bytes], name: object, sweep: bool = False) -> Iterator[Item]:
     held = b""
     while True:
-        while not (header := re.match(_HEADERS, held := held.lstrip()) or _PAM_HEADER.match(held)):
+        while not (header := _PNM_HEADER.match(held := held.lstrip()) or _PAM_HEADER.match(held)):
             wrong = len(held) > _LONGEST_HEADER or (len(held) > 2 and not MAGIC.match(held))
             more = b"" if wrong else next(chunks, b"")
             if not more:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import exp
-from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -17,8 +16,6 @@ _CORE_EDGE = 0.35
 _SURE_CORE = 0.55
 # Columns of the core in each profile: about one body, over which a line is straight.
 _BIN = 4
-# Columns that keep rounding from putting a bin's first column into the bin before.
-_INSIDE = 1e-6
 # The most map rows of a piece. A line as wide as a page and skewed by 6° has fewer.
 _TALLEST = 96
 CLEAR_PRINT = 0.72
@@ -51,15 +48,6 @@ class Piece:
         return self.ys[len(self.ys) // 2]
 
 
-class _Pixels(NamedTuple):
-    """Those of the core that lie in some piece, row by row."""
-
-    rows: Array
-    columns: Array
-    piece: Array
-    chance: Array
-
-
 class PieceFinder:
     def __init__(self, top: int) -> None:
         self.horizon: float = top
@@ -72,24 +60,16 @@ class PieceFinder:
             patch = Patch(np.concatenate((before.core, patch.core)), cells, before.top, patch.factor)
         self._open, self.horizon = None, patch.bottom
         mask = patch.core > _CORE_EDGE
-        if not len(at := mask.ravel().nonzero()[0]):
+        if not mask.any():
             return []
-        # OpenCV's statistics of the components would cost four times as much as their labels.
-        count, labels = cv2.connectedComponents(mask.view(np.uint8), connectivity=4)
-        pixels = _Pixels(
-            *np.divmod(at, mask.shape[1]),
-            labels.take(at).astype(np.intp) - 1,
-            patch.core.take(at).astype(float),
-        )
+        count, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=4)
         going_on = np.zeros(count, bool)  # by label, of which 0 is the ground
-        if not last and pixels.rows[-1] == len(mask) - 1:
-            tops = _extremes(np.minimum, pixels.piece, pixels.rows, count - 1)
-            going_on[labels[-1]] = True
-            going_on[0] = False
-            going_on[1:] &= len(mask) - tops < _TALLEST
-            if len(own := tops[going_on[1:]]):
-                self._keep_open(patch, int(own.min()), going_on, labels)
-        return _measure(patch, pixels, ~going_on[1:])
+        if not last:
+            tops, heights = stats[1:, cv2.CC_STAT_TOP], stats[1:, cv2.CC_STAT_HEIGHT]
+            going_on[1:] = (tops + heights == len(mask)) & (heights < _TALLEST)
+            if going_on.any():
+                self._keep_open(patch, int(tops[going_on[1:]].min()), going_on, labels)
+        return _measure(patch, labels, stats[1:], ~going_on[1:])
 
     def _keep_open(self, patch: Patch, first: int, going_on: Array, labels: Array) -> None:
         """`first` is the highest row of the components that are `going_on`."""
@@ -102,23 +82,15 @@ class PieceFinder:
         )
 
 
-def _extremes(kind: np.ufunc, piece: Array, values: Array, count: int) -> Array:
-    """The least or the greatest of the `values` of each piece's pixels."""
-    found = np.empty(count, values.dtype)
-    found[piece] = values
-    kind.at(found, piece, values)
-    return found
-
-
-def _measure(patch: Patch, pixels: _Pixels, wanted: Array) -> list[Piece]:
-    rows, columns, label, chance = pixels
-    lefts, areas = _extremes(np.minimum, label, columns, len(wanted)), np.bincount(label)
-    widths = _extremes(np.maximum, label, columns, len(wanted)) + 1 - lefts
+def _measure(patch: Patch, labels: Array, stats: Array, wanted: Array) -> list[Piece]:
+    """`stats` and `wanted` have an entry for each label but the ground's."""
+    rows, columns = labels.nonzero()
+    label, chance = labels[rows, columns] - 1, patch.core[rows, columns].astype(float)
+    lefts, _, widths, _, areas = stats.T
     bins = np.maximum(widths // _BIN, 1)
     starts = bins.cumsum() - bins
     # Each piece is cut into equal bins, and the centre of each bin's profile is a point on the line.
-    pitch = bins / widths
-    key = ((starts + (_INSIDE - lefts) * pitch).take(label) + columns * pitch.take(label)).astype(np.intp)
+    key = starts[label] + (columns - lefts[label]) * bins[label] // widths[label]
     weight, factor = np.bincount(key, chance), patch.factor
     across, down = (
         np.bincount(key, chance * columns) / weight + MID_PIXEL,

@@ -25,16 +25,11 @@ def dependent_units(script: Script) -> frozenset[str]:
     return frozenset((marks | {script.virama + c for c in script.consonants}) - set(script.before))
 
 
-@cache
-def _twofold(script: Script) -> frozenset[str]:
-    return frozenset((script.anusvara, script.visarga, script.digits[0], script.digits[9], "0", "o"))
-
-
 def mend(units: Sequence[str], script: Script) -> list[str]:
     """Settle the shapes that only their neighbours tell apart: zero or anusvara, nine or arkavattu."""
     out = list(units)
     digits = script.digits + "0123456789"
-    twofold = _twofold(script)
+    twofold = (script.anusvara, script.visarga, script.digits[0], script.digits[9], "0", "o")
     for i, unit in enumerate(out):
         if unit not in twofold:
             continue

@@ -79,7 +79,7 @@ class Strip(NamedTuple):
         scale = self.track.body / (BODY * zoom)
         sign = -1 if self.flipped else 1
         track, step, words = self.track, sign * scale, []
-        origin, zero, slope = _origin(track, self.flipped), track.offset - step * CENTRE * zoom, track.slope
+        origin = _origin(track, self.flipped)
         for text, left, right, confidence in spans:
             start, first, width, height = cv2.boundingRect(inked[:, left:right])
             start, first = start + left, first + top
@@ -87,8 +87,7 @@ class Strip(NamedTuple):
             if self.flipped:
                 start, end, first, last = end, start, last, first
             x0, x1 = origin + step * start, origin + step * end
-            middle, lean = (x0 + x1) / 2, abs(slope) * (x1 - x0) / 2
-            y = zero + slope * middle + (float(np.interp(middle, *track.bend)) if track.bend else 0.0)
+            y, lean = track.middle((x0 + x1) / 2) - step * CENTRE * zoom, abs(track.slope) * (x1 - x0) / 2
             y0, y1 = int(y + step * first - lean), int(y + step * last + lean)
             words.append(Word(text, (max(int(x0), 0), max(y0, 0), int(x1) + 1, y1 + 1), rounded(confidence)))
         return words
@@ -166,13 +165,11 @@ def _trusted(own: float, usual: float, length: float) -> float:
 def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
     """The line's middle and body in a strip with spare rows, leaving out its neighbours and any rule."""
     strong = cv2.threshold(tall, _STRONG, 0, cv2.THRESH_TOZERO)[1]
-    profile: list[float] = (
-        cv2.reduce(strong, 1, cv2.REDUCE_SUM).ravel().tolist()
-    )  # so few numbers are quicker in a list
+    profile = cv2.reduce(strong, 1, cv2.REDUCE_SUM).ravel().astype(float)
     centre = round(CENTRE) + _SPARE
     # Beyond the first thin row on each side, ink that grows again belongs to a rule or another line.
     thin = _THIN * sorted(profile[centre - _OWN_ROWS : centre + _OWN_ROWS])[_OWN_ROWS]
-    own = profile.copy()
+    own = profile.tolist()
     for side in (range(centre - _OWN_ROWS + 1, -1, -1), range(centre + _OWN_ROWS - 1, len(own))):
         least = inf
         for row in side:
@@ -181,7 +178,7 @@ def _locate(tall: Ink) -> tuple[float, float, tuple[int, int]]:
             elif own[row] > (most := _REGROWTH * least + _WAVER * thin):
                 own[row] = most
     # Ties go to the row farthest from the line, so that a detached mark stays with it.
-    threes = [0.0, *map(sum, zip(profile, profile[1:], profile[2:], strict=False))]
+    threes = np.convolve(profile, (1, 1, 1), "same")
     above, below = (
         min(rows, key=threes.__getitem__)
         for rows in (range(2, centre - _ROWS_ABOVE), range(len(profile) - 2, centre + _ROWS_BELOW, -1))

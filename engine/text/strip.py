@@ -1,12 +1,11 @@
 """Line normalisation, shared by reading and training: the size of a strip, and its ink."""
 
-from functools import cache
 from typing import Any
 
 import cv2
 import numpy as np
 
-from ..arrays import Array, Grey, Ink
+from ..arrays import Grey, Ink
 
 # The rows of a strip.
 HEIGHT = 40
@@ -35,11 +34,6 @@ _BODY_ROWS = range(8, 28)
 _BLACK_LEVEL: Any = 12
 
 
-@cache
-def _paper_kernel(zoom: int) -> Array:
-    return np.ones((_PAPER_SIZE * zoom | 1,) * 2, np.uint8)
-
-
 def to_ink(strip: Grey, zoom: int = 1) -> Ink:
     """Each pixel's darkness against the paper around it, scaled so that strokes are near 1.
 
@@ -50,7 +44,7 @@ def to_ink(strip: Grey, zoom: int = 1) -> Ink:
 
 def ink_and_contrast(strip: Grey, zoom: int = 1) -> tuple[Ink, float]:
     """As `to_ink`, with the darkness of the darkest stroke before it was scaled, from 0 to 1."""
-    paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, _paper_kernel(zoom))
+    paper = cv2.morphologyEx(strip, cv2.MORPH_CLOSE, np.ones((_PAPER_SIZE * zoom | 1,) * 2, np.uint8))
     ink: Ink = cv2.divide(paper - strip, cv2.add(paper, _BLACK_LEVEL), dtype=cv2.CV_32F)
     darkest = ink[len(ink) * _BODY_ROWS.start // HEIGHT : len(ink) * _BODY_ROWS.stop // HEIGHT].max(axis=0)
     kth = len(darkest) - 1 - min(len(darkest) // _DARKEST_PART, _DARKEST_COLUMNS)

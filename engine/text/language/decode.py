@@ -5,13 +5,12 @@ n-gram chooses only among the classes that the classifier itself thought possibl
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from math import exp, log
 
 import numpy as np
 
 from ...arrays import Array
-from .ngram import CONTEXT_MASK, ORDER, REMEMBERED, TOKEN_BITS, Ngram
+from .ngram import CONTEXT_MASK, ORDER, TOKEN_BITS, Ngram
 
 POSSIBLE = 0.02
 """A class less likely than this is never chosen, so clear print is never rewritten."""
@@ -26,8 +25,7 @@ _BEAM = 4
 # Paths whose last two tokens agree have heard nearly all that the n-gram has to say.
 _AGREED = (1 << 2 * TOKEN_BITS) - 1
 
-_Choice = tuple[int, float]  # a class and its probability
-_Choices = list[_Choice]
+_Choices = list[tuple[int, float]]  # classes, each with its probability
 # The units since the beam opened -> probability ending in blank, in the last unit, n-gram context, positions
 _Paths = dict[tuple[int, ...], tuple[float, float, int, tuple[int, ...]]]
 
@@ -51,32 +49,26 @@ class Decoded:
 class BeamDecoder:
     def __init__(self, ngram: Ngram | None, tokens: Sequence[int], space: int) -> None:
         self._ngram, self._tokens, self._space = ngram, tokens, space
-        self.cost = lru_cache(maxsize=2)(self._cost)  # a reading's is asked for twice
-        self._odds = lru_cache(REMEMBERED)(self._weight)
 
     def decode(self, probabilities: Array) -> Decoded:
         """`probabilities` is (positions, classes), each row summing to 1. Class 0 is CTC's blank."""
         out = Decoded()
-        units, positions, sureness = out.units, out.positions, out.sureness
         paths: _Paths | None = None  # the beam, while it is open
         repeat, last = 0, -2  # CTC merges a unit with the same one at the position before
-        found, doubts = _candidates(probabilities)
-        for position, (unit, p) in found.items():
+        for position, choices in _candidates(probabilities).items():
             gap, last = position > last + 1, position
-            if not paths and position not in doubts:
+            unit, p = choices[0]
+            if not paths and len(choices) == 1:
                 if unit and (gap or unit != repeat):
-                    units.append(unit)
-                    positions.append(position)
-                    sureness.append(p)
-                elif units:
-                    sureness[-1] = max(sureness[-1], p) if unit else sureness[-1] * p
+                    out.add(unit, position, p)
+                elif out.units:
+                    out.sureness[-1] = max(out.sureness[-1], p) if unit else out.sureness[-1] * p
                 repeat = unit
                 continue
             if not paths:
                 held = float(bool(repeat) and not gap)
-                paths = {(): (1 - held, held, self._context(units), ())}
-            choices = doubts.get(position) or [(unit, p)]
-            paths = self._extend(paths, choices, position, gap, units[-1] if units else 0)
+                paths = {(): (1 - held, held, self._context(out.units), ())}
+            paths = self._extend(paths, choices, position, gap, out.units[-1] if out.units else 0)
             if len(choices) == 1 and _agree(paths):
                 _settle(paths, out)
                 paths, repeat = None, unit
@@ -91,7 +83,7 @@ class BeamDecoder:
             for k, v in paths.items()
         }
 
-    def _cost(self, units: bytes) -> float:
+    def cost(self, units: bytes) -> float:
         """The n-gram's mean cost of these units."""
         context, total = self._space, 0.0
         for unit in units if self._ngram else ():
@@ -118,7 +110,7 @@ class BeamDecoder:
             context = context << TOKEN_BITS | self._tokens[unit]
         return context & CONTEXT_MASK
 
-    def _weight(self, gram: int) -> float:
+    def _odds(self, gram: int) -> float:
         if not self._ngram:
             return 1.0
         return exp(NGRAM_WEIGHT * (_TYPICAL_COST - min(self._ngram.cost(gram), _HIGHEST_COST)))
@@ -143,28 +135,15 @@ class BeamDecoder:
         return {k: (b / best, h / best, c, at) for k, (b, h, c, at) in new.items() if b + h >= least}
 
 
-def _candidates(probabilities: Array) -> tuple[dict[int, _Choice], dict[int, _Choices]]:
-    """A possible class for each position that may hold a glyph, and all of them where there are several.
-
-    Most positions are plainly blank, and are left out.
-    """
+def _candidates(probabilities: Array) -> dict[int, _Choices]:
+    """The possible classes at each position that may hold a glyph. Most positions are plainly blank."""
     possible = probabilities > POSSIBLE
     possible[:, 0] &= probabilities[:, 0] < 1 - POSSIBLE
-    flat = possible.ravel().nonzero()[0]
-    rows, classes = np.divmod(flat, probabilities.shape[1])
-    positions, choices = (
-        rows.tolist(),
-        list(zip(classes.tolist(), probabilities.take(flat).tolist(), strict=True)),
-    )
-    found, doubts = dict(zip(positions, choices, strict=True)), dict[int, _Choices]()
-    for i in (rows[1:] == rows[:-1]).nonzero()[0].tolist():
-        doubts.setdefault(positions[i], [choices[i]]).append(choices[i + 1])
-    # Most doubts are only of how long a sure glyph lasts, which changes no text.
-    for at, (first, (unit, _), *others) in list(doubts.items()):
-        same = [side for side in (at - 1, at + 1) if found.get(side, first)[0] == unit]
-        if not (first[0] or others) and len(same) == 1 and same[0] not in doubts:
-            del found[at], doubts[at]
-    return found, doubts
+    at = np.unravel_index(np.flatnonzero(possible), possible.shape)
+    found: dict[int, _Choices] = {}
+    for position, unit, p in zip(*(each.tolist() for each in (*at, probabilities[at])), strict=True):
+        found.setdefault(position, []).append((unit, p))
+    return found
 
 
 def _agree(paths: _Paths) -> bool:

@@ -16,8 +16,8 @@ TOKEN_BITS = 8
 CONTEXT_MASK = (1 << TOKEN_BITS * (ORDER - 1)) - 1
 # The cost in nats of a unit that the training text never had: about one in a million.
 _UNSEEN = 14.0
-REMEMBERED = 320
-"""How many answers about n-grams are kept. More would take memory and save little time."""
+# How many costs are kept. More would take memory and save little time.
+_REMEMBERED = 640
 STEP = 1 / 12
 """Nats for each count of a stored cost."""
 
@@ -41,9 +41,9 @@ class Ngram:
 
     def __init__(self, table: Array) -> None:
         self._table = memoryview(table).cast("B").cast("Q")  # type: ignore[arg-type]
-        self._find = lru_cache(REMEMBERED)(self._search)  # the short grams of a back-off recur
+        self.cost = lru_cache(_REMEMBERED)(self._cost)
 
-    def _search(self, gram: int) -> int:
+    def _find(self, gram: int) -> int:
         entry = self._table[bisect_left(self._table, gram << 2 * TOKEN_BITS, hi=len(self._table) - 1)]
         return entry if entry >> 2 * TOKEN_BITS == gram else 0
 
@@ -51,7 +51,7 @@ class Ngram:
         """Those with which this table was counted. Those of older models know no English."""
         return tokens(units, script, english=any(self._find(units.index(c)) for c in "eA"))
 
-    def cost(self, gram: int) -> float:
+    def _cost(self, gram: int) -> float:
         """Minus the log probability of the gram's newest token, given the others."""
         if entry := self._find(gram):
             return (entry >> TOKEN_BITS & 255) * STEP
