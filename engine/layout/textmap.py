@@ -107,10 +107,9 @@ class MapStream:
 
     def _shrunk(self, rows: Grey, count: int) -> Grey:
         """The first `count` map rows of source `rows`."""
-        factor = self.factor
-        whole = rows[: count * factor, : self._columns * factor]
-        halved = shrink(whole, factor & -factor)  # halving is the quickest way, as far as it goes
-        return cv2.resize(halved, (self._columns, count), interpolation=cv2.INTER_AREA)
+        whole = rows[: count * self.factor, : self._columns * self.factor]
+        power_of_two = self.factor & -self.factor  # the largest that divides it
+        return cv2.resize(shrink(whole, power_of_two), (self._columns, count), interpolation=cv2.INTER_AREA)
 
     def _run(self, small: Grey) -> tuple[Array, Array]:
         grey = cv2.copyMakeBorder(small, 0, 0, 0, self._padded - self._columns, cv2.BORDER_REPLICATE)
