@@ -143,7 +143,20 @@ def _candidates(probabilities: Array) -> dict[int, _Choices]:
     found: dict[int, _Choices] = {}
     for position, unit, p in zip(*(each.tolist() for each in (*at, probabilities[at])), strict=True):
         found.setdefault(position, []).append((unit, p))
+    for position in list(found):
+        if _only_lengthens(position, found):
+            del found[position]
     return found
+
+
+def _only_lengthens(position: int, found: dict[int, _Choices]) -> bool:
+    """Whether all the doubt here is of how long a sure glyph beside it lasts, which is no doubt of the text."""
+    match found[position]:
+        case [(0, _), (unit, _)]:
+            sides = (found.get(position - 1), found.get(position + 1))
+            same = [choices for choices in sides if choices and choices[-1][0] == unit]
+            return len(same) == 1 and len(same[0]) == 1
+    return False
 
 
 def _agree(paths: _Paths) -> bool:

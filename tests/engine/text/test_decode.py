@@ -82,10 +82,11 @@ def test_a_table_of_an_earlier_release_has_one_token_for_all_latin_letters():
     assert table.tokens(KN.units, KN) == old != TOKENS
 
 
-def test_doubt_of_how_long_a_sure_glyph_lasts_leaves_it_sure():
+def test_doubt_of_how_long_a_sure_glyph_lasts_opens_no_beam(monkeypatch):
     decoder = BeamDecoder(None, range(4), 1)
     lasting = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0.5, 0, 0.5, 0], [1, 0, 0, 0]], np.float32)
     doubled = np.array([[0, 0, 1, 0], [0.9, 0, 0.1, 0], [0, 0, 1, 0]], np.float32)
     assert decoder.decode(doubled).units == [2, 2]
     assert min(decoder.decode(doubled).sureness) == pytest.approx(0.9)
+    monkeypatch.setattr(decoder, "_extend", None)
     assert (decoder.decode(lasting).units, decoder.decode(lasting).sureness) == ([2], [1])
